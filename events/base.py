@@ -1,0 +1,15 @@
+"""What every event has in common."""
+
+from datetime import date
+from typing import ClassVar
+
+from events.values import Value
+
+
+class Event(Value):
+    """A fact. Its class name is its stored type, so a released class is never renamed."""
+
+    PAYLOAD_VERSION: ClassVar[int] = 1
+
+    on: date
+    """The business date. When it was recorded, and by whom, is kept by the store."""

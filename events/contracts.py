@@ -1,0 +1,110 @@
+"""Events in the life of a contract."""
+
+from datetime import date
+from typing import Literal
+
+from events.base import Event
+from events.values import Exact, Value
+
+GroundCode = Literal[
+    "reapplication", "mid-term-switch", "arrears", "closed", "conditions", "notice"
+]
+CancelReason = Literal[
+    "customer", "temporary-non-use", "other-retailer", "agreement", "breach", "retailer-breach"
+]
+RetailerReason = Literal["no-equipment", "refused-entry", "breach"]
+
+
+class Ground(Value):
+    """A ground to decline. `lapses_on` is the first effective date that it no longer bars."""
+
+    code: GroundCode
+    clause: str | None = None
+    detail: str
+    lapses_on: date | None = None
+
+
+class Start(Value):
+    """When a contract starts. One field is set.
+
+    A start that hangs on a regular read stays a rule, because the read may be taken on
+    another day than planned.
+    """
+
+    day: date | None = None
+    after_first_read_from: date | None = None
+    after_read_of: str | None = None
+
+
+class ApplicationMade(Event):
+    tariff: str
+    plan: str | None = None
+    conditions_met: bool | None = None
+    facts: dict[str, Exact] | None = None
+    gas_start: date | None = None
+    temporary_non_use: bool = False
+
+
+class ApplicationAccepted(Event):
+    """The outcome of the application before it in the stream."""
+
+    overridden: tuple[Ground, ...] = ()
+    override: str | None = None
+
+
+class ApplicationDeclined(Event):
+    """The outcome of the application before it in the stream."""
+
+    grounds: tuple[Ground, ...]
+
+
+class ContractAgreed(Event):
+    """A contract starts, and ends any that is in force on the day before."""
+
+    tariff: str
+    plan: str | None = None
+    start: Start
+    new_supply: bool = False
+    reason: str | None = None
+
+
+class ContractCarriedOver(Event):
+    """A contract that began before the ledger, on the day `on`."""
+
+    tariff: str
+    plan: str | None = None
+    term_ends: str | None = None
+
+
+class RenewalObjected(Event):
+    by: Literal["customer", "retailer"]
+
+
+class FoundIneligible(Event):
+    """Periods ending after `since`, up to `through`, are owed at the general tariff."""
+
+    since: date
+    through: date
+    general_tariff: str
+    moves_contract: bool
+    """False where the contract had already ended."""
+    reason: str
+
+
+class SupplyCancelled(Event):
+    last_day: date
+    reason: CancelReason
+    overridden: tuple[Ground, ...] = ()
+    override: str | None = None
+
+
+class CancellationDeclined(Event):
+    last_day: date
+    reason: CancelReason
+    grounds: tuple[Ground, ...]
+
+
+class ChangeWithdrawn(Event):
+    change: int
+    """The stream version of the ContractAgreed or SupplyCancelled that no longer holds."""
+    reason: str

@@ -1,0 +1,13 @@
+"""Errors whose message is written for the person using the ledger."""
+
+
+class LedgerError(Exception):
+    """Something could not be done. The message says what and why."""
+
+
+class Refused(LedgerError):
+    """The input is wrong, or the rules forbid it. Nothing was recorded."""
+
+
+class Unavailable(LedgerError):
+    """The database cannot be reached, or holds no ledger that this program can open."""

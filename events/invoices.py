@@ -1,0 +1,99 @@
+"""An issued invoice, with everything that it was priced from."""
+
+from datetime import date
+from typing import Literal
+
+from events.base import Event
+from events.values import Exact, Fuel, Value
+
+InvoiceKind = Literal["gas", "correction", "cancellation", "late-fee", "back-billing", "opening"]
+PeriodKind = Literal["regular", "opening", "closing"]
+
+
+class Dial(Value):
+    """One meter's readings at the two ends of a stretch of a period."""
+
+    meter: str
+    previous: Exact
+    current: Exact
+    rollover_digits: int | None = None
+
+
+class RatingInputs(Value):
+    """All that a charge depends on. A `_version` is a version of the catalog stream."""
+
+    tariff: str
+    tariff_version: int
+    plan: str | None = None
+    start: date
+    end: date
+    cycle: str
+    period_kind: PeriodKind = "regular"
+    usage: Exact
+    meters: int = 1
+    retailer_delay: bool = False
+    interrupted_days: int = 0
+    prices: dict[Fuel, int] | None = None
+    prices_version: int | None = None
+    subsidy: Exact | None = None
+    subsidy_version: int | None = None
+
+
+class RatedPeriod(Value):
+    """A period as it was priced, and the readings that its usage came from."""
+
+    inputs: RatingInputs
+    dials: tuple[Dial, ...]
+    estimate: Literal["estimated", "remainder", "shared"] | None = None
+    read_versions: tuple[int, ...]
+    table: str
+    unit_rate: Exact
+    charge: int
+    tax: int
+
+
+class FeeLine(Value):
+    """A late fee on the charge of `invoice`, or a change to one. Interest has no tax rate."""
+
+    invoice: str | None = None
+    """None for fees that were billed before the ledger."""
+    amount: int
+    tax_rate: Exact | None = None
+
+
+class TaxLine(Value):
+    """The tax stated for one rate. `taxable` includes the tax."""
+
+    rate: Exact
+    taxable: int
+    tax: int
+
+
+class InvoiceIssued(Event):
+    number: str
+    kind: InvoiceKind
+    corrects: str | None = None
+    reference: str | None = None
+    period_start: date | None = None
+    period_end: date | None = None
+    rated: tuple[RatedPeriod, ...] = ()
+    """One period on a gas bill and its corrections; all those re-rated in a back-billing."""
+    charge: int
+    tax: int
+    fees: tuple[FeeLine, ...] = ()
+    taxes: tuple[TaxLine, ...] = ()
+    counted_from: date | None = None
+    early_until: date | None = None
+    late_charge: int | None = None
+    due: date | None = None
+    tariff_version: int
+    """The published tariff whose payment terms and tax rate apply."""
+    rules_version: int
+
+    @property
+    def carried_fees(self) -> int:
+        return sum(line.amount for line in self.fees)
+
+    @property
+    def total(self) -> int:
+        return self.charge + self.carried_fees

@@ -1,0 +1,68 @@
+"""Events at the meter. Readings are as counted; `as_read` keeps any decimals dropped."""
+
+from datetime import date
+from typing import Literal
+
+from events.base import Event
+from events.values import Exact
+
+FIRST_METER = "1"
+
+ReadKind = Literal["opening", "carried", "fitted", "read", "removed"]
+
+
+class MeterRead(Event):
+    kind: ReadKind
+    meter: str
+    reading: Exact
+    as_read: Exact | None = None
+    cycle: str | None = None
+    """The month whose regular read (定例検針) this is, if it is one."""
+    rollover_digits: int | None = None
+    confirmed: bool = False
+    retailer_delay: bool = False
+
+
+class ReadEstimated(Event):
+    cycle: str
+
+
+class MeterExchanged(Event):
+    meter: str
+    old_reading: Exact
+    new_reading: Exact
+    rollover_digits: int | None = None
+    replaces: int | None = None
+    """The stream version of the exchange that this corrects."""
+    reason: str | None = None
+
+
+class ReadCorrected(Event):
+    """A new value for the reading that the event at stream version `read` gave."""
+
+    read: int
+    reading: Exact
+    as_read: Exact | None = None
+    rollover_digits: int | None = None
+    retailer_delay: bool = False
+    reason: str
+
+
+class ReadVoided(Event):
+    read: int
+    reason: str
+
+
+class UsageConfirmed(Event):
+    """A person vouches for the usage of the period that ends on `on`."""
+
+
+class SupplyInterrupted(Event):
+    """There was no gas from `on` to `last_day`, both included."""
+
+    last_day: date
+    reason: str
+
+
+class InterruptionVoided(Event):
+    reason: str

@@ -1,0 +1,26 @@
+"""Events to stored text and back."""
+
+from events import accounts, catalog, contracts, invoices, meters, payments
+from events.base import Event
+from events.errors import Unavailable
+
+EVENT_TYPES: dict[str, type[Event]] = {
+    name: model
+    for module in (accounts, catalog, contracts, invoices, meters, payments)
+    for name, model in vars(module).items()
+    if isinstance(model, type) and issubclass(model, Event) and model is not Event
+}
+
+
+def encode(event: Event) -> str:
+    return event.model_dump_json(exclude_none=True)
+
+
+def decode(type_name: str, payload_version: int, payload: str) -> Event:
+    model = EVENT_TYPES.get(type_name)
+    if model is None or payload_version != model.PAYLOAD_VERSION:
+        raise Unavailable(
+            f"The ledger holds a {type_name} event of version {payload_version}, which this "
+            "program does not know. Upgrade gas-ledger."
+        )
+    return model.model_validate_json(payload)

@@ -1,0 +1,130 @@
+"""Value types that check what people give us, with messages that people can act on."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, StrictBool
+
+FIRST_YEAR, LAST_YEAR = 1900, 2199
+MAX_YEN = 999_999_999_999
+
+
+class Value(BaseModel):
+    """An immutable model that rejects unknown keys."""
+
+    # Building every model up front would add a noticeable delay to each command.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def shown(value: object) -> str:
+    """A value as quoted in a message: short, and with control characters escaped."""
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def parse_day(value: object) -> date:
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
+        try:
+            value = date.fromisoformat(value)
+        except ValueError:
+            raise ValueError(f"{value} is not a day in the calendar") from None
+    if not isinstance(value, date) or isinstance(value, datetime):
+        raise ValueError(f"{shown(value)} is not a date such as 2026-04-01")
+    if not FIRST_YEAR <= value.year <= LAST_YEAR:
+        raise ValueError(f"{value} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return value
+
+
+def _number(value: object, low: int, high: int, places: int) -> Decimal:
+    if isinstance(value, float):
+        raise ValueError(f"{value} is a float, which is inexact; give a string or a Decimal")
+    if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30})?", value):
+        value = Decimal(value)
+    if isinstance(value, int) and not isinstance(value, bool):
+        value = Decimal(value)
+    if not isinstance(value, Decimal) or not value.is_finite():
+        raise ValueError(f"{shown(value)} is not a number in plain digits")
+    if not low <= value <= high:
+        raise ValueError(f"{shown(value)} is outside {low:,} to {high:,}")
+    rounded = round(value, places)
+    if value != rounded:
+        limit = f"has more than {places} decimals" if places else "is not a whole number"
+        raise ValueError(f"{shown(value)} {limit}")
+    # Spell 1E+3 and -0 the ordinary way, and keep written decimals such as those of 800.00.
+    return abs(round(value, min(places, max(0, -int(value.as_tuple().exponent)))))
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    def check(value: object) -> int:
+        if type(value) is int and low <= value <= high:
+            return value
+        return int(_number(value, low, high, 0))
+
+    return BeforeValidator(check)
+
+
+def decimal(high: int, places: int) -> BeforeValidator:
+    return BeforeValidator(lambda value: _number(value, 0, high, places))
+
+
+def _text(max_length: int) -> Callable[[object], str]:
+    def check(value: object) -> str:
+        if not isinstance(value, str):
+            raise ValueError(f"{shown(value)} must be text, in quotes")
+        text = value.strip()
+        if not 0 < len(text) <= max_length:
+            raise ValueError(f"must have 1 to {max_length} characters")
+        if not text.isprintable() and any(map(is_control, text)):
+            raise ValueError(f"{shown(value)} has a line break or another control character")
+        return text
+
+    return check
+
+
+def is_control(character: str) -> bool:
+    """Whether it could break a line, drive a terminal or reorder the text around it."""
+    return unicodedata.category(character) in {"Cc", "Cs", "Zl", "Zp"} or (
+        "\u202a" <= character <= "\u202e" or "\u2066" <= character <= "\u2069"
+    )
+
+
+def matching(pattern: str, description: str) -> BeforeValidator:
+    def check(value: object) -> str:
+        if not isinstance(value, str):
+            raise ValueError(f"{shown(value)} must be text, in quotes")
+        if not re.fullmatch(pattern, value):
+            raise ValueError(f"{shown(value)} is not {description}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _plain(value: Decimal) -> str:
+    return f"{value:f}"
+
+
+Exact = Annotated[Decimal, PlainSerializer(_plain, when_used="json")]
+
+Day = Annotated[date, BeforeValidator(parse_day)]
+Month = Annotated[str, matching(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", "a month such as 2026-04")]
+Flag = StrictBool
+Id = Annotated[
+    str,
+    matching(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", "an id: up to 64 of A-Z, a-z, 0-9, '.', '_', '-'"),
+]
+Text = Annotated[str, BeforeValidator(_text(200))]
+Note = Annotated[str, BeforeValidator(_text(1000))]
+Yen = Annotated[int, whole(1, MAX_YEN)]
+YenPerTonne = Annotated[int, whole(1, 9_999_999)]
+Price = Annotated[Exact, decimal(999_999_999, 12)]
+Ratio = Annotated[Exact, decimal(1, 12)]
+Volume = Annotated[Exact, decimal(999_999_999, 6)]
+Days = Annotated[int, whole(0, 366)]
+ReadDay = Annotated[int, whole(1, 31)]
+InvoiceNumber = Annotated[str, matching(r"[0-9]{16}", "an invoice number of 16 digits")]
+
+Fuel = Literal["lng", "lpg", "propane", "butane"]

@@ -1,0 +1,3 @@
+"""When work runs. The scheduler is handed its jobs and knows no billing."""
+
+DISTRIBUTION = "gas-ledger"
