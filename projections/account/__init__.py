@@ -1,0 +1,1 @@
+"""One account: its state, the fold that builds it, and its snapshot."""

@@ -1,0 +1,302 @@
+"""The one fold, from an account's events to its state. It notes facts and judges nothing."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
+
+from events import accounts, contracts, invoices, meters, payments
+from events.base import Event
+from projections.account import debts
+from projections.account.state import Account, Change, Finding, Mark, Payment
+from projections.dates import DAY
+
+E = TypeVar("E", bound=Event)
+T = TypeVar("T")
+Step = Callable[[Account, E], Account]
+
+_STEPS: dict[type[Event], Step[Any]] = {}
+
+
+def opened(event: accounts.AccountOpened) -> Account:
+    return Account(
+        id=event.account,
+        retailer=event.retailer,
+        premises=event.premises,
+        payer_code=event.payer_code,
+        version=1,
+        details_version=1,
+        holders=((date.min, event.customer),),
+        schedules=((date.min, (event.read_day, event.route)),),
+    )
+
+
+def evolve(account: Account, event: Event) -> Account:
+    return _STEPS[type(event)](replace(account, version=account.version + 1), event)
+
+
+def replay(events: Iterable[Event], on: date = date.max) -> Account:
+    """The state after a whole stream, leaving out facts dated after `on`."""
+    first, *rest = events
+    assert isinstance(first, accounts.AccountOpened)
+    account = opened(first)
+    for event in rest:
+        skipped = event.on > on
+        account = (
+            replace(account, version=account.version + 1) if skipped else evolve(account, event)
+        )
+    return account
+
+
+def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
+    def register(step: Step[E]) -> Step[E]:
+        _STEPS.update(dict.fromkeys(types, step))
+        return step
+
+    return register
+
+
+@_on(
+    contracts.ApplicationMade,
+    contracts.ApplicationAccepted,
+    contracts.ApplicationDeclined,
+    contracts.CancellationDeclined,
+    contracts.RenewalObjected,
+)
+def _decision(account: Account, _: Event) -> Account:
+    """These are the record of why. What they led to is an event of its own."""
+    return account
+
+
+def _from(settings: tuple[tuple[date, T], ...], day: date, value: T) -> tuple[tuple[date, T], ...]:
+    return tuple(sorted([*settings, (day, value)], key=lambda setting: setting[0]))
+
+
+@_on(accounts.DetailsChanged)
+def _details(account: Account, _: accounts.DetailsChanged) -> Account:
+    return replace(account, details_version=account.version)
+
+
+@_on(accounts.AccountTransferred)
+def _transfer(account: Account, event: accounts.AccountTransferred) -> Account:
+    holders = _from(account.holders, event.on, event.customer)
+    return replace(account, holders=holders, details_version=account.version)
+
+
+@_on(accounts.ReadScheduleChanged)
+def _schedule(account: Account, event: accounts.ReadScheduleChanged) -> Account:
+    schedules = _from(account.schedules, event.on, (event.read_day, event.route))
+    return replace(account, schedules=schedules)
+
+
+@_on(accounts.SubsidyEligibilityChanged)
+def _eligibility(account: Account, event: accounts.SubsidyEligibilityChanged) -> Account:
+    eligible = _from(account.subsidy_eligible, event.on, event.eligible)
+    return replace(account, subsidy_eligible=eligible)
+
+
+@_on(accounts.DueDaysChanged)
+def _due_days(account: Account, event: accounts.DueDaysChanged) -> Account:
+    return replace(account, due_days=_from(account.due_days, event.on, event.due_days))
+
+
+def _changed(account: Account, change: Change) -> Account:
+    return replace(account, changes=(*account.changes, change))
+
+
+@_on(contracts.ContractAgreed)
+def _agreed(account: Account, event: contracts.ContractAgreed) -> Account:
+    change = Change(
+        account.version,
+        event.tariff,
+        event.plan,
+        "new" if event.new_supply else "switch",
+        event.start.day,
+        event.start.after_first_read_from,
+        event.start.after_read_of,
+        event.reason,
+    )
+    return _changed(account, change)
+
+
+@_on(contracts.ContractCarriedOver)
+def _carried_over(account: Account, event: contracts.ContractCarriedOver) -> Account:
+    change = Change(
+        account.version, event.tariff, event.plan, "carried", event.on, term_ends=event.term_ends
+    )
+    return _changed(account, change)
+
+
+@_on(contracts.SupplyCancelled)
+def _cancelled(account: Account, event: contracts.SupplyCancelled) -> Account:
+    stop = Change(account.version, None, day=event.last_day + DAY, reason=event.reason)
+    return _changed(account, stop)
+
+
+@_on(contracts.ChangeWithdrawn)
+def _withdrawn(account: Account, event: contracts.ChangeWithdrawn) -> Account:
+    return replace(
+        account,
+        changes=tuple(change for change in account.changes if change.version != event.change),
+        findings=tuple(found for found in account.findings if found.version != event.change),
+    )
+
+
+@_on(contracts.FoundIneligible)
+def _ineligible(account: Account, event: contracts.FoundIneligible) -> Account:
+    finding = Finding(account.version, event.since, event.through, event.general_tariff)
+    move = Change(
+        account.version, event.general_tariff, day=event.through + DAY, reason="ineligible"
+    )
+    account = replace(account, findings=(*account.findings, finding))
+    return _changed(account, move) if event.moves_contract else account
+
+
+def _marked(account: Account, mark: Mark) -> Account:
+    """Within a day the opening reading comes first, and the rest as they were recorded."""
+    marks = sorted([*account.marks, mark], key=lambda m: (m.on, m.kind != "opening"))
+    return replace(account, marks=tuple(marks))
+
+
+def _confirmed(account: Account, event: Event) -> Account:
+    return replace(account, confirmed=(*account.confirmed, event.on))
+
+
+_on(meters.UsageConfirmed)(_confirmed)
+
+
+@_on(meters.MeterRead)
+def _read(account: Account, event: meters.MeterRead) -> Account:
+    mark = Mark(
+        account.version,
+        event.on,
+        event.kind,
+        event.meter,
+        event.reading,
+        event.cycle,
+        event.rollover_digits,
+        event.retailer_delay,
+    )
+    return _marked(_confirmed(account, event) if event.confirmed else account, mark)
+
+
+@_on(meters.ReadEstimated)
+def _estimated(account: Account, event: meters.ReadEstimated) -> Account:
+    return _marked(account, Mark(account.version, event.on, "estimated", cycle=event.cycle))
+
+
+@_on(meters.MeterExchanged)
+def _exchanged(account: Account, event: meters.MeterExchanged) -> Account:
+    mark = Mark(
+        account.version,
+        event.on,
+        "exchanged",
+        event.meter,
+        event.old_reading,
+        rollover_digits=event.rollover_digits,
+        new_reading=event.new_reading,
+    )
+    if event.replaces is None:
+        return _marked(account, mark)
+    # In the same place, since its order against that day's read says which meter was read.
+    marks = tuple(mark if old.version == event.replaces else old for old in account.marks)
+    return replace(account, marks=marks)
+
+
+@_on(meters.ReadCorrected)
+def _corrected(account: Account, event: meters.ReadCorrected) -> Account:
+    marks = tuple(
+        replace(
+            mark,
+            reading=event.reading,
+            rollover_digits=event.rollover_digits,
+            retailer_delay=event.retailer_delay,
+            corrected_by=account.version,
+        )
+        if mark.version == event.read
+        else mark
+        for mark in account.marks
+    )
+    # Whoever corrects a reading has looked at it, which is all that a confirmation asks.
+    return _confirmed(replace(account, marks=marks), event)
+
+
+@_on(meters.ReadVoided)
+def _voided(account: Account, event: meters.ReadVoided) -> Account:
+    return replace(
+        account,
+        marks=tuple(mark for mark in account.marks if mark.version != event.read),
+        confirmed=tuple(day for day in account.confirmed if day != event.on),
+    )
+
+
+@_on(meters.SupplyInterrupted)
+def _interrupted(account: Account, event: meters.SupplyInterrupted) -> Account:
+    return replace(account, interruptions=(*account.interruptions, (event.on, event.last_day)))
+
+
+@_on(meters.InterruptionVoided)
+def _not_interrupted(account: Account, event: meters.InterruptionVoided) -> Account:
+    kept = tuple(days for days in account.interruptions if days[0] != event.on)
+    return replace(account, interruptions=kept)
+
+
+def _paid(account: Account, payment: Payment) -> Account:
+    """Payments apply by date, and within a day as they were recorded."""
+    return replace(
+        account,
+        payments=tuple(sorted([*account.payments, payment], key=lambda paid: paid.on)),
+        payment_count=account.payment_count + 1,
+        balance=account.balance - payment.amount,
+    )
+
+
+@_on(payments.PaymentAssigned)
+def _assigned(account: Account, event: payments.PaymentAssigned) -> Account:
+    payment = Payment(event.payment, event.on, event.amount, event.invoice, event.retailer_delay)
+    return _paid(account, payment)
+
+
+@_on(payments.CreditCarriedOver)
+def _credit(account: Account, event: payments.CreditCarriedOver) -> Account:
+    return _paid(account, Payment(event.payment, event.on, event.amount))
+
+
+@_on(payments.PaymentUnassigned)
+def _unassigned(account: Account, event: payments.PaymentUnassigned) -> Account:
+    refunded = sum(paid.refunded for paid in account.payments if paid.id == event.payment)
+    return replace(
+        account,
+        payments=tuple(paid for paid in account.payments if paid.id != event.payment),
+        debts=debts.with_refund_owed(account.debts, event.on, refunded),
+        balance=account.balance + event.amount,
+    )
+
+
+@_on(payments.CreditRefunded)
+def _refunded(account: Account, event: payments.CreditRefunded) -> Account:
+    remaining = tuple(
+        replace(paid, amount=paid.amount - taken, refunded=paid.refunded + taken)
+        if (taken := event.taken_from.get(paid.id))
+        else paid
+        for paid in account.payments
+    )
+    return replace(account, payments=remaining, balance=account.balance + event.amount)
+
+
+@_on(payments.FeeWaived)
+def _waived(account: Account, event: payments.FeeWaived) -> Account:
+    return replace(account, debts=debts.with_fee_waived(account.debts, event.invoice))
+
+
+@_on(invoices.InvoiceIssued)
+def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
+    return replace(
+        account,
+        invoices=(*account.invoices, event),
+        debts=debts.with_invoice(account.debts, event),
+        invoice_count=account.invoice_count + 1,
+        last_issued_on=max(account.last_issued_on, event.on),
+        balance=account.balance + event.total,
+    )

@@ -1,0 +1,149 @@
+"""What is known about one account. All of it is immutable, so trying a change costs nothing."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+
+from events.invoices import InvoiceIssued
+
+T = TypeVar("T")
+
+ContractOrigin = Literal["new", "switch", "carried"]
+MarkKind = Literal["opening", "carried", "fitted", "read", "removed", "exchanged", "estimated"]
+
+
+class Record(Struct, frozen=True, array_like=True):
+    pass
+
+
+class Change(Record, frozen=True):
+    """A contract's start, or with no tariff the first day without supply."""
+
+    version: int
+    tariff: str | None
+    plan: str | None = None
+    origin: ContractOrigin = "switch"
+    day: date | None = None
+    after_first_read_from: date | None = None
+    after_read_of: str | None = None
+    reason: str | None = None
+    term_ends: str | None = None
+
+
+class Mark(Record, frozen=True):
+    """Something noted at a meter."""
+
+    version: int
+    on: date
+    kind: MarkKind
+    meter: str = ""
+    reading: Decimal = Decimal(0)
+    cycle: str | None = None
+    rollover_digits: int | None = None
+    retailer_delay: bool = False
+    new_reading: Decimal | None = None
+    corrected_by: int | None = None
+
+
+class Finding(Record, frozen=True):
+    """The conditions were not met after `since`."""
+
+    version: int
+    since: date
+    through: date
+    general_tariff: str
+
+
+class Debt(Record, frozen=True):
+    """One part of an invoice that payments cover, net of later corrections downward."""
+
+    kind: Literal["charge", "fee", "refund"]
+    invoice: str
+    bill: str
+    """The invoice that `invoice` corrects, or itself."""
+    arises_on: date
+    issued_on: date
+    amount: int
+    monthly: bool = False
+    tariff_version: int = 0
+    early_until: date | None = None
+    due: date | None = None
+    fee_invoiced: int = 0
+    fee_waived: bool = False
+    fee_on: str | None = None
+    fee_tax_rate: Decimal | None = None
+
+
+class Payment(Record, frozen=True):
+    id: str
+    on: date
+    amount: int
+    """Less what was refunded, and what went to debts that a snapshot has dropped."""
+    invoice: str | None = None
+    late_by_retailer: bool = False
+    refunded: int = 0
+
+
+class Usage(Record, frozen=True):
+    end: date
+    days: int
+    m3: Decimal
+
+
+class Closed(Record, frozen=True):
+    """What a snapshot keeps in place of the history that it has dropped."""
+
+    through: date
+    paid_through: date
+    catalog_version: int
+    dials: dict[str, Decimal]
+    read_versions: tuple[int, ...]
+    on_regular_read: bool
+    regular_reads: dict[str, date]
+    usages: tuple[Usage, ...]
+
+
+class Account(Record, frozen=True):
+    id: str
+    retailer: str
+    premises: str
+    payer_code: str
+    version: int
+    details_version: int
+    holders: tuple[tuple[date, str], ...]
+    schedules: tuple[tuple[date, tuple[int, str | None]], ...]
+    subsidy_eligible: tuple[tuple[date, bool], ...] = ((date.min, True),)
+    due_days: tuple[tuple[date, int | None], ...] = ((date.min, None),)
+    changes: tuple[Change, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    confirmed: tuple[date, ...] = ()
+    interruptions: tuple[tuple[date, date], ...] = ()
+    invoices: tuple[InvoiceIssued, ...] = ()
+    debts: tuple[Debt, ...] = ()
+    payments: tuple[Payment, ...] = ()
+    invoice_count: int = 0
+    payment_count: int = 0
+    last_issued_on: date = date.min
+    balance: int = 0
+    closed: Closed | None = None
+    """None when the state holds the account's whole history."""
+
+    @property
+    def customer(self) -> str:
+        return self.holders[-1][1]
+
+    def invoice_number(self, sequence: int) -> str:
+        return f"{self.payer_code}{sequence:06}"
+
+    def has_invoice(self, number: str) -> bool:
+        return self.invoice_number(1) <= number <= self.invoice_number(self.invoice_count)
+
+
+def in_force(settings: tuple[tuple[date, T], ...], day: date) -> T:
+    for since, value in reversed(settings):
+        if since <= day:
+            return value
+    return settings[0][1]

@@ -1,0 +1,1 @@
+"""What the bill run should issue: the difference between what is owed and what was issued."""

@@ -1,0 +1,39 @@
+"""A bill as it now stands: its first invoice together with the corrections to it."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct
+
+from events.invoices import InvoiceIssued, RatedPeriod
+from projections.account.debts import bill_of
+
+
+class Bill(Struct, frozen=True):
+    invoices: list[InvoiceIssued]
+
+    @property
+    def first(self) -> InvoiceIssued:
+        return self.invoices[0]
+
+    @property
+    def charge(self) -> int:
+        return sum(invoice.charge for invoice in self.invoices)
+
+    @property
+    def tax(self) -> int:
+        return sum(invoice.tax for invoice in self.invoices)
+
+    @property
+    def rated(self) -> tuple[RatedPeriod, ...]:
+        return next((each.rated for each in reversed(self.invoices) if each.rated), ())
+
+    @property
+    def cancelled(self) -> bool:
+        return any(invoice.kind == "cancellation" for invoice in self.invoices)
+
+
+def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
+    bills: dict[str, Bill] = {}
+    for invoice in invoices:
+        bills.setdefault(bill_of(invoice), Bill([])).invoices.append(invoice)
+    return bills

@@ -1,0 +1,137 @@
+"""Comparing each period's charge with what was issued for it."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from events.errors import Refused
+from events.invoices import RatedPeriod
+from projections.account.state import Account, Finding
+from projections.billing.bills import Bill, bills_in
+from projections.billing.issuer import Owed
+from projections.billing.owed import rate
+from projections.catalog import Catalog
+from projections.metering.checks import unusual
+from projections.metering.periods import Metering, Period
+from projections.rating.rounding import tax_within
+
+
+class Hold(Struct, frozen=True):
+    period_start: date
+    period_end: date
+    reason: str
+
+
+class Differences(Struct):
+    bills: dict[str, Bill]
+    unbilled: list[RatedPeriod] = []
+    to_cancel: list[Bill] = []
+    to_correct: dict[str, Owed] = {}
+    back_billing: dict[str, Owed] = {}
+    """By the finding's reference."""
+    hold: Hold | None = None
+    all_compared: bool = True
+    """False while a hold keeps an issued bill from being checked."""
+
+
+def differences(account: Account, metering: Metering, catalog: Catalog, today: date) -> Differences:
+    """Stops at the first period that must be held: bills go out in order or not at all."""
+    found = Differences(bills_in(account.invoices))
+    live = {
+        (bill.first.period_start, bill.first.period_end): bill
+        for bill in found.bills.values()
+        if bill.first.kind == "gas" and not bill.cancelled
+    }
+    rated: list[tuple[Period, RatedPeriod]] = []
+    for index, period in enumerate(metering.periods):
+        if period.end > today:
+            break
+        bill = live.get((period.start, period.end))
+        issued = bill.rated[0] if bill else None
+        try:
+            now = rate(period, account, catalog, issued)
+            if issued is None or issued.inputs.usage != period.usage:
+                _check_usage(account, metering, index, catalog)
+        except Refused as reason:
+            found.hold = Hold(period.start, period.end, str(reason))
+            break
+        rated.append((period, now))
+        if bill is None:
+            found.unbilled.append(now)
+        elif (now.charge, now.tax) != (bill.charge, bill.tax):
+            found.to_correct[bill.first.number] = Owed.for_period(now)
+        live.pop((period.start, period.end), None)
+
+    if found.hold is None:
+        found.to_cancel = list(live.values())
+        for finding in account.findings:
+            _compare_back_billing(found, finding, rated, account, catalog)
+        _cancel_withdrawn_back_billing(found, account)
+    elif live or account.findings:
+        found.all_compared = False
+        # A bill is cancelled only together with its replacements, and live bills never overlap.
+        first_unchecked = min((start for start, _ in live if start), default=date.max)
+        found.unbilled = [each for each in found.unbilled if each.inputs.end < first_unchecked]
+    return found
+
+
+def _check_usage(account: Account, metering: Metering, index: int, catalog: Catalog) -> None:
+    period = metering.periods[index]
+    if period.end in account.confirmed:
+        return
+    earlier = [*metering.earlier_usages, *(each.as_usage for each in metering.periods[:index])]
+    peak = unusual(period.as_usage, earlier, catalog.retailers[account.retailer])
+    if peak is not None:
+        raise Refused(
+            f"Unusual usage: {period.usage} m³, where the highest recent month had {peak:.0f} m³. "
+            "Confirm the read or correct it."
+        )
+
+
+def _reference(finding: Finding) -> str:
+    return f"finding {finding.version}"
+
+
+def _compare_back_billing(
+    found: Differences,
+    finding: Finding,
+    rated: list[tuple[Period, RatedPeriod]],
+    account: Account,
+    catalog: Catalog,
+) -> None:
+    """The total at the general tariff less the total charged, and never a refund."""
+    reference = _reference(finding)
+    bill = next((b for b in _back_billed(found) if b.first.reference == reference), None)
+    issued = {each.inputs.end: each for each in bill.rated} if bill else {}
+    general, charged = [], 0
+    for period, own in rated:
+        if finding.since < period.end <= finding.through:
+            try:
+                general.append(
+                    rate(period, account, catalog, issued.get(period.end), finding.general_tariff)
+                )
+            except Refused as reason:
+                found.hold = Hold(period.start, period.end, f"Back-billing: {reason}")
+                found.all_compared = False
+                return
+            charged += own.charge
+    charge = max(0, sum(each.charge for each in general) - charged)
+    if charge == (bill.charge if bill else 0):
+        return
+    tax = 0
+    if general:
+        tax_rate = catalog.published_tariffs[general[-1].inputs.tariff_version].tax.rate
+        tax = tax_within(charge, tax_rate)
+    if bill:
+        found.to_correct[bill.first.number] = Owed(tuple(general), charge, tax)
+    else:
+        found.back_billing[reference] = Owed(tuple(general), charge, tax)
+
+
+def _back_billed(found: Differences) -> list[Bill]:
+    return [b for b in found.bills.values() if b.first.kind == "back-billing" and not b.cancelled]
+
+
+def _cancel_withdrawn_back_billing(found: Differences, account: Account) -> None:
+    standing = {_reference(finding) for finding in account.findings}
+    found.to_cancel += [b for b in _back_billed(found) if b.first.reference not in standing]

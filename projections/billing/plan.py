@@ -1,0 +1,151 @@
+"""All that should be issued to one account today. Carrying it out leaves nothing more to issue."""
+
+from collections import Counter
+from datetime import date
+
+from msgspec import Struct
+
+from events.errors import Refused
+from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
+from projections.account.state import Account, Debt
+from projections.billing.bills import bills_in
+from projections.billing.closing import close
+from projections.billing.differences import Differences, Hold, differences
+from projections.billing.issuer import Issuer
+from projections.catalog import Catalog
+from projections.contracts.timeline import Timeline
+from projections.metering.periods import Metering
+from projections.money.allocation import Allocation, allocate
+from projections.money.fees import fee, fee_line
+
+
+class HistoryNeeded(Exception):
+    """The answer lies in history that the snapshot has dropped. Replay and ask again."""
+
+
+class Plan(Struct, frozen=True):
+    invoices: list[InvoiceIssued]
+    account: Account
+    """After the invoices, and without what is now closed."""
+    hold: Hold | None
+    next_work: date | None
+
+
+def plan(account: Account, catalog: Catalog, today: date) -> Plan:
+    if _publication_reaches_closed(account, catalog):
+        raise HistoryNeeded
+    # A rehearsal's date can move back, which must not undo what has been issued.
+    today = max(today, account.last_issued_on)
+    timeline = Timeline(account, catalog)
+    metering = Metering(timeline)
+    found = differences(account, metering, catalog, today)
+    no_bill_to_come = not found.hold and _supply_is_over(timeline, metering, today)
+
+    # A changed fee moves money to later charges, and so may change their fees in turn.
+    # Working from the oldest lets each bill be corrected once.
+    fee_changes: Counter[str] = Counter()
+    for _ in range(10 * len(account.debts) + 1):
+        if account.closed and (found.to_cancel or found.to_correct or fee_changes):
+            raise HistoryNeeded
+        issuer = Issuer(account, catalog, today)
+        _amend(issuer, found, fee_changes)
+        allocation = _issue_new(issuer, found, no_bill_to_come)
+        if not (wrong := _first_wrong_fee(allocation, catalog)):
+            break
+        fee_changes.update(wrong)
+    else:
+        raise Refused("The late fees on this account do not settle on one answer.")
+
+    after = issuer.account
+    if found.all_compared:
+        after = close(after, timeline, metering, allocation)
+    return Plan(issuer.issued, after, found.hold, _next_work(account, found.hold, today))
+
+
+def _publication_reaches_closed(account: Account, catalog: Catalog) -> bool:
+    closed = account.closed
+    return closed is not None and any(
+        reach.first <= closed.through and reach.retailer in (None, account.retailer)
+        for reach in catalog.reaches_since(closed.catalog_version)
+    )
+
+
+def _supply_is_over(timeline: Timeline, metering: Metering, today: date) -> bool:
+    last_day = timeline.contracts[-1].end if timeline.contracts else date.min
+    return last_day is not None and last_day <= today and metering.next_start is None
+
+
+def _amend(issuer: Issuer, found: Differences, fee_changes: Counter[str]) -> None:
+    # Latest first, so that a fee is taken back by the very bill that carried it.
+    for bill in reversed(found.to_cancel):
+        issuer.cancellation(bill)
+    if not (found.to_correct or fee_changes):
+        return
+    for number, bill in bills_in(issuer.account.invoices).items():
+        fees = [
+            fee_line(debt, fee_changes[debt.invoice], issuer.catalog)
+            for debt in issuer.account.debts
+            if debt.kind == "charge" and debt.bill == number and fee_changes[debt.invoice]
+        ]
+        if fees or number in found.to_correct:
+            issuer.correction(bill, found.to_correct.get(number), fees)
+
+
+def _issue_new(issuer: Issuer, found: Differences, no_bill_to_come: bool) -> Allocation:
+    catalog, today = issuer.catalog, issuer.today
+    for rated in found.unbilled:
+        fees = [
+            line
+            for debt, settled_on, line in _fees_to_invoice(allocate(issuer.account, today), catalog)
+            if settled_on < rated.inputs.end and _is_carried(debt, catalog)
+        ]
+        issuer.gas_bill(rated, fees, _replaced_by(rated, found))
+    for reference, owed in found.back_billing.items():
+        issuer.back_billing(owed, reference)
+    while True:
+        allocation = allocate(issuer.account, today)
+        for debt, _, line in _fees_to_invoice(allocation, catalog):
+            if no_bill_to_come or not _is_carried(debt, catalog):
+                issuer.fee_invoice(line, debt.tariff_version)
+                break
+        else:
+            return allocation
+
+
+def _is_carried(debt: Debt, catalog: Catalog) -> bool:
+    return catalog.published_tariffs[debt.tariff_version].payment.carry_fees
+
+
+def _replaced_by(rated: RatedPeriod, found: Differences) -> str | None:
+    for bill in found.to_cancel:
+        if bill.first.kind == "gas":
+            cancelled = bill.rated[0].inputs
+            if cancelled.start <= rated.inputs.end and rated.inputs.start <= cancelled.end:
+                return bill.first.number
+    return None
+
+
+def _fees_to_invoice(allocation: Allocation, catalog: Catalog) -> list[tuple[Debt, date, FeeLine]]:
+    return [
+        (standing.debt, settled_on, fee_line(standing.debt, amount, catalog))
+        for standing in allocation.standings
+        if not standing.debt.fee_invoiced
+        and (settled_on := standing.settled_on)
+        and (amount := fee(standing, catalog).amount)
+    ]
+
+
+def _first_wrong_fee(allocation: Allocation, catalog: Catalog) -> dict[str, int]:
+    for standing in allocation.standings:
+        debt = standing.debt
+        if debt.fee_invoiced and (change := fee(standing, catalog).amount - debt.fee_invoiced):
+            return {debt.invoice: change}
+    return {}
+
+
+def _next_work(account: Account, hold: Hold | None, today: date) -> date | None:
+    """A held account is tried by every run. Facts lie ahead only after a rehearsal goes back."""
+    if hold:
+        return hold.period_end
+    days = [*(mark.on for mark in account.marks), *(paid.on for paid in account.payments)]
+    return min((day for day in days if day > today), default=None)

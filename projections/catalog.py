@@ -1,0 +1,183 @@
+"""The fold of the catalog stream: retailers, tariffs, prices, subsidies and read dates."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from functools import reduce
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from events.base import Event
+from events.catalog import (
+    LedgerCreated,
+    PricesPublished,
+    ReadDatesPublished,
+    Retailer,
+    RetailerRegistered,
+    SubsidyPublished,
+    TariffPublished,
+)
+from events.errors import Refused
+from events.tariff.rates import AppliesFrom
+from events.tariff.schema import Tariff
+from events.values import Fuel
+from projections.dates import add_months, day_in, last_day
+from projections.rating.fuel import month_priced_by
+
+
+class TariffVersion(Struct, frozen=True):
+    version: int
+    tariff: Tariff
+
+
+class Prices(Struct, frozen=True):
+    version: int
+    yen_per_tonne: dict[Fuel, int]
+
+
+class Subsidy(Struct, frozen=True):
+    version: int
+    per_m3: Decimal
+
+
+class Reach(Struct, frozen=True):
+    """The period ends whose bills a publication may have changed."""
+
+    version: int
+    first: date
+    last: date
+    retailer: str | None = None
+
+
+class Catalog(Struct, frozen=True):
+    version: int = 0
+    rehearsal: bool = False
+    retailers: dict[str, Retailer] = {}
+    tariffs: dict[str, tuple[TariffVersion, ...]] = {}
+    """The versions that stand, newest first."""
+    published_tariffs: dict[int, Tariff] = {}
+    """Replaced ones too, since issued invoices cite them."""
+    prices: dict[str, Prices] = {}
+    subsidies: dict[str, Subsidy] = {}
+    read_dates: dict[tuple[str, str, str], date] = {}
+    """By retailer, route and month."""
+    reaches: tuple[Reach, ...] = ()
+
+    def retailer(self, retailer: str) -> Retailer:
+        if retailer not in self.retailers:
+            raise Refused(
+                f"There is no retailer {retailer}. The ledger has: {_listed(self.retailers)}. "
+                "Add one with `gas-ledger init --retailer`."
+            )
+        return self.retailers[retailer]
+
+    def versions(self, tariff: str) -> tuple[TariffVersion, ...]:
+        if tariff not in self.tariffs:
+            raise Refused(
+                f"Tariff {tariff} has not been published. The ledger has: {_listed(self.tariffs)}. "
+                "A retailer publishes its own general tariff with `gas-ledger tariff publish`."
+            )
+        return self.tariffs[tariff]
+
+    def version_on(self, tariff: str, day: date) -> TariffVersion:
+        """The version whose contract rules hold on a day: the oldest, if the day precedes all."""
+        versions = self.versions(tariff)
+        return next((v for v in versions if v.tariff.applies_from.day <= day), versions[-1])
+
+    def version_pricing(
+        self, tariff: str, start: date, end: date, contract_start: date
+    ) -> TariffVersion | None:
+        for published in self.versions(tariff):
+            if _prices_period(published.tariff.applies_from, start, end, contract_start):
+                return published
+        return None
+
+    def general_tariff(self, retailer: str, chosen: str | None = None) -> str:
+        general = [
+            tariff
+            for tariff, (newest, *_) in self.tariffs.items()
+            if (newest.tariff.retailer, newest.tariff.kind) == (retailer, "general")
+            and chosen in (None, tariff)
+        ]
+        if not general:
+            raise Refused(
+                f"No general tariff (一般料金){f' {chosen}' if chosen else ''} has been published "
+                f"for {retailer}. Publish it with `gas-ledger tariff publish`."
+            )
+        if len(general) > 1:
+            raise Refused(f"{retailer} has several general tariffs. Name one: {_listed(general)}.")
+        return general[0]
+
+    def reaches_since(self, version: int) -> list[Reach]:
+        found = []
+        for reach in reversed(self.reaches):
+            if reach.version <= version:
+                break
+            found.append(reach)
+        return found
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(sorted(names)) or "none"
+
+
+def _prices_period(rule: AppliesFrom, start: date, end: date, contract_start: date) -> bool:
+    if rule.period_start is None:
+        return end >= rule.day
+    if rule.continuing_after_next_read and contract_start < rule.period_start:
+        return start > rule.period_start
+    return start >= rule.period_start
+
+
+def evolve(catalog: Catalog, event: Event) -> Catalog:
+    version = catalog.version + 1
+    catalog = replace(catalog, version=version)
+    match event:
+        case LedgerCreated():
+            return replace(catalog, rehearsal=event.rehearsal)
+        case RetailerRegistered(retailer=retailer):
+            return replace(catalog, retailers=catalog.retailers | {retailer.id: retailer})
+        case TariffPublished(tariff=tariff):
+            return _with_tariff(catalog, tariff)
+        case PricesPublished(window=window):
+            prices = catalog.prices | {window: Prices(version, event.yen_per_tonne)}
+            if window in catalog.prices:
+                catalog = _reaching(catalog, month_priced_by(window), month_priced_by(window))
+            return replace(catalog, prices=prices)
+        case SubsidyPublished(month=month):
+            subsidies = catalog.subsidies | {month: Subsidy(version, event.per_m3)}
+            return replace(_reaching(catalog, month, month), subsidies=subsidies)
+        case ReadDatesPublished(retailer=retailer_id, route=route):
+            dates = {(retailer_id, route, month): day for month, day in event.dates.items()}
+            first, last = add_months(min(event.dates), -1), add_months(max(event.dates), 1)
+            catalog = _reaching(catalog, first, last, retailer_id)
+            return replace(catalog, read_dates=catalog.read_dates | dates)
+    raise TypeError(f"{type(event).__name__} does not belong in the catalog")
+
+
+def catalog_of(*tariffs: Tariff) -> Catalog:
+    """For choosing among versions where there is no ledger."""
+    return reduce(_with_tariff, tariffs, Catalog())
+
+
+def _reaching(catalog: Catalog, first: str, last: str, retailer: str | None = None) -> Catalog:
+    reach = Reach(catalog.version, day_in(first, 1), last_day(last), retailer)
+    return replace(catalog, reaches=(*catalog.reaches, reach))
+
+
+def _with_tariff(catalog: Catalog, tariff: Tariff) -> Catalog:
+    """A version with the date of an earlier one replaces it."""
+    day = tariff.applies_from.day
+    kept = [v for v in catalog.tariffs.get(tariff.id, ()) if v.tariff.applies_from.day != day]
+    versions = sorted(
+        [*kept, TariffVersion(catalog.version, tariff)],
+        key=lambda published: published.tariff.applies_from.day,
+        reverse=True,
+    )
+    return replace(
+        catalog,
+        tariffs=catalog.tariffs | {tariff.id: tuple(versions)},
+        published_tariffs=catalog.published_tariffs | {catalog.version: tariff},
+        reaches=(*catalog.reaches, Reach(catalog.version, day, date.max, tariff.retailer)),
+    )

@@ -1,0 +1,1 @@
+"""Contract periods, terms, the reapplication restriction and the grounds to decline."""

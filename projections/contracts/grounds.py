@@ -1,0 +1,167 @@
+"""The grounds on which a tariff lets its retailer decline."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from events.contracts import ApplicationMade, Ground, GroundCode
+from events.tariff.schema import Tariff
+from projections.contracts.restriction import restrictions_on
+from projections.contracts.terms import term_on
+from projections.contracts.timeline import Contract, Timeline
+from projections.dates import DAY, add_months
+from projections.money.allocation import allocate
+
+FINAL: frozenset[GroundCode] = frozenset({"closed", "conditions"})
+"""The grounds that staff cannot override."""
+
+
+def grounds_to_decline(
+    application: ApplicationMade,
+    tariff: Tariff,
+    start: date,
+    own: Timeline,
+    others: Sequence[Timeline],
+) -> tuple[Ground, ...]:
+    """`others` are the retailer's other accounts of this customer, or at these premises."""
+    leaving = own.contract_on(start - DAY) if application.gas_start is None else None
+    if leaving and tariff.kind == "general" != _tariff_of(own, leaving, application.on).kind:
+        return ()
+    changes_plan_only = leaving is not None and leaving.tariff == tariff.id
+    return (
+        *(() if changes_plan_only else _reapplication(tariff, start, own, others)),
+        *(_mid_term(application, start, own, leaving) if leaving else ()),
+        *_arrears(application.on, tariff, own, others),
+        *(() if changes_plan_only else _closed(application.on, tariff)),
+        *_conditions(application, tariff),
+        *_second_contract(tariff, start, own, others),
+    )
+
+
+def _tariff_of(timeline: Timeline, contract: Contract, day: date) -> Tariff:
+    return timeline.catalog.version_on(contract.tariff, day).tariff
+
+
+def _reapplication(
+    tariff: Tariff, start: date, own: Timeline, others: Sequence[Timeline]
+) -> Iterator[Ground]:
+    barring = [
+        restriction
+        for restriction in restrictions_on(own.account, [own, *others])
+        if restriction.covers(tariff) and restriction.left_on < start < restriction.reapply_from
+    ]
+    if latest := max(barring, key=lambda restriction: restriction.reapply_from, default=None):
+        yield Ground(
+            code="reapplication",
+            clause=latest.tariff.clauses.get("reapplication"),
+            detail=f"The customer left {latest.tariff.id} at these premises on {latest.left_on}, "
+            f"before the end of its term (account {latest.account}).",
+            lapses_on=latest.reapply_from,
+        )
+
+
+def _mid_term(
+    application: ApplicationMade, start: date, own: Timeline, leaving: Contract
+) -> Iterator[Ground]:
+    tariff = _tariff_of(own, leaving, application.on)
+    change = "plan" if application.tariff == leaving.tariff else "optional-tariff"
+    if application.temporary_non_use or change not in tariff.contract.decline_mid_term:
+        return
+    term = term_on(own, leaving, application.on)
+    if term and start <= term.end:
+        yield Ground(
+            code="mid-term-switch",
+            clause=tariff.clauses.get("mid_term_switch"),
+            detail=f"The change would take effect on {start}, and the term runs to {term.end}.",
+            lapses_on=term.end + DAY,
+        )
+
+
+def _arrears(
+    day: date, tariff: Tariff, own: Timeline, others: Sequence[Timeline]
+) -> Iterator[Ground]:
+    if not tariff.contract.decline_arrears:
+        return
+    overdue = [
+        standing
+        for timeline in (own, *others)
+        if timeline.account.customer == own.account.customer
+        for standing in allocate(timeline.account, day).standings
+        if standing.is_overdue(day)
+    ]
+    if overdue:
+        yield Ground(
+            code="arrears",
+            clause=tariff.clauses.get("arrears"),
+            detail=f"¥{sum(standing.unpaid for standing in overdue):,} was unpaid past its due "
+            f"date on {day}, from invoice {overdue[0].debt.invoice}. This lapses once it is paid.",
+        )
+
+
+def _closed(day: date, tariff: Tariff) -> Iterator[Ground]:
+    closed_from = tariff.contract.closed_from
+    if closed_from and day >= closed_from:
+        yield Ground(
+            code="closed",
+            clause=tariff.clauses.get("closed"),
+            detail=f"{tariff.id} takes no applications from {closed_from}.",
+        )
+
+
+def _conditions(application: ApplicationMade, tariff: Tariff) -> Iterator[Ground]:
+    clause, facts = tariff.clauses.get("conditions"), application.facts or {}
+    if application.conditions_met is False:
+        yield Ground(code="conditions", clause=clause, detail="The conditions are not met.")
+    for condition in tariff.contract.conditions:
+        value = facts.get(condition.fact or "")
+        if value is not None and (
+            (condition.at_most is not None and value > condition.at_most)
+            or (condition.at_least is not None and value < condition.at_least)
+        ):
+            yield Ground(
+                code="conditions",
+                clause=condition.clause or clause,
+                detail=f"{condition.fact} is {value}. The condition is: {condition.text}",
+            )
+
+
+def _second_contract(
+    tariff: Tariff, start: date, own: Timeline, others: Sequence[Timeline]
+) -> Iterator[Ground]:
+    for timeline in others:
+        if timeline.account.premises != own.account.premises:
+            continue
+        for contract in timeline.contracts:
+            both = (tariff, _tariff_of(timeline, contract, start))
+            sole = next((each for each in both if each.contract.sole_contract), None)
+            if sole and (contract.end is None or start <= contract.end):
+                yield Ground(
+                    code="conditions",
+                    clause=sole.clauses.get("sole_contract"),
+                    detail=f"Account {timeline.account.id} has a contract at these premises, "
+                    f"and {sole.id} allows no second one.",
+                    lapses_on=contract.end and contract.end + DAY,
+                )
+
+
+def notice_grounds(
+    timeline: Timeline, contract: Contract, notice_on: date, last_day: date
+) -> tuple[Ground, ...]:
+    """Against leaving for another retailer, where the customer gives the notice."""
+    tariff = _tariff_of(timeline, contract, notice_on)
+    days, calendar = tariff.contract.switching_notice_days, timeline.calendar
+    if days is None:
+        return ()
+    month = calendar.cycle_of(notice_on + timedelta(days))
+    earliest = calendar.read_date(month)
+    if last_day >= earliest and last_day == calendar.read_date(calendar.cycle_of(last_day)):
+        return ()
+    while calendar.read_date(month) < last_day:
+        month = add_months(month, 1)
+    ground = Ground(
+        code="notice",
+        clause=tariff.clauses.get("notice"),
+        detail=f"The last day must be a regular read date at least {days} days after the notice "
+        f"of {notice_on}.",
+        lapses_on=calendar.read_date(month),
+    )
+    return (ground,)

@@ -1,0 +1,60 @@
+"""Contract periods: which tariff and plan an account is on, day by day."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from projections.account.state import Account, Change
+from projections.catalog import Catalog
+from projections.dates import DAY
+from projections.metering.calendar import ReadCalendar
+
+
+class Contract(Struct, frozen=True):
+    tariff: str
+    plan: str | None
+    start: date
+    end: date | None
+    began_by: Change
+    ended_by: Change | None
+
+    @property
+    def ends_supply(self) -> bool:
+        return self.ended_by is not None and self.ended_by.tariff is None
+
+
+class Timeline:
+    """An account's contracts, oldest first. Each ends where the next change takes effect."""
+
+    def __init__(self, account: Account, catalog: Catalog) -> None:
+        self.account = account
+        self.catalog = catalog
+        self.calendar = ReadCalendar(account, catalog)
+        self.changes = sorted(
+            ((self.effective_day(change), change) for change in account.changes),
+            key=lambda dated: dated[0],
+        )
+        self.contracts: list[Contract] = []
+        for index, (start, change) in enumerate(self.changes, start=1):
+            until, ended_by = self.changes[index] if index < len(self.changes) else (None, None)
+            if change.tariff and until != start:
+                end = until and until - DAY
+                self.contracts.append(
+                    Contract(change.tariff, change.plan, start, end, change, ended_by)
+                )
+
+    def effective_day(self, change: Change) -> date:
+        if change.day:
+            return change.day
+        if change.after_first_read_from:
+            month = self.calendar.cycle_of(change.after_first_read_from)
+        else:
+            assert change.after_read_of
+            month = change.after_read_of
+        return self.calendar.read_date(month) + DAY
+
+    def contract_on(self, day: date) -> Contract | None:
+        for contract in reversed(self.contracts):
+            if contract.start <= day:
+                return contract if contract.end is None or day <= contract.end else None
+        return None

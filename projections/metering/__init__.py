@@ -1,0 +1,1 @@
+"""Read dates, and the periods and usage that follow from the readings."""

@@ -1,0 +1,58 @@
+"""What needs a person: usage far from an account's own history, and reads not yet taken."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from decimal import Decimal
+
+from events.catalog import Retailer
+from projections.account.state import Usage
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY, add_months
+from projections.metering.periods import Metering
+
+HISTORY = timedelta(days=397)
+"""Thirteen months, so that the same season of last year is always in it."""
+
+
+def recent(usages: Iterable[Usage], day: date) -> tuple[Usage, ...]:
+    earliest = day - HISTORY
+    return tuple([usage for usage in usages if usage.end >= earliest])
+
+
+def unusual(usage: Usage, earlier: Iterable[Usage], retailer: Retailer) -> Decimal | None:
+    """The highest recent month, if this usage is far above it.
+
+    Low usage always passes, since an air conditioner can stand idle for months.
+    """
+    if usage.m3 <= retailer.unusual_margin_m3 or not (history := recent(earlier, usage.end)):
+        return None
+    peak = max(each.m3 * 30 / each.days for each in history)
+    monthly = usage.m3 * 30 / max(usage.days, 30)
+    far = monthly > peak * retailer.unusual_factor and monthly > peak + retailer.unusual_margin_m3
+    return peak if far else None
+
+
+def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
+    """The reads that were due before today and that billing is waiting for, with their kind."""
+    metering, calendar = Metering(timeline), timeline.calendar
+    closed = timeline.account.closed
+    read = {mark.on for mark in timeline.account.marks if mark.kind != "opening"}
+    opened = {mark.on for mark in timeline.account.marks if mark.kind == "opening"}
+    latest = max([*read, closed.through if closed else date.min])
+    missing = {period.end: "parallel" for period in metering.periods if period.unread}
+    for contract in timeline.contracts:
+        if closed and contract.end and contract.end <= closed.through:
+            continue
+        if not closed or contract.start > closed.through + DAY:
+            origin = contract.began_by.origin
+            if origin == "new" and contract.start not in opened:
+                missing[contract.start] = "opening"
+            elif origin == "switch" and contract.start - DAY not in read:
+                missing.setdefault(contract.start - DAY, "opening")
+        month = calendar.cycle_of(max(contract.start, latest + DAY))
+        while (day := calendar.read_date(month)) < min(today, contract.end or today):
+            missing.setdefault(day, "regular")
+            month = add_months(month, 1)
+        if contract.end and contract.end not in read:
+            missing[contract.end] = "closing"
+    return sorted((day, kind) for day, kind in missing.items() if day < today)

@@ -1,0 +1,148 @@
+"""Billing periods (料金算定期間) and their usage, from the marks at an account's meters."""
+
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from msgspec import Struct
+
+from events.errors import Refused
+from events.invoices import Dial, PeriodKind
+from projections.account.state import Mark, Usage
+from projections.contracts.timeline import Contract, Timeline
+from projections.dates import DAY, days_from
+from projections.metering.dials import Dials
+from projections.metering.estimates import EstimateKind, settle
+
+
+class Period(Struct):
+    start: date
+    end: date
+    contract: Contract
+    cycle: str
+    kind: PeriodKind
+    usage: Decimal
+    meters: int
+    retailer_delay: bool
+    interrupted_days: int
+    dials: tuple[Dial, ...]
+    read_versions: tuple[int, ...]
+    estimate: EstimateKind | None
+    unread: list[str]
+    """Parallel meters that have no reading at the period's end."""
+    problem: str | None
+    """Why the usage cannot be known yet."""
+
+    @property
+    def as_usage(self) -> Usage:
+        return Usage(self.end, days_from(self.start, self.end), self.usage)
+
+
+class Metering:
+    """Walks the marks in date order. Raises Refused where they contradict one another."""
+
+    def __init__(self, timeline: Timeline, through: date = date.max) -> None:
+        self._timeline = timeline
+        closed = timeline.account.closed
+        self.periods: list[Period] = []
+        self.earlier_usages = closed.usages if closed else ()
+        self.dials = Dials(closed.dials, closed.read_versions) if closed else Dials({}, ())
+        self.on_regular_read = closed.on_regular_read if closed else False
+        self.next_start = closed.through + DAY if closed and closed.dials else None
+        """The first day not yet in a period; None while there is no supply to measure."""
+        self._estimated: list[Period] = []
+        for day, marks in groupby(timeline.account.marks, key=lambda mark: mark.on):
+            if day <= through:
+                self._take_day(day, list(marks))
+
+    def _take_day(self, day: date, marks: list[Mark]) -> None:
+        contract = self._timeline.contract_on(day)
+        self._check_supply(day, contract, marks[0])
+        read = [mark for mark in marks if mark.kind in ("read", "carried", "estimated")]
+        for mark in marks:
+            if mark.kind == "opening":
+                self.next_start, self.on_regular_read = day, False
+            if mark.kind != "estimated":
+                self.dials.take(mark, measuring=self.next_start is not None)
+
+        cycle = next((mark.cycle for mark in read if mark.cycle), None)
+        carried = any(mark.kind == "carried" for mark in read)
+        if not read or not (cycle or carried or (contract and contract.end == day)):
+            return
+        if contract and not carried:
+            self._end_period(day, contract, cycle, marks)
+        self.next_start, self.on_regular_read = day + DAY, cycle is not None
+        if not self._estimated:
+            self.dials.restart()
+        if contract and contract.ends_supply and contract.end == day:
+            self.next_start, self.dials = None, Dials({}, ())
+
+    def _check_supply(self, day: date, contract: Contract | None, first: Mark) -> None:
+        on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
+        if not contract and not on_the_eve:
+            raise Refused(f"The meter has an entry on {day}, when the account has no contract.")
+        if self.next_start and (first.kind == "opening" or not contract):
+            raise Refused(f"The supply before {day} still lacks its closing reading.")
+        if first.kind == "opening" and contract and contract.start != day:
+            raise Refused(f"There is an opening reading on {day}, when no supply starts.")
+
+    def _end_period(
+        self, day: date, contract: Contract, cycle: str | None, marks: list[Mark]
+    ) -> None:
+        start = self.next_start or contract.start
+        estimated = any(mark.kind == "estimated" for mark in marks)
+        if estimated and contract.end == day and contract.ends_supply:
+            raise Refused(f"The closing reading on {day} cannot be an estimate.")
+        closing = cycle is None or (contract.end == day and contract.ends_supply)
+        unread = [] if estimated else self.dials.unread_in(marks)
+        period = Period(
+            start=start,
+            end=day,
+            contract=contract,
+            cycle=cycle or self._timeline.calendar.cycle_of(day),
+            kind="closing" if closing else "regular" if self.on_regular_read else "opening",
+            usage=self._estimate() if estimated else self.dials.used(),
+            meters=self.dials.count_on(marks),
+            retailer_delay=any(mark.retailer_delay for mark in marks),
+            interrupted_days=sum(
+                max(0, days_from(max(first, start), min(last, day)))
+                for first, last in self._timeline.account.interruptions
+            ),
+            dials=() if estimated else self.dials.stretches(),
+            read_versions=(marks[-1].version,) if estimated else self.dials.versions,
+            estimate="estimated" if estimated else None,
+            unread=unread,
+            problem=self._problem(start, day, contract, unread),
+        )
+        self.periods.append(period)
+        if estimated:
+            self._estimated.append(period)
+        elif self._estimated:
+            self._settle_estimates(period)
+
+    def _estimate(self) -> Decimal:
+        if not self.on_regular_read:
+            return Decimal(0)
+        if self.periods:
+            return self.periods[-1].usage
+        return self.earlier_usages[-1].m3 if self.earlier_usages else Decimal(0)
+
+    def _settle_estimates(self, real: Period) -> None:
+        # Until every meter is read, the total is too low to judge the estimates by.
+        if not real.problem:
+            settled = settle([period.usage for period in self._estimated], real.usage)
+            for period, (usage, kind) in zip([*self._estimated, real], settled, strict=True):
+                period.usage, period.estimate = usage, kind
+        self._estimated = []
+
+    def _problem(self, start: date, day: date, contract: Contract, unread: list[str]) -> str | None:
+        if self.next_start is None:
+            opening = start if contract.began_by.origin == "new" else start - DAY
+            return f"The opening reading, of {opening}, is missing."
+        if start < contract.start:
+            ended = self._timeline.contract_on(start)
+            last_day = ended.end if ended and ended.end else contract.start - DAY
+            return f"The contract changed after {last_day}, and that day's reading is missing."
+        if unread:
+            return f"Meter {', '.join(unread)} has no reading on {day}."
+        return None

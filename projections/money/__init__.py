@@ -1,0 +1,1 @@
+"""Deadlines, allocation of payments, late fees and the journal."""

@@ -1,0 +1,41 @@
+"""Payment deadlines on the holiday calendar."""
+
+from datetime import date, timedelta
+from functools import cache
+
+from events.catalog import Retailer
+from events.errors import Refused
+from events.tariff.rates import PaymentTerms
+from projections.dates import DAY
+
+_SATURDAY, _SUNDAY = 5, 6
+
+
+@cache
+def _national_holidays(year: int) -> frozenset[date]:
+    from holidays.countries.japan import Japan  # Slow to import, and most commands need no date.
+
+    # Past its range the library gives no holidays at all, without a word.
+    if not Japan.start_year <= year <= Japan.end_year:
+        raise Refused(
+            f"A deadline falls in {year}, and the holiday calendar covers only "
+            f"{Japan.start_year} to {Japan.end_year}."
+        )
+    # The bank category adds 31 December to 3 January.
+    return frozenset(Japan(years=year, categories=("public", "bank")))
+
+
+def is_holiday(day: date, retailer: Retailer) -> bool:
+    if day in _national_holidays(day.year):
+        return True
+    if day.weekday() >= (_SUNDAY if retailer.weekend == "sunday" else _SATURDAY):
+        return True
+    return any(day.isoformat().endswith(holiday) for holiday in retailer.holidays)
+
+
+def deadline(counted_from: date, days: int, terms: PaymentTerms, retailer: Retailer) -> date:
+    """Day 1 is the day after `counted_from`."""
+    day = counted_from + timedelta(days)
+    while terms.move_off_holidays and is_holiday(day, retailer):
+        day += DAY
+    return day

@@ -1,0 +1,114 @@
+"""The charge for one period. `explain` shows the very working that this returns."""
+
+from decimal import Decimal, localcontext
+
+from msgspec import Struct
+
+from events.errors import Refused
+from events.invoices import RatingInputs
+from events.tariff.rates import Table
+from events.tariff.schema import Tariff
+from projections.dates import days_from
+from projections.rating.fuel import Adjustment, adjustment
+from projections.rating.rounding import EXACT, tax_on, tax_within, to_sen, to_yen
+
+RULES_VERSION = 1
+"""Stored on each invoice. Raise it, and keep the old rule, when a change alters any amount."""
+
+
+class Working(Struct, frozen=True):
+    season: str | None
+    prorated_days: int | None
+    table: Table
+    by_low_usage: bool
+    base_unit_rate: Decimal
+    adjustment: Adjustment | None
+    adjusted_unit_rate: Decimal
+    subsidy: Decimal
+    unit_rate: Decimal
+    basic: Decimal
+    unrounded: Decimal
+    charge: int
+    tax: int
+
+
+def price(tariff: Tariff, inputs: RatingInputs) -> Working:
+    with localcontext(EXACT):
+        season = _season(tariff, inputs)
+        days = _prorated_days(tariff, inputs)
+        table, by_low_usage = _table(tariff, inputs, season, days)
+
+        base = table.unit[season or ""] if isinstance(table.unit, dict) else table.unit
+        fuel = adjustment(tariff.fuel, tariff.tax, inputs.prices or {}) if tariff.fuel else None
+        # Cutting the adjustment alone would overcharge whenever prices have fallen.
+        adjusted = to_sen(base + fuel.per_m3) if fuel else base
+        subsidy = _subsidy(tariff, inputs.subsidy)
+        unit_rate = adjusted - subsidy
+        if unit_rate < 0:
+            raise Refused(f"The unit rate comes to {unit_rate}: check the prices and the subsidy.")
+
+        basic = table.basic * (inputs.meters if tariff.basic_per_meter else 1)
+        if days is not None:
+            basic = to_sen(basic * days / tariff.proration.month_days)
+        unrounded = basic + unit_rate * inputs.usage
+        charge = to_yen(unrounded, tariff.rounding.charge)
+    if tariff.tax.included:
+        tax = tax_within(charge, tariff.tax.rate)
+    else:
+        tax = tax_on(charge, tariff.tax.rate)
+        charge += tax
+    return Working(
+        season, days, table, by_low_usage, base, fuel, adjusted, subsidy, unit_rate, basic,
+        unrounded, charge, tax,
+    )  # fmt: skip
+
+
+def _season(tariff: Tariff, inputs: RatingInputs) -> str | None:
+    if tariff.seasons is None:
+        return None
+    month = int(inputs.cycle[5:]) if tariff.seasons.by == "cycle" else inputs.end.month
+    return next(name for name, months in tariff.seasons.months.items() if month in months)
+
+
+def _prorated_days(tariff: Tariff, inputs: RatingInputs) -> int | None:
+    """The days to charge for (日割計算), or None for a whole month."""
+    rule = tariff.proration
+    days = days_from(inputs.start, inputs.end)
+    regular = inputs.period_kind == "regular"
+    short = days <= (rule.regular_up_to_days if regular else rule.opening_closing_up_to_days)
+    long = days >= rule.long_from_days and not inputs.retailer_delay
+    if not inputs.interrupted_days:
+        return days if short or long else None
+    if inputs.interrupted_days >= days:
+        return 0
+    return max(0, (days if short or long else rule.month_days) - inputs.interrupted_days)
+
+
+def _table(
+    tariff: Tariff, inputs: RatingInputs, season: str | None, days: int | None
+) -> tuple[Table, bool]:
+    """The one table for the whole usage, and whether the plan chose it for want of a band."""
+    plan = next((plan for plan in tariff.plans if plan.id == inputs.plan), None)
+    if tariff.plans and plan is None:
+        raise Refused(f"This version of {tariff.id} has no plan {inputs.plan}.")
+    month_days = tariff.proration.month_days
+
+    def within(limit: Decimal | None) -> bool:
+        # Multiplied out, so that the month's equivalent of the usage is never rounded.
+        return limit is None or inputs.usage * month_days <= limit * (
+            month_days if days is None else days
+        )
+
+    tables = [table for table in tariff.tables if table.serves(inputs.plan, season)]
+    if plan and plan.low_usage_table and tables[0].over and within(tables[0].over):
+        return next(table for table in tables if table.name == plan.low_usage_table), True
+    return next(table for table in tables if within(table.up_to)), False
+
+
+def _subsidy(tariff: Tariff, per_m3: Decimal | None) -> Decimal:
+    """The discount is published with tax, so rates without tax take it without."""
+    if not per_m3:
+        return Decimal(0)
+    if tariff.tax.included:
+        return per_m3
+    return to_sen(per_m3 / (1 + tariff.tax.rate), tariff.rounding.subsidy)

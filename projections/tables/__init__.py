@@ -1,0 +1,1 @@
+"""The read tables, written in the same transaction as their events."""
