@@ -1,0 +1,102 @@
+"""What every command shares: --db, --json, examples, and errors without a traceback."""
+
+import sys
+from collections.abc import Iterable
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import click
+from msgspec import json
+
+from events.errors import LedgerError
+from events.values import Value, parse_day
+
+if TYPE_CHECKING:
+    from ledger.api import Ledger
+
+
+class Command(click.Command):
+    def __init__(self, *args: Any, examples: Iterable[str] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.epilog = "\b\nExamples:\n" + "\n".join(f"  gas-ledger {line}" for line in examples)
+        self.params += [
+            click.Option(
+                ["--db"], metavar="URL|FOLDER", help="The ledger. Default: GAS_LEDGER_DB."
+            ),
+            click.Option(["--json"], is_flag=True, help="Print one JSON document."),
+        ]
+
+    def invoke(self, ctx: click.Context) -> Any:
+        ctx.meta["db"] = ctx.params.pop("db") or ctx.find_root().params.get("db")
+        ctx.meta["json"] = ctx.params.pop("json")
+        try:
+            return super().invoke(ctx)
+        except LedgerError as error:
+            if wants_json() and not ctx.meta.get("json begun"):
+                print_json({"error": str(error)})
+            raise click.ClickException(str(error)) from None
+
+
+class Group(click.Group):
+    command_class = Command
+
+
+def given_db() -> str | None:
+    db: str | None = click.get_current_context().meta["db"]
+    return db
+
+
+def open_ledger(*, create: bool = False) -> "Ledger":
+    from ledger.api import Ledger
+
+    ledger = Ledger(given_db(), source="command line", create=create)
+    return click.get_current_context().with_resource(ledger)
+
+
+def wants_json() -> bool:
+    return bool(click.get_current_context().meta["json"])
+
+
+def _as_plain(value: object) -> object:
+    if isinstance(value, Value):
+        return value.model_dump(mode="json")
+    raise NotImplementedError(type(value))
+
+
+_encoder = json.Encoder(enc_hook=_as_plain)
+
+
+def print_json(value: object) -> None:
+    click.echo(json.format(_encoder.encode(value)))
+
+
+def print_json_list(items: Iterable[object]) -> None:
+    """An item to a line, without holding them all."""
+    separator = b"[\n"
+    for item in items:
+        click.get_current_context().meta["json begun"] = True
+        sys.stdout.buffer.write(separator + _encoder.encode(item))
+        separator = b",\n"
+    sys.stdout.buffer.write(b"[]\n" if separator == b"[\n" else b"\n]\n")
+
+
+def _as_moment(text: str) -> int | datetime:
+    if text.isascii() and text.isdigit():
+        return int(text)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(
+            f"{text!r} is neither a position nor a time such as 2026-06-01T09:00"
+        ) from None
+    parse_day(moment.date())
+    is_whole_day = len(text) <= len("2026-06-01")
+    return datetime.combine(moment, datetime.max.time()) if is_whole_day else moment
+
+
+known_at_option = click.option(
+    "--known-at",
+    type=_as_moment,
+    metavar="POSITION|TIME",
+    help="As known at a position in the log, or a time (in Japan, unless it gives an offset).",
+)

@@ -1,0 +1,56 @@
+"""Commands that look at bills and accounts."""
+
+from datetime import date, datetime
+
+import click
+
+from events.values import parse_day
+from ledger.cli import common
+
+
+@click.command(cls=common.Command, examples=["bills --account 1001", "bills --known-at 120 --json"])
+@click.option("--account", help="Only this account's.")
+@common.known_at_option
+def bills(account: str | None, known_at: int | datetime | None) -> None:
+    """List invoices, and how each stands."""
+    invoices = common.open_ledger().bills(account, known_at=known_at)
+    if common.wants_json():
+        common.print_json_list(invoices)
+    else:
+        from ledger.cli.views.invoices import print_invoices
+
+        print_invoices(invoices, with_account=account is None)
+
+
+@click.group(cls=common.Group)
+def account() -> None:
+    """Show an account."""
+
+
+@account.command(examples=["account show 1001", "account show 1001 --on 2026-06-30"])
+@click.argument("account")
+@click.option("--on", type=parse_day, metavar="DATE", help="Leave out facts dated after this day.")
+@common.known_at_option
+def show(account: str, on: date | None, known_at: int | datetime | None) -> None:
+    """Show an account's holder, contracts, readings, invoices, payments and balance."""
+    summary = common.open_ledger().account(account, on=on, known_at=known_at)
+    if common.wants_json():
+        common.print_json(summary)
+    else:
+        from ledger.cli.views.account import print_account
+
+        print_account(summary)
+
+
+@click.command(cls=common.Command, examples=["explain 0000001001000001"])
+@click.argument("number")
+@common.known_at_option
+def explain(number: str, known_at: int | datetime | None) -> None:
+    """Show an invoice step by step, with its clauses, assumptions and events."""
+    explanation = common.open_ledger().explain(number, known_at=known_at)
+    if common.wants_json():
+        common.print_json(explanation)
+    else:
+        from ledger.cli.views.explanation import print_explanation
+
+        print_explanation(explanation)

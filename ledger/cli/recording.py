@@ -1,0 +1,89 @@
+"""The `record` command, and how outcomes are shown."""
+
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from events.errors import Refused
+from ledger.billing.report import BillRun
+from ledger.cli import common
+from ledger.explain.words import counted
+from ledger.recording.decision import Outcome
+
+_DUPLICATES_SHOWN = 20
+
+
+def _notes(outcome: Outcome) -> list[str]:
+    notes = []
+    for ground in outcome.reasons:
+        clause = f" ({ground.clause})" if ground.clause else ""
+        lapses = f" The first date it allows is {ground.lapses_on}." if ground.lapses_on else ""
+        notes.append(f"  {ground.code}{clause}: {ground.detail}{lapses}")
+    return notes + [f"  Note: {warning}" for warning in outcome.warnings]
+
+
+def print_outcome(outcome: Outcome, dry_run: bool = False) -> None:
+    if common.wants_json():
+        common.print_json(outcome)
+        return
+    if dry_run:
+        click.echo("Dry run, and nothing is recorded. It would say:")
+    click.echo("\n".join([outcome.message, *_notes(outcome)]))
+
+
+def confirm_corrections(preview: BillRun, *, ask: bool) -> None:
+    """Show the issued bills that a publication would change, and ask whether to go on."""
+    if not preview.corrected:
+        return
+    from ledger.cli.views.runs import print_corrections
+
+    print_corrections(preview, to_stderr=common.wants_json())
+    try:
+        agreed = not ask or click.confirm("Publish?", err=True)
+    except click.Abort:
+        agreed = False
+    if not agreed:
+        raise Refused("Nothing was published. To publish without being asked, give --yes.")
+
+
+@click.command(
+    cls=common.Command, examples=["record may.jsonl", "record may.jsonl --partial --json"]
+)
+@click.argument("file", type=click.Path(path_type=Path, allow_dash=True, readable=False))
+@click.option("--partial", is_flag=True, help="Record the good lines even if others are refused.")
+@click.option("--dry-run", is_flag=True, help="Say what would happen.")
+def record(file: Path, partial: bool, dry_run: bool) -> None:
+    """Record a file of commands, one JSON object to a line.
+
+    If any line is refused, nothing is recorded. A line is a command's name under "do" and its
+    options as keys: {"do":"pay","account":"1001","on":"2026-05-28","amount":5300}
+    """
+    outcomes = common.open_ledger().record(file, partial=partial, dry_run=dry_run)
+    counts = Counter(outcome.outcome for outcome in outcomes)
+    if common.wants_json():
+        common.print_json_list(outcomes)
+    else:
+        _print_lines(outcomes)
+    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "no commands"
+    if counts["refused"] and not partial:
+        summary = f"{counted(counts['refused'], 'line')} refused, so nothing was recorded"
+    elif dry_run:
+        summary = f"dry run, and nothing is recorded. It would be {summary}"
+    if counts["refused"]:
+        raise click.ClickException(f"{file}: {summary}.")
+    if not common.wants_json():
+        click.echo(f"{file}: {summary}.")
+
+
+def _print_lines(outcomes: list[Outcome]) -> None:
+    duplicates = 0
+    for outcome in outcomes:
+        duplicates += outcome.outcome == "duplicate"
+        if outcome.outcome == "duplicate" and duplicates > _DUPLICATES_SHOWN:
+            continue
+        if outcome.outcome != "recorded" or outcome.warnings:
+            heading = f"Line {outcome.line}, {outcome.outcome}: {outcome.message}"
+            click.echo("\n".join([heading, *_notes(outcome)]), err=outcome.outcome == "refused")
+    if duplicates > _DUPLICATES_SHOWN:
+        click.echo(f"{duplicates - _DUPLICATES_SHOWN:,} more are duplicates: --json lists all.")

@@ -1,0 +1,83 @@
+"""Commands that create a ledger or look after its server."""
+
+from pathlib import Path
+
+import click
+
+from events.errors import Refused
+from ledger.cli import common
+from ledger.database.folders import data_folder
+from ledger.database.location import describe, locate
+
+
+@click.command(cls=common.Command, examples=["demo", "demo --folder /tmp/gas-demo"])
+@click.option("--folder", type=click.Path(path_type=Path), help="Where to keep the sample ledger.")
+def demo(folder: Path | None) -> None:
+    """Build and bill a made-up ledger, apart from any real one.
+
+    It is built afresh each time, and takes no notice of GAS_LEDGER_DB or GAS_LEDGER_TODAY.
+    """
+    from ledger.api import Ledger
+    from ledger.cli.views.demo import print_tour
+    from ledger.demo.build import LAST_DAY, build
+
+    folder = (folder or data_folder() / "demo").resolve()
+    click.echo("Building a made-up ledger: every name, price and payment is invented.", err=True)
+    build(folder)
+    with Ledger(folder, today=LAST_DAY) as ledger:
+        if common.wants_json():
+            common.print_json({"db": str(folder), "today": LAST_DAY})
+        else:
+            print_tour(ledger, folder)
+
+
+@click.command(
+    cls=common.Command,
+    examples=["init --retailer tochigi-gas", "init --retailer tokyo-gas --retailer our-gas.toml"],
+)
+@click.option("--retailer", "retailers", multiple=True, metavar="ID|FILE", help="One to add.")
+@click.argument("more", nargs=-1, metavar="")
+def init(retailers: tuple[str, ...], more: tuple[str, ...]) -> None:
+    """Create the ledger, or add retailers to it.
+
+    These are bundled, each with its tariff: niigata-minami, sakata-gas, tatebayashi-gas,
+    tochigi-gas, tokyo-gas. Any other comes from a TOML file with its id and name.
+    """
+    from ledger.retailers import retailer_commands
+    from projections.catalog import Catalog
+
+    # Checked first, so that a mistyped id leaves no empty ledger behind.
+    retailer_commands([*retailers, *more], Catalog())
+    ledger = common.open_ledger(create=True)
+    outcomes = ledger.add_retailers(*retailers, *more)
+    place = describe(locate(common.given_db()))
+    if common.wants_json():
+        tariffs = sorted({tariff.id for tariff in ledger.tariffs()})
+        ids = [retailer.id for retailer in ledger.retailers()]
+        common.print_json(
+            {"db": place, "rehearsal": ledger.is_rehearsal, "retailers": ids, "tariffs": tariffs}
+        )
+        return
+    for outcome in outcomes:
+        click.echo(outcome.message)
+    click.echo(f"The {'rehearsal ' if ledger.is_rehearsal else ''}ledger at {place} is ready.")
+
+
+@click.group(cls=common.Group)
+def db() -> None:
+    """Look after the embedded server."""
+
+
+@db.command(examples=["db stop"])
+def stop() -> None:
+    """Stop the embedded server now. It also stops by itself, a minute after its last use."""
+    from ledger.database import embedded
+
+    location = locate(common.given_db())
+    if not isinstance(location, Path):
+        raise Refused(f"{describe(location)} is not an embedded server.")
+    stopped = embedded.stop(location)
+    if common.wants_json():
+        common.print_json({"stopped": stopped})
+    else:
+        click.echo(f"The server in {location} {'has stopped' if stopped else 'was not running'}.")

@@ -1,0 +1,177 @@
+"""Commands about tariffs."""
+
+import os
+import sys
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from events.errors import Refused, Unavailable
+from events.tariff.schema import Tariff
+from events.values import parse_day
+from ledger import bundled, quoting
+from ledger.cli import common
+from ledger.commands import PublishTariff
+from ledger.commands.parsing import parse
+from ledger.database.layout import Layout
+from ledger.database.location import locate
+from ledger.explain.rules import rules_of
+from ledger.files.toml import read_toml
+from projections.catalog import Catalog, catalog_of
+
+if TYPE_CHECKING:
+    from ledger.api import Ledger
+
+
+def _ledger_if_any() -> "Ledger | None":
+    location = locate(common.given_db())
+    try:
+        if isinstance(location, Path) and not Layout(location).has_data():
+            return None
+        return common.open_ledger()
+    except Unavailable as error:
+        click.echo(f"Going by the bundled tariffs. {error}", err=True)
+        return None
+
+
+def _is_file(name: str) -> bool:
+    return name.lower().endswith(".toml") or os.sep in name
+
+
+def _bundled_catalog(tariff_id: str) -> Catalog:
+    if found := bundled.tariff(tariff_id):
+        return catalog_of(found)
+    ids = ", ".join(each.id for each in bundled.tariffs())
+    raise Refused(f"{tariff_id} is not a file, a published tariff or a bundled one: {ids}.")
+
+
+def _find(name: str, on: date | None) -> Tariff:
+    """A file, else the ledger's tariff, else a bundled one."""
+    if _is_file(name):
+        return read_toml(Path(name), Tariff)
+    ledger = _ledger_if_any()
+    published = [each for each in ledger.tariffs() if each.id == name] if ledger else []
+    catalog = catalog_of(*published) if published else _bundled_catalog(name)
+    return catalog.version_on(name, on or date.max).tariff
+
+
+_on_option = click.option(
+    "--on", type=parse_day, metavar="DATE", help="The version in force then, not the newest."
+)
+
+
+@click.group(cls=common.Group)
+def tariff() -> None:
+    """Publish, list, show or export tariffs."""
+
+
+@tariff.command(examples=["tariff publish general.toml"])
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("--reason", help="Why. It is kept in the log.")
+@click.option(
+    "--yes", "-y", is_flag=True, help="Do not ask, where issued bills would be corrected."
+)
+def publish(file: Path, reason: str | None, yes: bool) -> None:
+    """Publish a tariff, or a new version of one, from a TOML file."""
+    from ledger.cli.recording import confirm_corrections, print_outcome
+
+    command = PublishTariff(tariff=read_toml(file, Tariff))
+    ledger = common.open_ledger()
+    if sys.stdin.isatty() and not yes:
+        confirm_corrections(ledger.preview(command), ask=True)
+    print_outcome(ledger.publish_tariff(file, reason=reason))
+
+
+@tariff.command("list", examples=["tariff list"])
+def list_tariffs() -> None:
+    """List the published versions, or with no ledger the bundled ones."""
+    ledger = _ledger_if_any()
+    tariffs = ledger.tariffs() if ledger else bundled.tariffs()
+    if common.wants_json():
+        common.print_json_list(tariffs)
+    else:
+        from ledger.cli.views.tariffs import print_tariffs
+
+        print_tariffs(tariffs)
+
+
+@tariff.command(examples=["tariff show sakata-home-heating", "tariff show draft.toml"])
+@click.argument("tariff")
+@_on_option
+def show(tariff: str, on: date | None) -> None:
+    """Show a tariff's rates, and each rule with its clause or the assumption behind it."""
+    found = _find(tariff, on)
+    if common.wants_json():
+        common.print_json({"tariff": found, "rules": list(rules_of(found).values())})
+    else:
+        from ledger.cli.views.tariffs import print_tariff
+
+        print_tariff(found)
+
+
+@tariff.command(examples=["tariff export tochigi-ac > tochigi-2027.toml"])
+@click.argument("tariff")
+@_on_option
+def export(tariff: str, on: date | None) -> None:
+    """Print a tariff as a file, with every setting, to edit and publish."""
+    import tomli_w
+
+    found = _find(tariff, on)
+    if common.wants_json():
+        common.print_json(found)
+    else:
+        data = found.model_dump(mode="json", exclude_none=True)
+        data["applies_from"] = found.applies_from.model_dump(exclude_none=True)
+        click.echo(tomli_w.dumps(data).encode(), nl=False)
+
+
+@click.command(
+    cls=common.Command,
+    examples=[
+        "quote tochigi-ac --plan 2 --end 2026-04-10 --usage 412 --lng 85940 --lpg 81040",
+        "quote draft.toml --end 2026-04-10 --usage 30",
+    ],
+)
+@click.argument("tariff")
+@click.option("--end", required=True, metavar="DATE", help="The period's last day.")
+@click.option("--usage", required=True, metavar="M3", help="Decimals count.")
+@click.option("--plan")
+@click.option("--lng", metavar="YEN", help="The three-month average per tonne.")
+@click.option("--lpg", metavar="YEN")
+@click.option("--propane", metavar="YEN")
+@click.option("--butane", metavar="YEN")
+@click.option("--subsidy", metavar="YEN", help="Per m³, with tax.")
+def quote(
+    tariff: str, end: str, usage: str, plan: str | None, subsidy: str | None, **fuels: str | None
+) -> None:
+    """Price one regular month. TARIFF is an id or a file.
+
+    Given its prices it needs no ledger. Without them, the ledger's prices and subsidy apply.
+    """
+    prices = {fuel: yen for fuel, yen in fuels.items() if yen is not None}
+    try:
+        given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
+        request = parse(quoting.QuoteRequest, given)
+    except Refused as refusal:
+        raise click.UsageError(str(refusal)) from None
+    result = _quote(tariff, request)
+    if common.wants_json():
+        common.print_json(result)
+    else:
+        from ledger.cli.views.explanation import print_quote
+
+        print_quote(result)
+
+
+def _quote(name: str, request: quoting.QuoteRequest) -> quoting.Quote:
+    if _is_file(name):
+        found = read_toml(Path(name), Tariff)
+        ledger = _ledger_if_any() if found.fuel and not request.prices else None
+    else:
+        ledger = _ledger_if_any()
+        if ledger and any(each.id == name for each in ledger.tariffs()):
+            return ledger.quote(name, **dict(request))
+        found = quoting.version_for(name, request.end, _bundled_catalog(name))
+    return ledger.quote(found, **dict(request)) if ledger else quoting.quote(found, request, None)

@@ -1,0 +1,49 @@
+"""What a bill run did."""
+
+from datetime import date
+
+from ledger.billing.report import BillRun, IssuedInvoice
+from ledger.cli.views.terminal import heading, print_table, say
+from ledger.explain.words import counted, yen
+
+_SHOWN = 20
+
+
+def _print_invoices(invoices: list[IssuedInvoice], count: int, to_stderr: bool = False) -> None:
+    rows = [
+        [each.account, each.number, each.kind, each.period_end, yen(each.total), each.corrects]
+        for each in invoices[:_SHOWN]
+    ]
+    linked = any(each.corrects for each in invoices[:_SHOWN])
+    headers = ["Account", "Invoice", "Kind", "Period end", "Total>", "Corrects" if linked else ""]
+    print_table(headers, rows, indent=2, to_stderr=to_stderr)
+    if count > len(rows):
+        say(f"  and {count - len(rows):,} more", to_stderr=to_stderr)
+
+
+def print_run(run: BillRun, today: date, dry_run: bool) -> None:
+    counts = f"{run.issued:,} issued, {run.corrected:,} corrected, {run.held:,} held"
+    title = "Dry run (nothing is recorded)" if dry_run else "Bill run"
+    say(f"{title} for {today}: {counts}; {yen(run.total)} in all.", "bold")
+    for label, invoices, count in (
+        ("Invoices", run.invoices, run.issued),
+        ("Corrections", run.corrections, run.corrected),
+    ):
+        if count:
+            heading(label)
+            _print_invoices(invoices, count)
+    if run.issued_late:
+        heading("Issued after their first deadline (waive-fee can set a late fee aside)")
+        _print_invoices(run.late_invoices, run.issued_late)
+    if run.held:
+        heading("Held")
+        rows = [[each.account, each.reason] for each in run.held_accounts[:_SHOWN]]
+        print_table(["Account", "Reason"], rows, indent=2)
+        if run.held > len(rows):
+            say(f"  and {run.held - len(rows):,} more: see `gas-ledger list held`")
+
+
+def print_corrections(preview: BillRun, to_stderr: bool) -> None:
+    count = counted(preview.corrected, "correction")
+    say(f"This changes issued bills. The next run would issue {count}:", to_stderr=to_stderr)
+    _print_invoices(preview.corrections, preview.corrected, to_stderr)

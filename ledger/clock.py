@@ -1,0 +1,21 @@
+"""The business date, which is the date in Japan whatever the host's time zone."""
+
+import os
+from datetime import date, datetime, timedelta, timezone
+
+from events.errors import Refused
+from events.values import parse_day
+
+JAPAN = timezone(timedelta(hours=9), "JST")
+
+
+def date_in_japan() -> date:
+    return datetime.now(JAPAN).date()
+
+
+def rehearsal_date() -> date | None:
+    given = os.environ.get("GAS_LEDGER_TODAY")
+    try:
+        return parse_day(given) if given else None
+    except ValueError as error:
+        raise Refused(f"GAS_LEDGER_TODAY: {error}") from None

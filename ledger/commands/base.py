@@ -1,0 +1,31 @@
+"""What every command has in common."""
+
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from events.values import Day, Id, Note, Text, Value
+
+Reason = Annotated[Note, Field(description="Why. It is kept in the log.")]
+OptionalReason = Annotated[Note | None, Field(description="Why. It is kept in the log.")]
+
+
+class Command(Value):
+    DO: ClassVar[str]
+    KNOWN_BY: ClassVar[frozenset[str] | None] = None
+    """Set where two equal commands can both be true: the fields that make them equal."""
+
+    key: Text | None = Field(default=None, description="Idempotency key: a repeat is a duplicate.")
+
+
+class AccountCommand(Command):
+    CONTRACTUAL: ClassVar[bool] = False
+    """Whether a check on another account could depend on it, or it on another account."""
+
+    account: Id = Field(description="The account number (お客さま番号).")
+
+
+class DatedCommand(AccountCommand):
+    """About something that has happened, so it is never dated after the business date."""
+
+    on: Day = Field(description="The day it happened.")

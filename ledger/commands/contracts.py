@@ -1,0 +1,153 @@
+"""Commands in the life of a contract."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from events.contracts import CancelReason
+from events.values import MAX_YEN, Day, Flag, Id, Month, Note, Text, Value, Volume, Yen, whole
+from ledger.commands.base import AccountCommand, DatedCommand, Reason
+from ledger.commands.meters import Confirmed, Meter, RolloverDigits
+
+Override = Annotated[
+    Note | None, Field(description="Accept despite the grounds to decline, for this reason.")
+]
+GeneralTariff = Annotated[
+    Id | None, Field(description="The general tariff to use, if the retailer has several.")
+]
+YenOrZero = Annotated[int, whole(0, MAX_YEN)]
+
+
+class Application(DatedCommand):
+    CONTRACTUAL = True
+
+    tariff: Id = Field(description="A tariff's id, or `general` for the retailer's general one.")
+    plan: Id | None = None
+    conditions_met: Flag | None = Field(
+        default=None, description="Whether the tariff's conditions (適用条件) are met."
+    )
+    facts: Annotated[dict[Id, Volume], Field(max_length=20)] | None = Field(
+        default=None, description="A figure to check a condition by, such as absorption_kw=90."
+    )
+    accepted_on: Day | None = Field(default=None, description="If later than the application.")
+    reading: Volume | None = Field(
+        default=None, description="The reading at the start, where that is not a regular read."
+    )
+    meter: Meter = None
+    reason: Literal["temporary-non-use"] | None = Field(
+        default=None, description="The change is for a change of equipment or for rebuilding."
+    )
+    override: Override = None
+    general_tariff: GeneralTariff = None
+
+
+class Apply(Application):
+    """Apply for a tariff (申込み), with new supply or without."""
+
+    DO = "apply"
+
+    gas_start: Day | None = Field(default=None, description="For new supply, the day gas starts.")
+
+
+class Switch(Application):
+    """Apply to change plan or tariff (契約種別の変更), or to move to the general tariff."""
+
+    DO = "switch"
+
+
+class UnpaidBill(Value):
+    period_end: Day
+    amount: YenOrZero
+    fees: YenOrZero = 0
+    period_start: Day | None = None
+    early_until: Day | None = None
+    due: Day | None = None
+    reference: Text | None = None
+
+
+class CarryOver(AccountCommand):
+    """Bring in a contract that began before the ledger. It is not judged as an application."""
+
+    DO = "carry-over"
+    CONTRACTUAL = True
+
+    tariff: Id
+    plan: Id | None = None
+    start: Day = Field(description="The day the contract began.")
+    term_ends: Month | None = Field(
+        default=None,
+        description="The month in which a term ends, if not counted as for a new contract.",
+    )
+    read_on: Day = Field(description="The day of the last regular read billed elsewhere.")
+    reading: Volume = Field(description="That day's reading.")
+    meter: Meter = None
+    unpaid: Annotated[tuple[UnpaidBill, ...], Field(max_length=120)] = Field(
+        default=(), description='An unpaid bill: {"period_end":"2026-03-10","amount":5300}.'
+    )
+    credit: Yen | None = Field(
+        default=None, description="Yen that the customer has paid in advance."
+    )
+
+
+class Cancel(AccountCommand):
+    """End supply (解約). For a day still to come, record the closing reading later with `read`."""
+
+    DO = "cancel"
+    CONTRACTUAL = True
+
+    on: Day = Field(description="The last day of supply.")
+    reason: CancelReason = "customer"
+    reading: Volume | None = Field(default=None, description="The closing reading.")
+    meter: Meter = None
+    rollover_digits: RolloverDigits = None
+    confirmed: Confirmed = False
+    notice_on: Day | None = Field(
+        default=None, description="The day notice was given, if not today."
+    )
+    notice_by_pipeline: Flag = Field(
+        default=False, description="The pipeline operator gave the notice."
+    )
+    override: Override = None
+
+
+class Withdraw(DatedCommand):
+    """Withdraw the latest application, switch or cancellation before it takes effect."""
+
+    DO = "withdraw"
+    CONTRACTUAL = True
+
+    reason: Reason
+    mistake: Flag = Field(
+        default=False, description="It was recorded in error: undo it even if in effect."
+    )
+
+
+class ObjectToRenewal(DatedCommand):
+    """Object to automatic renewal. The account moves to the general tariff when its term ends."""
+
+    DO = "object-to-renewal"
+    CONTRACTUAL = True
+
+    by: Literal["customer", "retailer"] = "customer"
+    general_tariff: GeneralTariff = None
+
+
+class EndTariff(DatedCommand):
+    """As the retailer, end a tariff. The general tariff applies after the next regular read."""
+
+    DO = "end-tariff"
+    CONTRACTUAL = True
+
+    reason: Literal["no-equipment", "refused-entry"]
+    general_tariff: GeneralTariff = None
+
+
+class FindIneligible(DatedCommand):
+    """Record that the conditions were not met, and back-bill (精算) at the general tariff."""
+
+    DO = "find-ineligible"
+    CONTRACTUAL = True
+
+    since: Day = Field(description="Periods that end after this day are re-rated.")
+    reason: Reason
+    general_tariff: GeneralTariff = None

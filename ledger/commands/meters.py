@@ -1,0 +1,117 @@
+"""Commands at the meter."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from events.values import Day, Flag, Id, Month, Volume, whole
+from ledger.commands.base import DatedCommand, OptionalReason, Reason
+
+Meter = Annotated[Id | None, Field(description="Which meter, where there are several.")]
+Reading = Annotated[Volume, Field(description="What the meter shows (指針), in m³.")]
+RolloverDigits = Annotated[
+    Annotated[int, whole(2, 9)] | None,
+    Field(description="The meter passed zero; it has this many whole digits."),
+]
+Confirmed = Annotated[Flag, Field(description="Vouch for the usage, even if it is unusual.")]
+Cycle = Annotated[
+    Month | None, Field(description="The month it is the read for, if not that of its date.")
+]
+_RETAILER_DELAY = "The retailer read late, so a long period is not prorated."
+
+
+class Read(DatedCommand):
+    """Record a month's regular read (検針), or an opening or closing reading still missing."""
+
+    DO = "read"
+
+    reading: Reading
+    meter: Meter = None
+    month: Cycle = None
+    rollover_digits: RolloverDigits = None
+    confirmed: Confirmed = False
+    retailer_delay: Flag = Field(default=False, description=_RETAILER_DELAY)
+
+
+class CorrectRead(DatedCommand):
+    """Correct the reading of a day. The next bill run issues the difference."""
+
+    DO = "correct-read"
+
+    reading: Reading
+    reason: Reason
+    meter: Meter = None
+    rollover_digits: RolloverDigits = None
+    retailer_delay: Flag | None = Field(default=None, description=_RETAILER_DELAY)
+
+
+class VoidRead(DatedCommand):
+    """Void a day's reading, estimate or exchange. Its bills are cancelled and replaced."""
+
+    DO = "void-read"
+
+    reason: Reason
+    meter: Meter = None
+
+
+class ConfirmRead(DatedCommand):
+    """Vouch for the unusual usage of the period that ends on a day."""
+
+    DO = "confirm-read"
+
+
+class Estimate(DatedCommand):
+    """The meter could not be read: bill the previous period's usage (推定検針)."""
+
+    DO = "estimate"
+
+    month: Cycle = None
+
+
+class ExchangeMeter(DatedCommand):
+    """Record a meter exchange (メーター交換). Give a reason to replace that day's exchange."""
+
+    DO = "exchange-meter"
+
+    old_reading: Volume = Field(description="The last reading of the old meter.")
+    new_reading: Volume = Field(description="The first reading of the new one.")
+    meter: Meter = None
+    rollover_digits: RolloverDigits = None
+    reason: OptionalReason = None
+
+
+class AddMeter(DatedCommand):
+    """Add a parallel meter. An account's first meter is called 1 unless it was named."""
+
+    DO = "add-meter"
+
+    meter: Id
+    reading: Reading
+
+
+class RemoveMeter(DatedCommand):
+    """Remove a parallel meter, with its last reading."""
+
+    DO = "remove-meter"
+
+    meter: Id
+    reading: Reading
+    rollover_digits: RolloverDigits = None
+
+
+class Interrupt(DatedCommand):
+    """Record an interruption of supply (供給中止), which lowers the basic charge."""
+
+    DO = "interrupt"
+
+    on: Day = Field(description="The first day without gas.")
+    last_day: Day = Field(description="The last day without gas.")
+    reason: Reason
+
+
+class VoidInterruption(DatedCommand):
+    """Void the interruption that was recorded as beginning on a day."""
+
+    DO = "void-interruption"
+
+    reason: Reason

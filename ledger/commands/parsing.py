@@ -1,0 +1,49 @@
+"""From plain data to checked models, with errors that name the field."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from events.errors import Refused
+from events.values import shown
+from ledger import commands
+from ledger.commands.base import Command
+
+M = TypeVar("M", bound=BaseModel)
+
+COMMANDS: dict[str, type[Command]] = {
+    model.DO: model for model in vars(commands).values() if hasattr(model, "DO")
+}
+
+_MESSAGES = {"extra_forbidden": "unknown key", "missing": "is required"}
+_MOST_PROBLEMS = 20
+
+
+def parse_command(data: Mapping[str, object]) -> Command:
+    do = data.get("do")
+    if not isinstance(do, str) or do not in COMMANDS:
+        close = get_close_matches(str(do)[:40], COMMANDS, 1)
+        hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(COMMANDS)}"
+        raise Refused(f"do: {'is required' if do is None else f'{shown(do)} is unknown'}; {hint}")
+    return parse(COMMANDS[do], {name: value for name, value in data.items() if name != "do"})
+
+
+def parse(model: type[M], data: object) -> M:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        problems = []
+        for problem in error.errors()[:_MOST_PROBLEMS]:
+            place = "".join(map(_step, problem["loc"])).lstrip(".")
+            message = _MESSAGES.get(problem["type"], problem["msg"].removeprefix("Value error, "))
+            problems.append(f"{place}: {message}" if place else message)
+        raise Refused("; ".join(problems)) from None
+
+
+def _step(step: str | int) -> str:
+    """Items are counted from 1, as a person counts them."""
+    if isinstance(step, int):
+        return f"[{step + 1}]"
+    return "" if step in ("", "[key]", "by season") else f".{shown(step).strip(chr(39))}"

@@ -1,0 +1,1 @@
+"""Reaching PostgreSQL: a server given by URL, or the embedded one."""

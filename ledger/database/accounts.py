@@ -1,0 +1,74 @@
+"""Loading accounts' state, from snapshots or by replay."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from itertools import groupby
+
+from msgspec import Struct
+from sqlalchemy import Connection, select
+
+from events.errors import Refused
+from events.store import log
+from events.store.tables import among
+from projections.account import snapshot
+from projections.account.fold import replay
+from projections.account.state import Account
+from projections.tables.schema import account_state
+
+_STREAMS_AT_ONCE = 100
+
+Snapshot = tuple[str, Account | None, date | None, str | None]
+"""An account's id, its state unless that must be replayed, its next work date and its hold."""
+
+
+class Loaded(Struct):
+    account: Account
+    next_work: date | None = None
+    held: str | None = None
+
+
+def no_such_account(account: str) -> Refused:
+    return Refused(f"There is no account {account}.")
+
+
+def histories(
+    connection: Connection, accounts: Collection[str], up_to_position: int | None = None
+) -> Iterator[list[log.StoredEvent]]:
+    """Each account's events, in account order, holding only a few accounts' in memory."""
+    streams = sorted(map(log.account_stream, accounts))
+    for first in range(0, len(streams), _STREAMS_AT_ONCE):
+        some = streams[first : first + _STREAMS_AT_ONCE]
+        events = log.read(connection, some, up_to_position=up_to_position)
+        yield from (list(stream) for _, stream in groupby(events, key=lambda each: each.stream))
+
+
+def replayed(connection: Connection, accounts: Collection[str]) -> Iterator[Account]:
+    for history in histories(connection, accounts):
+        yield replay(stored.event for stored in history)
+
+
+def snapshots(
+    connection: Connection, accounts: Collection[str], *, lock: bool
+) -> Iterator[Snapshot]:
+    state = account_state.c
+    query = select(state.account, state.snapshot, state.next_work, state.held).where(
+        among(state.account, accounts)
+    )
+    if lock:
+        # Always in the same order, so that two writers cannot each wait for the other.
+        query = query.order_by(state.account).with_for_update()
+    for account, stored, next_work, held in connection.execute(query).all():
+        yield account, snapshot.decode(stored), next_work, held
+
+
+def load(connection: Connection, accounts: Collection[str], *, lock: bool) -> dict[str, Loaded]:
+    """Those of the accounts that exist."""
+    loaded, to_replay = {}, {}
+    for account_id, account, next_work, held in snapshots(connection, accounts, lock=lock):
+        if account:
+            loaded[account_id] = Loaded(account, next_work, held)
+        else:
+            to_replay[account_id] = (next_work, held)
+    for account in replayed(connection, to_replay):
+        loaded[account.id] = Loaded(account, *to_replay[account.id])
+    return loaded

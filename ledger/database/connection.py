@@ -1,0 +1,144 @@
+"""Transactions on one ledger's database."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import psycopg
+from psycopg import errors
+from sqlalchemy import Connection, create_engine, func, select
+from sqlalchemy.exc import DBAPIError
+
+from events.errors import LedgerError, Unavailable
+from events.store import log, schema
+from ledger.database.embedded import EmbeddedServer
+from ledger.database.layout import Layout
+from ledger.database.location import Location, describe
+from projections.catalog import Catalog, evolve
+
+T = TypeVar("T")
+
+_OLDEST_SERVER = 150000
+_ATTEMPTS = 20
+_SCHEMA_LOCK = 0x6761_7301
+
+# An acknowledged fact must survive a crash even where the server's default says otherwise.
+_SESSION = """
+    SELECT set_config('jit', 'off', false), set_config('DateStyle', 'ISO', false),
+        set_config('client_encoding', 'UTF8', false),
+        CASE current_setting('synchronous_commit')
+            WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END
+"""
+
+
+class NoLedger(Unavailable):
+    def __init__(self, location: Location) -> None:
+        super().__init__(
+            f"There is no ledger at {describe(location)}. Create one with "
+            "`gas-ledger init --retailer ID`, or try `gas-ledger demo`."
+        )
+
+
+class Database:
+    def __init__(self, location: Location, *, create: bool = False) -> None:
+        self.location = location
+        self._server = None
+        if isinstance(location, Path):
+            if not create and not Layout(location).has_data():
+                raise NoLedger(location)
+            self._server = EmbeddedServer(location)
+        self._catalog = Catalog()
+        # The locking relies on each statement seeing all that was committed before it.
+        self._engine = create_engine(
+            "postgresql+psycopg://",
+            creator=self._connect,
+            isolation_level="READ COMMITTED",
+            pool_pre_ping=True,
+            use_native_hstore=False,
+        )
+
+    def close(self) -> None:
+        self._engine.dispose()
+        if self._server:
+            self._server.close()
+
+    def _connect(self) -> psycopg.Connection[Any]:
+        connection = self._server.connect() if self._server else _connect_to(str(self.location))
+        connection.execute(_SESSION)
+        connection.commit()
+        # A prepared plan made while the tables were small would go on scanning them.
+        connection.prepare_threshold = None
+        return connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        try:
+            with self._engine.begin() as connection:
+                yield connection
+        except (DBAPIError, psycopg.Error) as error:
+            cause = error.orig if isinstance(error, DBAPIError) else error
+            if isinstance(cause, errors.DeadlockDetected):
+                raise log.Conflict(str(cause)) from error
+            raise Unavailable(
+                f"The database at {describe(self.location)} failed: {str(cause).strip()}\n"
+                "Run the same command again: what was recorded is not recorded twice."
+            ) from error
+
+    def retrying(self, work: Callable[[Connection], T]) -> T:
+        """Run work in a transaction, again from the start if another writer got in first."""
+        for attempt in range(_ATTEMPTS):
+            try:
+                with self.transaction() as connection:
+                    return work(connection)
+            except log.Conflict:
+                time.sleep(random.uniform(0, 0.01 * attempt))
+        raise LedgerError(f"Other writers got in first {_ATTEMPTS} times running. Try again.")
+
+    def catalog(self, connection: Connection) -> Catalog:
+        """As committed. Ask before writing, as the answer is kept for later transactions."""
+        catalog = self._catalog
+        for stored in log.read(connection, [log.CATALOG], after_version=catalog.version):
+            catalog = evolve(catalog, stored.event)
+        self._catalog = catalog
+        return catalog
+
+    def check_schema(self, connection: Connection, *, create: bool = False) -> bool:
+        """True if the schema was created just now."""
+        if create:
+            # Two `init` commands at once would both find no schema.
+            connection.execute(select(func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
+        revision = schema.stored_revision(connection)
+        if revision is None and not create:
+            raise NoLedger(self.location)
+        if revision is None:
+            schema.migrate(connection)
+        elif revision != schema.REVISION:
+            raise Unavailable(
+                f"The ledger at {describe(self.location)} has format {revision}, and this program "
+                f"knows only {schema.REVISION}. Upgrade gas-ledger."
+            )
+        return revision is None
+
+
+def _connect_to(url: str) -> psycopg.Connection[Any]:
+    try:
+        options: dict[str, Any] = {"connect_timeout": 10} | psycopg.conninfo.conninfo_to_dict(url)
+    except psycopg.Error:
+        # The library's message would quote the password.
+        raise Unavailable(f"{describe(url)} is not a valid PostgreSQL URL.") from None
+    try:
+        connection = psycopg.connect(**options)
+    except psycopg.Error as error:
+        reason = str(error).strip().splitlines()[0]
+        raise Unavailable(f"Cannot connect to {describe(url)}: {reason}") from None
+    server = connection.info
+    if (
+        server.server_version < _OLDEST_SERVER
+        or server.parameter_status("server_encoding") != "UTF8"
+    ):
+        connection.close()
+        raise Unavailable(f"{describe(url)} must be a UTF8 database on PostgreSQL 15 or later.")
+    return connection

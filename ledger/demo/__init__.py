@@ -1,0 +1,1 @@
+"""A made-up ledger to try things on."""

@@ -1,0 +1,1 @@
+"""Putting rules and calculations into words, with their clauses."""

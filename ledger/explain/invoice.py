@@ -1,0 +1,216 @@
+"""One invoice, step by step, with its clauses and the events that it came from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import select
+
+from events.errors import LedgerError, Refused
+from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
+from events.payments import CreditCarriedOver, FeeWaived, PaymentAssigned
+from events.store import log
+from events.values import shown
+from ledger.explain.events import describe
+from ledger.explain.paying import add_deadlines, add_fee, add_payments
+from ledger.explain.rating import add_metering, add_rating
+from ledger.explain.rules import Rule
+from ledger.explain.steps import Step, Steps
+from ledger.explain.words import percent, yen
+from ledger.queries.invoices import Invoice, invoices_of
+from ledger.queries.moment import Moment
+from projections.account.fold import replay
+from projections.billing.bills import bills_in
+from projections.contracts.timeline import Timeline
+from projections.money.allocation import Standing, allocate
+from projections.money.fees import fee
+from projections.rating.charge import price
+from projections.tables.schema import invoice as invoice_table
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    title: str
+    steps: list[Step]
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    position: int
+    what: str
+    recorded_at: datetime
+    actor: str
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    invoice: Invoice
+    sections: list[Section]
+    assumptions: list[Rule]
+    events: list[Source]
+
+
+def explain(moment: Moment, number: str) -> Explanation:
+    columns = invoice_table.c
+    query = select(columns.account, columns.version).where(columns.number == number)
+    found = moment.connection.execute(query).first() if number.isdigit() else None
+    history = next(moment.histories([found.account]), []) if found else []
+    if found is None or len(history) < found.version:
+        raise Refused(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
+    return _Explainer(moment, history, found.version).explanation()
+
+
+class _Explainer:
+    def __init__(self, moment: Moment, history: list[log.StoredEvent], version: int) -> None:
+        events = [stored.event for stored in history]
+        self._moment, self._catalog, self._history = moment, moment.catalog, history
+        self._now, self._at_issue = replay(events), replay(events[:version])
+        self._invoice: InvoiceIssued = self._at_issue.invoices[-1]
+        self._sections: list[tuple[str, Steps]] = []
+        self._versions = {version}
+        self._catalog_versions: set[int | None] = set()
+        self._payments: set[str] = set()
+        self._fees_on: set[str] = set()
+
+    def explanation(self) -> Explanation:
+        invoice = self._invoice
+        for rated in invoice.rated:
+            self._rating(rated)
+        for line in invoice.fees:
+            self._carried_fee(line)
+        self._totals()
+        self._payment()
+        views = invoices_of(self._now, self._catalog, self._moment.today)
+        assumed = {rule: None for _, steps in self._sections for rule in steps.assumptions.values()}
+        return Explanation(
+            invoice=next(view for view in views if view.number == invoice.number),
+            sections=[Section(title, each.steps) for title, each in self._sections if each.steps],
+            assumptions=list(assumed),
+            events=self._sources(),
+        )
+
+    def _section(self, title: str, tariff_version: int) -> Steps:
+        self._catalog_versions.add(tariff_version)
+        steps = Steps(self._catalog.published_tariffs[tariff_version])
+        self._sections.append((title, steps))
+        return steps
+
+    def _rating(self, rated: RatedPeriod) -> None:
+        inputs = rated.inputs
+        tariff = self._catalog.published_tariffs[inputs.tariff_version]
+        working = price(tariff, inputs)
+        if (working.charge, working.tax) != (rated.charge, rated.tax):
+            raise LedgerError(
+                f"Invoice {self._invoice.number} was issued for {yen(rated.charge)}, but its "
+                f"recorded inputs give {yen(working.charge)}."
+            )
+        plan = f", plan {inputs.plan}" if inputs.plan else ""
+        steps = self._section(
+            f"Charge under {tariff.name} ({tariff.id}{plan})", inputs.tariff_version
+        )
+        add_metering(steps, rated)
+        add_rating(steps, inputs, working)
+        self._versions.update(rated.read_versions)
+        self._catalog_versions.update([inputs.prices_version, inputs.subsidy_version])
+        if contract := Timeline(self._at_issue, self._catalog).contract_on(inputs.end):
+            self._versions.add(contract.began_by.version)
+
+    def _carried_fee(self, line: FeeLine) -> None:
+        standings = allocate(self._at_issue, self._invoice.on).standings
+        for standing in standings:
+            debt = standing.debt
+            if (debt.kind, debt.invoice) == ("charge", line.invoice):
+                steps = self._section(f"Late fee on invoice {debt.invoice}", debt.tariff_version)
+                add_fee(steps, standing, fee(standing, self._catalog))
+                if billed := debt.fee_invoiced - line.amount:
+                    how = (
+                        "taken back"
+                        if standing.settled_on
+                        else "taken back, as the charge is unpaid again"
+                    )
+                    steps.add("Billed before", how, yen(-billed), "corrections")
+                self._cite(standing)
+
+    def _totals(self) -> None:
+        invoice = self._invoice
+        steps = self._section("Invoice", invoice.tariff_version)
+        if invoice.kind in ("correction", "cancellation") and invoice.corrects:
+            bill = bills_in(self._at_issue.invoices)[invoice.corrects]
+            billed = bill.charge - invoice.charge
+            how = f"{bill.charge:,} owed − {billed:,} billed on {invoice.corrects}"
+            steps.add("Difference 差額", how, yen(invoice.charge), "corrections")
+        elif invoice.kind == "back-billing":
+            general = sum(rated.charge for rated in invoice.rated)
+            how = f"{general:,} at the general tariff − {general - invoice.charge:,} charged"
+            self._back_billing(how)
+        elif invoice.kind == "opening":
+            steps.add("Charge 料金", "billed before the ledger", yen(invoice.charge))
+        elif invoice.corrects:
+            steps.add("Replaces", f"{invoice.corrects}, which is cancelled", "", "corrections")
+        for line in invoice.fees:
+            whose = f"on invoice {line.invoice}" if line.invoice else "from before the ledger"
+            taxed = "taxable" if line.tax_rate is not None else "no tax"
+            steps.add("Carried fee", f"{whose}; {taxed}", yen(line.amount), "carry")
+        steps.add("Total 請求額", "charge + carried fees", yen(invoice.total))
+        for tax in invoice.taxes:
+            how = f"{percent(tax.rate)} within {tax.taxable:,}, rounded once for the bill"
+            steps.add("Stated tax 消費税額", how, yen(tax.tax))
+        add_deadlines(steps, invoice, self._at_issue)
+
+    def _back_billing(self, how: str) -> None:
+        """Under the clause of the tariff that the customer was on, not of the general one."""
+        invoice = self._invoice
+        end = invoice.period_end or invoice.on
+        contract = Timeline(self._at_issue, self._catalog).contract_on(end)
+        assert contract is not None
+        steps = self._section(
+            "Back-billing", self._catalog.version_on(contract.tariff, end).version
+        )
+        steps.add("Difference 精算", how, yen(invoice.charge), "back_billing")
+        self._sections[-2:] = reversed(self._sections[-2:])
+        self._versions.update(finding.version for finding in self._at_issue.findings)
+
+    def _payment(self) -> None:
+        invoice, today = self._invoice, self._moment.today
+        steps = self._section(f"Payment, as of {today}", invoice.tariff_version)
+        for later in self._now.invoices:
+            if later.corrects == invoice.number and later.kind != "gas":
+                steps.add(
+                    "Amended", f"by {later.kind} {later.number}", yen(later.charge), "corrections"
+                )
+        for standing in allocate(self._now).standings:
+            if standing.debt.invoice == invoice.number:
+                add_payments(steps, standing)
+                self._cite(standing)
+                if standing.debt.kind == "charge":
+                    add_fee(steps, standing, fee(standing, self._catalog, today))
+        for later in self._now.invoices:
+            for line in later.fees:
+                if line.invoice == invoice.number:
+                    steps.add("Fee billed", f"on invoice {later.number}", yen(line.amount), "carry")
+
+    def _cite(self, standing: Standing) -> None:
+        self._payments.update(part.payment.id for part in standing.parts)
+        self._fees_on.add(standing.debt.invoice)
+
+    def _sources(self) -> list[Source]:
+        cited = [
+            stored
+            for stored in log.read(self._moment.connection, [log.CATALOG])
+            if stored.version in self._catalog_versions
+        ]
+        for stored in self._history:
+            event = stored.event
+            if (
+                stored.version in self._versions
+                or (
+                    isinstance(event, PaymentAssigned | CreditCarriedOver)
+                    and event.payment in self._payments
+                )
+                or (isinstance(event, FeeWaived) and event.invoice in self._fees_on)
+            ):
+                cited.append(stored)
+        return [
+            Source(each.position, describe(each.event), each.recorded_at, each.actor, each.source)
+            for each in sorted(cited, key=lambda each: each.position)
+        ]

@@ -1,0 +1,150 @@
+"""Each rule that a tariff is billed by: what it does, what it rests on, and how to change it."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from events.tariff.schema import RuleName, Tariff
+from ledger.explain.words import ROUNDED, counted, months_text, percent
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """`basis` is `stated` in the tariff, industry `practice`, or our `reading`."""
+
+    name: str
+    behaviour: str
+    clause: str | None
+    basis: str
+    note: str | None
+    change_with: str | None
+
+
+_Applied = tuple[RuleName, object, dict[str, object]]
+"""A rule that applies, the setting that picks its sentence, and the values that go in it."""
+
+_CHANGES = {"plan": "of plan", "optional-tariff": "to another optional tariff"}
+
+
+@cache
+def _wording() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def rules_of(tariff: Tariff) -> dict[RuleName, Rule]:
+    rules = {}
+    for name, setting, values in (*_rating(tariff), *_paying(tariff), *_contracts(tariff)):
+        wording = _wording()[name]
+        says = wording["says"] if setting is None else wording["says"][str(setting)]
+        clause, assumption = tariff.clauses.get(name), tariff.assumptions.get(name)
+        unless_assumed = "stated" if clause else wording.get("assumed", "stated")
+        rules[name] = Rule(
+            name,
+            says.format_map(values),
+            clause,
+            assumption.mark if assumption else unless_assumed,
+            assumption.note if assumption else None,
+            wording.get("change_with"),
+        )
+    return rules
+
+
+def _rule(name: RuleName, setting: object = None, **values: object) -> _Applied:
+    return name, setting, values
+
+
+def _rating(tariff: Tariff) -> Iterator[_Applied]:
+    applies, tax = tariff.applies_from, tariff.tax
+    edge = "end" if applies.period_end else "start"
+    yield _rule(
+        "version", "continuing" if applies.continuing_after_next_read else edge, day=applies.day
+    )
+    yield _rule("usage")
+    yield _rule("estimate")
+    if seasons := tariff.seasons:
+        listed = [f"{name} is {months_text(months)}" for name, months in seasons.months.items()]
+        yield _rule("season", seasons.by, seasons="; ".join(listed))
+        if seasons.by == "cycle":
+            yield _rule("cycle")
+    yield _rule("table")
+    if low := [f"{p.low_usage_table} in plan {p.id}" for p in tariff.plans if p.low_usage_table]:
+        yield _rule("low_usage_table", tables=", ".join(low))
+    if fuel := tariff.fuel:
+        weighted = " + ".join(f"{name.upper()} × {weight}" for name, weight in fuel.weights.items())
+        cap = f" It is capped at {fuel.cap:,}." if fuel.cap else ""
+        yield _rule("window")
+        yield _rule("average", fuel.round_average, weighted=weighted, cap=cap)
+        yield _rule("variation", base_price=fuel.base_price)
+        yield _rule("unit_rate", tax.included, coefficient=fuel.coefficient, with_tax=1 + tax.rate)
+    yield _rule("subsidy", tax.included, rounded=ROUNDED[tariff.rounding.subsidy])
+    yield _rule("basic", tariff.basic_per_meter)
+    yield _rule("proration", **dict(tariff.proration))
+    yield _rule("charge")
+    yield _rule("charge_rounding", rounded=ROUNDED[tariff.rounding.charge])
+    yield _rule("tax", tax.included, rate=percent(tax.rate))
+
+
+def _paying(tariff: Tariff) -> Iterator[_Applied]:
+    terms = tariff.payment
+    moved = ", or the next day that is no holiday" if terms.move_off_holidays else ""
+    yield _rule("obligation", terms.counted_from)
+    if late := terms.late_charge:
+        yield _rule("early_deadline", days=late.early_days, moved=moved)
+    yield _rule("due", days=terms.due_days, moved=moved)
+    if terms.move_off_holidays:
+        yield _rule("holidays")
+    if late:
+        yield _rule("late_charge", tariff.tax.included, rate=percent(late.rate))
+        yield _rule("late_charge_rounding", rounded=ROUNDED[tariff.rounding.late_charge])
+    if interest := terms.interest:
+        yield _rule("interest", rate=percent(interest.daily_rate))
+        yield _rule("grace", interest.grace_days > 0, days=interest.grace_days)
+        yield _rule("part_payments")
+    yield _rule("allocation")
+    if late or interest:
+        yield _rule("late_debit", terms.excuse_late_debit)
+        yield _rule("carry", terms.carry_fees)
+    yield _rule("corrections")
+
+
+def _contracts(tariff: Tariff) -> Iterator[_Applied]:
+    rules = tariff.contract
+    if tariff.plans:
+        advice = "".join(
+            f" Plan {plan.id} is advised from {plan.advised_from_annual_m3:,} m³ a year."
+            for plan in tariff.plans
+            if plan.advised_from_annual_m3
+        )
+        yield _rule("plans", plans=" or ".join(plan.id for plan in tariff.plans), advice=advice)
+    if rules.conditions:
+        yield _rule("conditions", conditions=" ".join(each.text for each in rules.conditions))
+    if rules.closed_from:
+        yield _rule("closed", day=rules.closed_from)
+    if rules.decline_arrears:
+        yield _rule("arrears")
+    if restriction := rules.reapplication:
+        also = "".join(f" It also covers {other}." for other in restriction.also_covers)
+        yield _rule("reapplication", years=counted(restriction.years, "year"), also=also)
+    if rules.decline_mid_term:
+        changes = " or ".join(_CHANGES[change] for change in rules.decline_mid_term)
+        yield _rule("mid_term_switch", changes=changes)
+    if rules.sole_contract:
+        yield _rule("sole_contract")
+    yield _rule("new_supply", rules.new_supply)
+    yield _rule("start", rules.start)
+    term = rules.term
+    yield _rule("term", term is not None, months=term and term.new_months)
+    if term:
+        yield _rule("switch_term", term.switch_counts_from, months=term.switch_months)
+        yield _rule("renewal", months=term.renewal_months)
+    yield _rule("cancellation")
+    if rules.switching_notice_days is not None:
+        yield _rule("notice", days=rules.switching_notice_days)
+    yield _rule("transfer", rules.transfer_needs_consent)
+    if rules.retailer_may_end:
+        yield _rule("retailer_end", reasons=", ".join(rules.retailer_may_end))
+    if rules.back_billing:
+        yield _rule("back_billing")

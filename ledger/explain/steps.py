@@ -1,0 +1,32 @@
+"""A step of a calculation, tied to the rule behind it."""
+
+from dataclasses import dataclass
+
+from events.tariff.schema import RuleName, Tariff
+from ledger.explain.rules import Rule, rules_of
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    name: str
+    working: str
+    result: str
+    clause: str | None = None
+    assumed: bool = False
+
+
+class Steps:
+    """Gathers steps under one tariff, and the assumptions that they rest on."""
+
+    def __init__(self, tariff: Tariff) -> None:
+        self.tariff = tariff
+        self.steps: list[Step] = []
+        self.assumptions: dict[str, Rule] = {}
+        self._rules = rules_of(tariff)
+
+    def add(self, name: str, working: str, result: object, *rule_names: RuleName) -> None:
+        rules = [self._rules[each] for each in rule_names if each in self._rules]
+        assumed = {rule.name: rule for rule in rules if rule.basis != "stated"}
+        self.assumptions |= assumed
+        clause = ", ".join(dict.fromkeys(rule.clause for rule in rules if rule.clause))
+        self.steps.append(Step(name, working, str(result), clause or None, bool(assumed)))

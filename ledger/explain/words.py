@@ -1,0 +1,31 @@
+"""Numbers and months as they are written in explanations."""
+
+from calendar import month_abbr
+from decimal import Decimal
+from itertools import pairwise
+
+ROUNDED = {"down": "rounded down", "half-up": "rounded half-up", "up": "rounded up"}
+
+
+def yen(amount: int) -> str:
+    return f"¥{amount:,}" if amount >= 0 else f"−¥{-amount:,}"
+
+
+def exact(number: Decimal) -> str:
+    """Every digit, but no trailing zeros."""
+    text = f"{number:,f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(rate: Decimal) -> str:
+    return f"{exact(rate * 100)}%"
+
+
+def months_text(months: tuple[int, ...]) -> str:
+    names = [month_abbr[month] for month in months]
+    in_a_row = all(a % 12 + 1 == b for a, b in pairwise(months))
+    return f"{names[0]} to {names[-1]}" if in_a_row and len(months) > 2 else ", ".join(names)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

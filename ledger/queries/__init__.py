@@ -1,0 +1,1 @@
+"""Questions to the ledger. They are answered by replay, and write nothing."""

@@ -1,0 +1,211 @@
+"""One account: who, which contracts, and what is owed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from events.base import Event
+from events.contracts import (
+    ApplicationAccepted,
+    ApplicationDeclined,
+    ApplicationMade,
+    CancellationDeclined,
+    Ground,
+    SupplyCancelled,
+)
+from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, PaymentUnassigned
+from events.store.details import read_details
+from events.store.log import StoredEvent, account_stream
+from ledger.database import neighbours
+from ledger.queries.invoices import Invoice, invoices_of
+from ledger.queries.moment import Moment
+from projections.account.fold import replay
+from projections.account.state import Account, in_force
+from projections.contracts.restriction import restrictions_on
+from projections.contracts.terms import terms
+from projections.contracts.timeline import Timeline
+from projections.money.allocation import allocate
+from projections.money.fees import fee
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    start: date
+    end: date
+
+
+@dataclass(frozen=True, slots=True)
+class Contract:
+    tariff: str
+    plan: str | None
+    start: date
+    end: date | None
+    terms: list[Term]
+    began: str
+    ended: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """A request that met grounds to decline, and who declined or overrode it."""
+
+    on: date
+    request: str
+    outcome: str
+    grounds: tuple[Ground, ...]
+    override: str | None
+    by: str
+
+
+@dataclass(frozen=True, slots=True)
+class Payment:
+    """A refund is negative."""
+
+    id: str | None
+    on: date
+    amount: int
+    method: str | None
+    reference: str | None
+    reversed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    on: date
+    kind: str
+    meter: str | None
+    reading: Decimal | None
+    corrected: bool
+
+
+@dataclass(frozen=True, slots=True)
+class AccountSummary:
+    account: str
+    retailer: str
+    customer: str
+    name: str | None
+    kana: str | None
+    address: str | None
+    supply_point: str | None
+    premises: str
+    payer_code: str
+    read_day: int
+    route: str | None
+    subsidy_eligible: bool
+    due_days: int | None
+    on: date
+    position: int
+    balance: int
+    fees_to_invoice: int
+    fees_accruing: int
+    reapply_from: date | None
+    contracts: list[Contract]
+    rulings: list[Ruling]
+    readings: list[Reading]
+    invoices: list[Invoice]
+    payments: list[Payment]
+
+
+def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
+    catalog, day, cut = moment.catalog, on or moment.today, on or date.max
+    history = moment.history(account_id)
+    account = replay((stored.event for stored in history), cut)
+    history = [stored for stored in history if stored.event.on <= cut]
+    timeline = Timeline(account, catalog)
+    nearby = set(neighbours.related(moment.connection, [account.premises], [])) - {account.id}
+    others = [replay((s.event for s in each), cut) for each in moment.histories(nearby)]
+    restrictions = restrictions_on(
+        account,
+        [timeline, *(Timeline(o, catalog) for o in others if o.retailer == account.retailer)],
+    )
+    details = read_details(moment.connection, account_stream(account.id), account.details_version)
+    invoices = invoices_of(account, catalog, day)
+    read_day, route = in_force(account.schedules, day)
+    return AccountSummary(
+        account=account.id,
+        retailer=account.retailer,
+        customer=account.customer,
+        name=details.name if details else None,
+        kana=details.kana if details else None,
+        address=details.address if details else None,
+        supply_point=details.supply_point if details else None,
+        premises=account.premises,
+        payer_code=account.payer_code,
+        read_day=read_day,
+        route=route,
+        subsidy_eligible=in_force(account.subsidy_eligible, day),
+        due_days=in_force(account.due_days, day),
+        on=day,
+        position=moment.position,
+        balance=account.balance,
+        fees_to_invoice=sum(
+            fee(standing, catalog).amount - standing.debt.fee_invoiced
+            for standing in allocate(account).standings
+        ),
+        fees_accruing=sum(invoice.accruing_fee or 0 for invoice in invoices),
+        reapply_from=max((each.reapply_from for each in restrictions), default=None),
+        contracts=list(_contracts(timeline, day)),
+        rulings=list(_rulings(history)),
+        readings=list(_readings(account)),
+        invoices=invoices,
+        payments=_payments([stored.event for stored in history]),
+    )
+
+
+def _contracts(timeline: Timeline, day: date) -> Iterator[Contract]:
+    for contract in timeline.contracts:
+        began, ended = contract.began_by, contract.ended_by
+        yield Contract(
+            tariff=contract.tariff,
+            plan=contract.plan,
+            start=contract.start,
+            end=contract.end,
+            terms=[Term(term.start, term.end) for term in terms(timeline, contract, day)],
+            began={"new": "new-supply", "carried": "carried-over"}.get(began.origin, "switch"),
+            ended=(ended.reason or "switch") if ended else None,
+        )
+
+
+def _rulings(history: list[StoredEvent]) -> Iterator[Ruling]:
+    request = ""
+    for stored in history:
+        match event := stored.event:
+            case ApplicationMade():
+                request = event.tariff + (f" plan {event.plan}" if event.plan else "")
+            case SupplyCancelled() | CancellationDeclined():
+                request = f"cancellation as of {event.last_day}"
+        match event:
+            case ApplicationDeclined() | CancellationDeclined():
+                yield Ruling(event.on, request, "declined", event.grounds, None, stored.actor)
+            case ApplicationAccepted() | SupplyCancelled() if event.overridden:
+                grounds = event.overridden
+                yield Ruling(event.on, request, "overridden", grounds, event.override, stored.actor)
+
+
+def _readings(account: Account) -> Iterator[Reading]:
+    for mark in account.marks:
+        reading = None if mark.kind == "estimated" else mark.reading
+        yield Reading(mark.on, mark.kind, mark.meter or None, reading, bool(mark.corrected_by))
+        if mark.new_reading is not None:
+            yield Reading(mark.on, "fitted", mark.meter, mark.new_reading, False)
+
+
+def _payments(events: list[Event]) -> list[Payment]:
+    undone = {event.payment for event in events if isinstance(event, PaymentUnassigned)}
+    payments = []
+    for event in events:
+        match event:
+            case PaymentAssigned(payment=id_, on=on, amount=amount):
+                payments.append(
+                    Payment(id_, on, amount, event.method, event.reference, id_ in undone)
+                )
+            case CreditCarriedOver():
+                payments.append(
+                    Payment(event.payment, event.on, event.amount, "carried-over", None, False)
+                )
+            case CreditRefunded():
+                payments.append(
+                    Payment(None, event.on, -event.amount, "refund", event.reason, False)
+                )
+    return sorted(payments, key=lambda payment: payment.on)

@@ -1,0 +1,114 @@
+"""Invoices as issued, with how each now stands."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from events.invoices import InvoiceIssued
+from ledger.billing.report import is_issued_late
+from ledger.queries.moment import Moment
+from projections.account.fold import replay
+from projections.account.state import Account
+from projections.catalog import Catalog
+from projections.money.allocation import Standing, allocate
+from projections.money.fees import fee
+
+
+@dataclass(frozen=True, slots=True)
+class Invoice:
+    number: str
+    account: str
+    kind: str
+    corrects: str | None
+    issued_on: date
+    period_start: date | None
+    period_end: date | None
+    tariff: str | None
+    plan: str | None
+    usage: Decimal | None
+    estimated: bool
+    table: str | None
+    unit_rate: Decimal | None
+    charge: int
+    tax: int
+    carried_fees: int
+    total: int
+    stated_tax: int
+    early_until: date | None
+    late_charge: int | None
+    due: date | None
+    issued_late: bool
+    cancelled: bool
+    unpaid: int
+    settled_on: date | None
+    late_fee: int | None
+    accruing_fee: int | None
+
+
+def all_invoices(moment: Moment, account: str | None) -> Iterator[Invoice]:
+    histories = (
+        [moment.history(account)]
+        if account is not None
+        else (history for page in moment.account_pages() for history in moment.histories(page))
+    )
+    for history in histories:
+        state = replay(stored.event for stored in history)
+        yield from invoices_of(state, moment.catalog, moment.today)
+
+
+def invoices_of(account: Account, catalog: Catalog, today: date) -> list[Invoice]:
+    standings: defaultdict[str, list[Standing]] = defaultdict(list)
+    for standing in allocate(account).standings:
+        standings[standing.debt.invoice].append(standing)
+    cancelled = {each.corrects for each in account.invoices if each.kind == "cancellation"}
+    return [
+        _invoice(account.id, each, standings[each.number], each.number in cancelled, catalog, today)
+        for each in account.invoices
+    ]
+
+
+def _invoice(
+    account: str,
+    issued: InvoiceIssued,
+    standings: list[Standing],
+    cancelled: bool,
+    catalog: Catalog,
+    today: date,
+) -> Invoice:
+    rated = issued.rated[0] if issued.rated and issued.kind != "back-billing" else None
+    rated = rated if len(issued.rated) == 1 else None
+    # The charge comes first where there is one; an invoice for fees alone settles with them.
+    own = standings[0] if standings and not cancelled else None
+    settled_on = own.settled_on if own else None
+    own_fee = fee(own, catalog, today).amount if own and own.debt.kind == "charge" else None
+    return Invoice(
+        number=issued.number,
+        account=account,
+        kind=issued.kind,
+        corrects=issued.corrects,
+        issued_on=issued.on,
+        period_start=issued.period_start,
+        period_end=issued.period_end,
+        tariff=issued.rated[0].inputs.tariff if issued.rated else None,
+        plan=rated.inputs.plan if rated else None,
+        usage=rated.inputs.usage if rated else None,
+        estimated=rated is not None and rated.estimate == "estimated",
+        table=rated.table if rated else None,
+        unit_rate=rated.unit_rate if rated else None,
+        charge=issued.charge,
+        tax=issued.tax,
+        carried_fees=issued.carried_fees,
+        total=issued.total,
+        stated_tax=sum(line.tax for line in issued.taxes),
+        early_until=issued.early_until,
+        late_charge=issued.late_charge,
+        due=issued.due,
+        issued_late=is_issued_late(issued),
+        cancelled=cancelled,
+        unpaid=sum(standing.unpaid for standing in standings),
+        settled_on=settled_on,
+        late_fee=own_fee if settled_on else None,
+        accruing_fee=None if settled_on else own_fee,
+    )

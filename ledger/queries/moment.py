@@ -1,0 +1,63 @@
+"""The ledger as it was known at one position of its log."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from sqlalchemy import Connection, select
+
+from events.errors import Refused
+from events.store import log
+from ledger.clock import JAPAN
+from ledger.database import accounts
+from ledger.database.connection import Database
+from projections.catalog import Catalog, evolve
+from projections.tables.schema import account as account_table
+
+_PAGE = 1000
+
+
+@dataclass(frozen=True)
+class Moment:
+    connection: Connection
+    position: int
+    today: date
+    catalog: Catalog
+
+    def history(self, account: str) -> list[log.StoredEvent]:
+        for history in self.histories([account]):
+            return history
+        raise accounts.no_such_account(account)
+
+    def histories(self, account_ids: Collection[str]) -> Iterator[list[log.StoredEvent]]:
+        return accounts.histories(self.connection, account_ids, self.position)
+
+    def account_pages(self, retailer: str | None = None) -> Iterator[list[str]]:
+        columns = account_table.c
+        query = select(columns.account).order_by(columns.account).limit(_PAGE)
+        if retailer:
+            query = query.where(columns.retailer == self.catalog.retailer(retailer).id)
+        after = ""
+        while page := list(self.connection.scalars(query.where(columns.account > after))):
+            yield page
+            after = page[-1]
+
+
+def moment(
+    database: Database, connection: Connection, today: date, known_at: int | datetime | None
+) -> Moment:
+    head = log.head_position(connection)
+    if known_at is None:
+        return Moment(connection, head, today, database.catalog(connection))
+    if isinstance(known_at, datetime):
+        known_at = known_at if known_at.tzinfo else known_at.replace(tzinfo=JAPAN)
+    elif not 0 < known_at <= head:
+        raise Refused(f"There is no position {known_at}: the log runs from 1 to {head}.")
+    found = log.moment(connection, known_at)
+    if found is None:
+        raise Refused(f"The ledger did not yet exist at {known_at}.")
+    position, business_date = found
+    catalog = Catalog()
+    for stored in log.read(connection, [log.CATALOG], up_to_position=position):
+        catalog = evolve(catalog, stored.event)
+    return Moment(connection, position, business_date, catalog)

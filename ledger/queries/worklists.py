@@ -1,0 +1,99 @@
+"""Lists of accounts that need a person's attention."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from sqlalchemy import select
+
+from ledger.billing.report import HeldAccount
+from ledger.database import accounts
+from ledger.queries.moment import Moment
+from projections.contracts.restriction import may_be_restricted, restrictions
+from projections.contracts.terms import term_on
+from projections.contracts.timeline import Timeline
+from projections.metering.checks import missing_reads
+from projections.tables.schema import account as account_table
+from projections.tables.schema import account_state
+
+
+@dataclass(frozen=True, slots=True)
+class MissingRead:
+    account: str
+    due_on: date
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class EndingTerm:
+    account: str
+    tariff: str
+    plan: str | None
+    term_end: date
+    renews: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RestrictionInForce:
+    account: str
+    customer: str
+    premises: str
+    tariff: str
+    left_on: date
+    reapply_from: date
+
+
+def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
+    state, account = account_state.c, account_table.c
+    query = select(state.account, state.held).where(state.held.is_not(None)).order_by(state.account)
+    if retailer:
+        retailer = moment.catalog.retailer(retailer).id
+        query = query.where(account.account == state.account, account.retailer == retailer)
+    for row in moment.connection.execute(query.execution_options(yield_per=10_000)):
+        yield HeldAccount(*row)
+
+
+def _timelines(moment: Moment, retailer: str | None) -> Iterator[list[Timeline]]:
+    """From snapshots, so closed history may be missing."""
+    for page in moment.account_pages(retailer):
+        loaded = accounts.load(moment.connection, page, lock=False)
+        yield [Timeline(loaded[account].account, moment.catalog) for account in page]
+
+
+def reads_missing(moment: Moment, retailer: str | None) -> Iterator[MissingRead]:
+    for page in _timelines(moment, retailer):
+        for timeline in page:
+            for due_on, kind in missing_reads(timeline, moment.today):
+                yield MissingRead(timeline.account.id, due_on, kind)
+
+
+def terms_ending(moment: Moment, retailer: str | None, within_days: int) -> Iterator[EndingTerm]:
+    today = moment.today
+    for page in _timelines(moment, retailer):
+        for timeline in page:
+            contract = timeline.contract_on(today)
+            term = term_on(timeline, contract, today) if contract else None
+            if not contract or not term or term.end > today + timedelta(within_days):
+                continue
+            if contract.end is None or contract.end >= term.end:
+                renews = contract.end != term.end
+                yield EndingTerm(
+                    timeline.account.id, contract.tariff, contract.plan, term.end, renews
+                )
+
+
+def restrictions_in_force(moment: Moment, retailer: str | None) -> Iterator[RestrictionInForce]:
+    for page in _timelines(moment, retailer):
+        # A past term's last day can hang on a read that the snapshot has dropped.
+        likely = [each.account.id for each in page if may_be_restricted(each, moment.today)]
+        for account in accounts.replayed(moment.connection, likely):
+            for each in restrictions(Timeline(account, moment.catalog)):
+                if each.left_on <= moment.today < each.reapply_from:
+                    yield RestrictionInForce(
+                        each.account,
+                        each.customer,
+                        each.premises,
+                        each.tariff.id,
+                        each.left_on,
+                        each.reapply_from,
+                    )

@@ -1,0 +1,107 @@
+"""Deciding commands about an account itself."""
+
+from events.accounts import (
+    AccountOpened,
+    AccountTransferred,
+    Details,
+    DetailsChanged,
+    DueDaysChanged,
+    ReadScheduleChanged,
+    SubsidyEligibilityChanged,
+)
+from events.base import Event
+from events.errors import Refused
+from events.store.details import seal
+from ledger.commands import ChangeDetails, Command, OpenAccount, SetAccount, Transfer
+from ledger.commands.parsing import parse
+from ledger.recording.decision import DUPLICATE, Decision
+from ledger.recording.work import Work
+from projections.account.state import in_force
+
+
+def _details_in(command: Command) -> dict[str, object]:
+    return command.model_dump(include=set(Details.model_fields), exclude_none=True)
+
+
+def open_account(command: OpenAccount, work: Work) -> Decision:
+    if work.exists(command.account):
+        raise Refused(f"Account {command.account} exists already, with other details.")
+    retailer = work.catalog.retailer(command.retailer)
+    details = seal(parse(Details, _details_in(command)))
+    event = AccountOpened(
+        on=work.today,
+        account=command.account,
+        retailer=retailer.id,
+        customer=command.customer,
+        premises=command.premises,
+        payer_code=work.payer_codes.take(command.account),
+        read_day=command.read_day,
+        route=command.route,
+        details_digest=details.digest,
+    )
+    message = f"Opened account {event.account}, with payer code {event.payer_code}."
+    return Decision(message, [event], details=details)
+
+
+def change_details(command: ChangeDetails, work: Work) -> Decision:
+    stored = work.details(work.recent(command.account))
+    before = stored.model_dump(exclude_none=True) if stored else {}
+    if not (changes := _details_in(command)):
+        raise Refused("Give at least one detail to change.")
+    if before | changes == before:
+        return DUPLICATE
+    details = seal(parse(Details, before | changes))
+    event = DetailsChanged(on=command.on, details_digest=details.digest)
+    return Decision(f"Changed the details of account {command.account}.", [event], details=details)
+
+
+def transfer(command: Transfer, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    account = timeline.account
+    if command.customer == account.customer:
+        raise Refused(f"{command.customer} holds the account already. Use change-details.")
+    if command.on < account.holders[-1][0]:
+        raise Refused(f"The account last changed hands on {account.holders[-1][0]}, after that.")
+    current = [each for each in timeline.contracts if each.end is None or each.end >= command.on]
+    if not current:
+        raise Refused(f"Account {account.id} has no contract to pass on. Open a new account.")
+    for contract in current:
+        tariff = work.catalog.version_on(contract.tariff, command.on).tariff
+        if tariff.contract.transfer_needs_consent and not command.consent:
+            clause = tariff.clauses.get("transfer", "its terms")
+            raise Refused(
+                f"{tariff.id} needs written consent to a transfer ({clause}). Give consent."
+            )
+    before = work.details(account)
+    site = before.model_dump(include={"address", "supply_point"}) if before else {}
+    details = seal(parse(Details, site | _details_in(command)))
+    event = AccountTransferred(
+        on=command.on,
+        customer=command.customer,
+        details_digest=details.digest,
+        consent=command.consent,
+    )
+    return Decision(f"Account {account.id} passes to {command.customer}.", [event], details=details)
+
+
+def set_account(command: SetAccount, work: Work) -> Decision:
+    account, on = work.whole(command.account), command.on
+    if not command.model_dump(exclude={"key", "account", "on"}, exclude_defaults=True):
+        raise Refused("Give at least one setting to change.")
+    if (command.route and command.no_route) or (
+        command.due_days is not None and command.tariff_due_days
+    ):
+        raise Refused("A setting cannot be both given and taken away.")
+    events: list[Event] = []
+    read_day, route = schedule = in_force(account.schedules, on)
+    read_day, route = command.read_day or read_day, command.route or route
+    route = None if command.no_route else route
+    if (read_day, route) != schedule:
+        events.append(ReadScheduleChanged(on=on, read_day=read_day, route=route))
+    eligible = command.subsidy_eligible
+    if eligible is not None and eligible != in_force(account.subsidy_eligible, on):
+        events.append(SubsidyEligibilityChanged(on=on, eligible=eligible))
+    sets_due_days = command.due_days is not None or command.tariff_due_days
+    if sets_due_days and command.due_days != in_force(account.due_days, on):
+        events.append(DueDaysChanged(on=on, due_days=command.due_days))
+    return Decision(f"Changed account {account.id} from {on}.", events) if events else DUPLICATE

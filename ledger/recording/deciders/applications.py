@@ -1,0 +1,231 @@
+"""Deciding applications: for new supply, or to change plan or tariff."""
+
+from datetime import date
+
+from events.base import Event
+from events.contracts import (
+    ApplicationAccepted,
+    ApplicationDeclined,
+    ApplicationMade,
+    ContractAgreed,
+    Ground,
+    Start,
+)
+from events.errors import Refused
+from events.meters import FIRST_METER
+from events.tariff.schema import Tariff
+from ledger.commands import Apply, Read, Switch
+from ledger.recording.deciders.reads import meter_read, reading_events
+from ledger.recording.decision import Decision
+from ledger.recording.work import Work
+from projections.account.fold import evolve
+from projections.account.state import Account
+from projections.catalog import Catalog
+from projections.contracts.grounds import FINAL, grounds_to_decline
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY
+
+_ANNUAL_USAGE = "annual_m3"
+
+
+def tariff_for(
+    account: Account, catalog: Catalog, tariff_id: str, plan: str | None, day: date
+) -> Tariff:
+    """The tariff that an account asks for, which must be its retailer's and have the plan."""
+    if tariff_id == "general":
+        tariff_id = catalog.general_tariff(account.retailer)
+    tariff = catalog.version_on(tariff_id, day).tariff
+    if tariff.retailer != account.retailer:
+        raise Refused(f"{tariff.id} is a tariff of {tariff.retailer}, not of {account.retailer}.")
+    plans = [each.id for each in tariff.plans]
+    if plans and plan not in plans:
+        raise Refused(f"{tariff.id} needs a plan: one of {', '.join(plans)}.")
+    if plan and not plans:
+        raise Refused(f"{tariff.id} has no plans.")
+    return tariff
+
+
+def to_general(
+    account: Account, catalog: Catalog, chosen: str | None, on: date, start: Start, reason: str
+) -> ContractAgreed:
+    general = tariff_for(
+        account, catalog, catalog.general_tariff(account.retailer, chosen), None, on
+    )
+    return ContractAgreed(on=on, tariff=general.id, start=start, reason=reason)
+
+
+def with_events(timeline: Timeline, *events: Event) -> Timeline:
+    account = timeline.account
+    for event in events:
+        account = evolve(account, event)
+    return Timeline(account, timeline.catalog)
+
+
+def start_of(timeline: Timeline, agreed: ContractAgreed) -> date:
+    return timeline.effective_day(evolve(timeline.account, agreed).changes[-1])
+
+
+def check_day_is_free(timeline: Timeline, day: date) -> None:
+    if any(effective == day for effective, _ in timeline.changes):
+        raise Refused(f"Another change to the contract takes effect on {day}. Withdraw it first.")
+
+
+def standing_grounds(grounds: tuple[Ground, ...], override: str | None) -> bool:
+    return bool(grounds) and (not override or any(ground.code in FINAL for ground in grounds))
+
+
+def apply(command: Apply | Switch, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    gas_start = command.gas_start if isinstance(command, Apply) else None
+    accepted_on = command.accepted_on or command.on
+    if not command.on <= accepted_on <= work.today:
+        raise Refused(f"accepted_on must be from {command.on} to the business date, {work.today}.")
+    tariff_id = command.tariff
+    if tariff_id == "general":
+        tariff_id = work.catalog.general_tariff(timeline.account.retailer, command.general_tariff)
+    day = max(command.on, gas_start or command.on)
+    tariff = tariff_for(timeline.account, work.catalog, tariff_id, command.plan, day)
+    _check_conditions_stated(command, tariff)
+
+    agreed = _contracts(command, timeline, tariff, gas_start, accepted_on)
+    start = start_of(timeline, agreed[-1])
+    _check_fit(command, timeline, agreed[0], start_of(timeline, agreed[0]))
+    application = ApplicationMade(
+        on=command.on,
+        tariff=tariff.id,
+        plan=command.plan,
+        conditions_met=command.conditions_met,
+        facts=command.facts,
+        gas_start=gas_start,
+        temporary_non_use=command.reason is not None,
+    )
+    others = work.neighbours(timeline.account)
+    grounds = grounds_to_decline(application, tariff, start, timeline, others)
+    what = tariff.id + (f" plan {command.plan}" if command.plan else "")
+    if standing_grounds(grounds, command.override):
+        final = (
+            ["An override cannot set aside `closed` or `conditions`."] if command.override else []
+        )
+        declined = ApplicationDeclined(on=accepted_on, grounds=grounds)
+        return Decision(f"Declined {what} from {start}.", [application, declined], grounds, final)
+
+    accepted = ApplicationAccepted(
+        on=accepted_on, overridden=grounds, override=command.override if grounds else None
+    )
+    reading = _reading(command, with_events(timeline, application, accepted, *agreed), agreed[0])
+    warnings = [f"Overridden: {ground.code}. {ground.detail}" for ground in grounds]
+    return Decision(
+        f"Accepted {what} for account {command.account}, from {start}.",
+        [application, accepted, *agreed, *reading],
+        warnings=warnings + _advice(command, tariff),
+    )
+
+
+def _check_conditions_stated(command: Apply | Switch, tariff: Tariff) -> None:
+    conditions = tariff.contract.conditions
+    if conditions and command.conditions_met is None:
+        listed = " ".join(condition.text for condition in conditions)
+        raise Refused(
+            f"Say with conditions_met whether the conditions of {tariff.id} are met: {listed}"
+        )
+    known = {condition.fact for condition in conditions if condition.fact} | {_ANNUAL_USAGE}
+    if unknown := (command.facts or {}).keys() - known:
+        raise Refused(
+            f"{tariff.id} has no use for the fact {', '.join(sorted(unknown))}. "
+            f"It knows: {', '.join(sorted(known))}."
+        )
+
+
+def _contracts(
+    command: Apply | Switch,
+    timeline: Timeline,
+    tariff: Tariff,
+    gas_start: date | None,
+    accepted_on: date,
+) -> list[ContractAgreed]:
+    """The contract applied for, after the general tariff if gas starts before it can."""
+    rules = tariff.contract
+    agreed = ContractAgreed(
+        on=accepted_on, tariff=tariff.id, plan=command.plan, start=Start(), reason=command.reason
+    )
+    if gas_start and (
+        rules.new_supply == "gas-start"
+        or (rules.new_supply == "gas-start-if-accepted" and accepted_on <= gas_start)
+    ):
+        return [agreed.model_copy(update={"start": Start(day=gas_start), "new_supply": True})]
+
+    counted_from = command.on if rules.start == "read-after-application" else accepted_on
+    counted_from = max(counted_from, gas_start or counted_from)
+    start = Start(after_first_read_from=counted_from)
+    if rules.start == "acceptance" and (gas_start is None or gas_start < accepted_on):
+        start = Start(day=accepted_on)
+    agreed = agreed.model_copy(update={"start": start})
+    if gas_start is None:
+        return [agreed]
+    try:
+        first_days = to_general(
+            timeline.account,
+            timeline.catalog,
+            command.general_tariff,
+            accepted_on,
+            Start(day=gas_start),
+            "first-days",
+        )
+    except Refused as reason:
+        raise Refused(
+            f"{tariff.id} cannot start on {gas_start} "
+            f"({tariff.clauses.get('new_supply', 'its start rule')}), so the first days are on the "
+            f"general tariff. {reason}"
+        ) from None
+    return [first_days.model_copy(update={"new_supply": True}), agreed]
+
+
+def _check_fit(
+    command: Apply | Switch, timeline: Timeline, first: ContractAgreed, start: date
+) -> None:
+    """An account never has two contracts on one day."""
+    leaving = None if first.new_supply else timeline.contract_on(start - DAY)
+    if leaving:
+        check_day_is_free(timeline, start)
+        if (leaving.tariff, leaving.plan) == (first.tariff, first.plan):
+            raise Refused(f"Account {command.account} is on that tariff and plan already.")
+        return
+    if isinstance(command, Switch):
+        raise Refused(f"Account {command.account} has no contract on {start - DAY} to switch from.")
+    for contract in timeline.contracts:
+        if contract.end is None or contract.end >= start:
+            until = f" to {contract.end}" if contract.end else ""
+            raise Refused(
+                f"Account {command.account} has a contract from {contract.start}{until}, "
+                f"so another cannot start on {start}."
+            )
+
+
+def _reading(command: Apply | Switch, timeline: Timeline, first: ContractAgreed) -> list[Event]:
+    if command.reading is None:
+        return []
+    if first.start.day is None:
+        raise Refused(
+            "This contract starts after a regular read: record that with `read`. "
+            "For new supply, give gas_start."
+        )
+    if first.new_supply:
+        meter = command.meter or FIRST_METER
+        return [meter_read(timeline, "opening", first.start.day, meter, command.reading)]
+    eve = first.start.day - DAY
+    read = Read(account=command.account, on=eve, reading=command.reading, meter=command.meter)
+    return reading_events(read, timeline)
+
+
+def _advice(command: Apply | Switch, tariff: Tariff) -> list[str]:
+    annual = (command.facts or {}).get(_ANNUAL_USAGE)
+    suited = [
+        (plan.advised_from_annual_m3, plan.id)
+        for plan in tariff.plans
+        if annual is not None
+        and plan.advised_from_annual_m3 is not None
+        and annual >= plan.advised_from_annual_m3
+    ]
+    if suited and max(suited)[1] != command.plan:
+        return [f"For {annual:,} m³ a year the tariff advises plan {max(suited)[1]}."]
+    return []

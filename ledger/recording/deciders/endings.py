@@ -1,0 +1,212 @@
+"""Deciding how a contract ends, and withdrawals."""
+
+from datetime import date
+
+from events.base import Event
+from events.contracts import (
+    CancellationDeclined,
+    ChangeWithdrawn,
+    FoundIneligible,
+    Ground,
+    RenewalObjected,
+    RetailerReason,
+    Start,
+    SupplyCancelled,
+)
+from events.errors import Refused
+from events.meters import ReadVoided
+from ledger.commands import Cancel, EndTariff, FindIneligible, ObjectToRenewal, Read, Withdraw
+from ledger.recording.deciders.applications import (
+    check_day_is_free,
+    standing_grounds,
+    start_of,
+    tariff_for,
+    to_general,
+    with_events,
+)
+from ledger.recording.deciders.reads import reading_events
+from ledger.recording.decision import DUPLICATE, Decision
+from ledger.recording.work import Work
+from projections.contracts.grounds import notice_grounds
+from projections.contracts.restriction import restrictions
+from projections.contracts.terms import term_on
+from projections.contracts.timeline import Contract, Timeline
+from projections.dates import DAY
+from projections.metering.periods import Metering
+
+
+def _contract_on(timeline: Timeline, day: date) -> Contract:
+    if contract := timeline.contract_on(day):
+        return contract
+    raise Refused(f"Account {timeline.account.id} has no contract on {day}.")
+
+
+def _check_retailer_may_end(timeline: Timeline, day: date, reason: RetailerReason) -> None:
+    tariff = timeline.catalog.version_on(_contract_on(timeline, day).tariff, day).tariff
+    if reason not in tariff.contract.retailer_may_end:
+        raise Refused(
+            f"{tariff.id} does not let the retailer end it for {reason}: "
+            "see contract.retailer_may_end in the tariff."
+        )
+
+
+def cancel(command: Cancel, work: Work) -> Decision:
+    timeline, last_day = work.timeline(command.account), command.on
+    contract = _contract_on(timeline, last_day)
+    later = [(day, change) for day, change in timeline.changes if day > last_day]
+    if stop := next(((day, change) for day, change in later if change.tariff is None), None):
+        if (stop[0] - DAY, stop[1].reason) != (last_day, command.reason):
+            raise Refused(
+                f"Supply is cancelled already, as of {stop[0] - DAY} ({stop[1].reason}). "
+                "Withdraw that first."
+            )
+        reading = _closing_reading(command, timeline, work.today)
+        return Decision("Recorded the closing reading.", reading) if reading else DUPLICATE
+
+    notice_on = command.notice_on or min(work.today, last_day)
+    if notice_on > min(work.today, last_day):
+        raise Refused("notice_on cannot be after the last day, or after the business date.")
+    if command.reason == "breach":
+        _check_retailer_may_end(timeline, last_day, "breach")
+    grounds: tuple[Ground, ...] = ()
+    if command.reason == "other-retailer" and not command.notice_by_pipeline:
+        grounds = notice_grounds(timeline, contract, notice_on, last_day)
+    if standing_grounds(grounds, command.override):
+        declined = CancellationDeclined(
+            on=notice_on, last_day=last_day, reason=command.reason, grounds=grounds
+        )
+        return Decision(f"Declined to end supply on {last_day}.", [declined], grounds)
+
+    events: list[Event] = [
+        ChangeWithdrawn(on=notice_on, change=change.version, reason="Supply ends before it.")
+        for _, change in later
+    ]
+    events.append(
+        SupplyCancelled(
+            on=notice_on,
+            last_day=last_day,
+            reason=command.reason,
+            overridden=grounds,
+            override=command.override if grounds else None,
+        )
+    )
+    after = with_events(timeline, *events)
+    warnings = [f"The change to {change.tariff} on {day} is withdrawn." for day, change in later]
+    warnings += [
+        f"This is before the term's end: a new start may be declined until {each.reapply_from}."
+        for each in restrictions(after)
+        if each.left_on == last_day
+    ]
+    events += _closing_reading(command, after, work.today)
+    return Decision(
+        f"Supply to account {command.account} ends on {last_day}.", events, (), warnings
+    )
+
+
+def _closing_reading(command: Cancel, timeline: Timeline, today: date) -> list[Event]:
+    if command.reading is None:
+        return []
+    if command.on > today:
+        raise Refused(
+            f"The reading is dated {command.on}, after the business date, {today}. "
+            "Cancel without it, and record it with `read` on the day."
+        )
+    shared = {"account", "on", "reading", "meter", "rollover_digits", "confirmed"}
+    return reading_events(Read(**command.model_dump(include=shared)), timeline)
+
+
+def withdraw(command: Withdraw, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    if not timeline.changes or timeline.changes[-1][1].origin == "carried":
+        raise Refused(f"Account {command.account} has no application or cancellation to withdraw.")
+    day, change = timeline.changes[-1]
+    what = f"start of {change.tariff} on {day}" if change.tariff else f"cancellation of {day - DAY}"
+    if day <= command.on and not command.mistake:
+        raise Refused(f"The {what} has taken effect. If it was recorded in error, give mistake.")
+    events: list[Event] = [
+        ChangeWithdrawn(on=command.on, change=change.version, reason=command.reason)
+    ]
+    starts_supply = change.origin == "new" or not timeline.contract_on(day - DAY)
+    opening_day = day if change.origin == "new" else day - DAY
+    events += [
+        ReadVoided(on=mark.on, read=mark.version, reason=command.reason)
+        for mark in timeline.account.marks
+        if starts_supply and mark.on == opening_day
+    ]
+    return Decision(f"Withdrew the {what}.", events)
+
+
+def _move_to_general(
+    command: ObjectToRenewal | EndTariff, timeline: Timeline, start: Start, reason: str
+) -> tuple[Event, str]:
+    move = to_general(
+        timeline.account, timeline.catalog, command.general_tariff, command.on, start, reason
+    )
+    day = start_of(timeline, move)
+    check_day_is_free(timeline, day)
+    if timeline.contract_on(day - DAY) != timeline.contract_on(command.on):
+        raise Refused(f"The contract ends before {day} in any case.")
+    return move, f"Account {command.account} moves to {move.tariff} on {day}."
+
+
+def object_to_renewal(command: ObjectToRenewal, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    contract = _contract_on(timeline, command.on)
+    term = term_on(timeline, contract, command.on)
+    if term is None:
+        raise Refused(f"{contract.tariff} has no term to renew.")
+    start = Start(after_read_of=term.end_month)
+    move, message = _move_to_general(command, timeline, start, "not-renewed")
+    return Decision(message, [RenewalObjected(on=command.on, by=command.by), move])
+
+
+def end_tariff(command: EndTariff, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    _check_retailer_may_end(timeline, command.on, command.reason)
+    start = Start(after_first_read_from=command.on)
+    move, message = _move_to_general(command, timeline, start, command.reason)
+    return Decision(message, [move])
+
+
+def find_ineligible(command: FindIneligible, work: Work) -> Decision:
+    timeline, catalog, on = work.timeline(command.account), work.catalog, command.on
+    account = timeline.account
+    if command.since > on:
+        raise Refused(f"since must be on or before the day of the finding, {on}.")
+    liable = [
+        contract
+        for contract in timeline.contracts
+        if contract.start <= on
+        and (contract.end is None or contract.end > command.since)
+        and catalog.version_on(contract.tariff, on).tariff.contract.back_billing
+    ]
+    if not liable:
+        raise Refused(f"Since {command.since} the account has had no tariff with back-billing.")
+    general = catalog.general_tariff(account.retailer, command.general_tariff)
+    tariff_for(account, catalog, general, None, on)
+
+    ends = [period.end for period in Metering(timeline, on).periods]
+    carried = [mark.on for mark in account.marks if mark.kind == "carried"]
+    events, warnings = [], []
+    for contract in liable:
+        ended = contract.end if contract.end and contract.end <= on else None
+        through = ended or max([contract.start - DAY, *carried, *ends])
+        since = max(command.since, contract.start - DAY)
+        if any(since < found.through and found.since < through for found in account.findings):
+            raise Refused("Some of those periods are back-billed already.")
+        events.append(
+            FoundIneligible(
+                on=on,
+                since=since,
+                through=through,
+                general_tariff=general,
+                moves_contract=not ended,
+                reason=command.reason,
+            )
+        )
+    if carried and command.since < carried[0]:
+        warnings.append(f"Periods up to {carried[0]} were billed elsewhere, and are not re-rated.")
+    message = f"The next run back-bills the periods up to {through} at {general}."
+    if not ended:
+        message += f" The account is on that tariff from {through + DAY}."
+    return Decision(message, events, warnings=warnings)

@@ -1,0 +1,218 @@
+"""Deciding readings. Whether they agree with the others is checked as they are recorded."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import ROUND_DOWN, Decimal
+from typing import Any
+
+from events.base import Event
+from events.errors import Refused
+from events.meters import (
+    FIRST_METER,
+    MeterRead,
+    ReadCorrected,
+    ReadEstimated,
+    ReadKind,
+    ReadVoided,
+    UsageConfirmed,
+)
+from ledger.commands import ConfirmRead, CorrectRead, Estimate, Read, VoidRead
+from ledger.recording.decision import DUPLICATE, Decision
+from ledger.recording.work import Work
+from projections.account.state import Account, Mark
+from projections.catalog import Catalog
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY, add_months, month_of
+from projections.metering.periods import Metering
+from projections.rating.rounding import EXACT
+
+
+def counted(
+    reading: Decimal, account: Account, catalog: Catalog, digits: int | None = None
+) -> Decimal:
+    if digits and reading >= 10**digits:
+        raise Refused(f"A meter of {digits} digits cannot show {reading}.")
+    places = catalog.retailers[account.retailer].reading_decimals
+    return reading.quantize(Decimal("0.1" if places else "1"), ROUND_DOWN, EXACT)
+
+
+def meter_read(
+    timeline: Timeline,
+    kind: ReadKind,
+    on: date,
+    meter: str,
+    reading: Decimal,
+    rollover_digits: int | None = None,
+    **rest: Any,
+) -> MeterRead:
+    value = counted(reading, timeline.account, timeline.catalog, rollover_digits)
+    return MeterRead(
+        on=on,
+        kind=kind,
+        meter=meter,
+        reading=value,
+        as_read=None if value == reading else reading,
+        rollover_digits=rollover_digits,
+        **rest,
+    )
+
+
+def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
+    if named:
+        return named
+    that_day = {mark.meter for mark in timeline.account.marks if mark.on == day and mark.meter}
+    meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
+    if len(meters) > 1:
+        raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
+    return meters.pop() if meters else FIRST_METER
+
+
+def check_cycle(month: str, day: date, others: Mapping[str, date]) -> None:
+    if not add_months(month, -1) <= month_of(day) <= add_months(month, 1):
+        raise Refused(f"{day} is too far from {month} to be that month's read.")
+    for other, other_day in others.items():
+        if other != month and (other_day == day or (other < month) != (other_day < day)):
+            raise Refused(
+                f"The read for {month} on {day} is out of order with {other}'s on {other_day}."
+            )
+
+
+def _cycle(timeline: Timeline, day: date, stated: str | None) -> str | None:
+    """The month whose regular read this is. None for a reading that only ends a contract."""
+    calendar, own = timeline.calendar, month_of(day)
+    nearby = (own, add_months(own, -1), add_months(own, 1))
+    month = stated or next((each for each in nearby if calendar.read_date(each) == day), own)
+    ends_contract = any(change.day == day + DAY for _, change in timeline.changes)
+    if ends_contract and not stated and calendar.read_date(month) != day:
+        return None
+    if calendar.taken.get(month, day) != day:
+        raise Refused(
+            f"The regular read for {month} was taken on {calendar.taken[month]}. Void that one, "
+            "or say with `month` which month this read is for."
+        )
+    check_cycle(month, day, calendar.taken)
+    return month
+
+
+def _marks_on(account: Account, day: date) -> list[Mark]:
+    return [mark for mark in account.marks if mark.on == day]
+
+
+def reading_events(command: Read, timeline: Timeline) -> list[Event]:
+    """None where the reading is recorded already."""
+    account, day = timeline.account, command.on
+    meter, marks = which_meter(timeline, day, command.meter), _marks_on(account, day)
+    contract = timeline.contract_on(day)
+    starts_supply = contract and contract.start == day and contract.began_by.origin == "new"
+    if starts_supply and not any(mark.kind == "opening" for mark in marks):
+        return [meter_read(timeline, "opening", day, meter, command.reading)]
+
+    for mark in marks:
+        if mark.meter == meter and mark.kind in ("read", "carried"):
+            if mark.reading != counted(command.reading, account, timeline.catalog):
+                raise Refused(
+                    f"The reading on {day} is recorded as {mark.reading}. Use correct-read."
+                )
+            newly_confirmed = command.confirmed and day not in account.confirmed
+            return [UsageConfirmed(on=day)] if newly_confirmed else []
+    read = meter_read(
+        timeline,
+        "read",
+        day,
+        meter,
+        command.reading,
+        cycle=_cycle(timeline, day, command.month),
+        rollover_digits=command.rollover_digits,
+        confirmed=command.confirmed,
+        retailer_delay=command.retailer_delay,
+    )
+    replaced = [
+        ReadVoided(on=day, read=mark.version, reason="The meter was read after all.")
+        for mark in marks
+        if mark.kind == "estimated"
+    ]
+    return [*replaced, read]
+
+
+def _timeline_from(day: date, account_id: str, work: Work) -> Timeline:
+    account = work.recent(account_id)
+    if account.closed and day <= account.closed.through:
+        account = work.whole(account_id)
+    return Timeline(account, work.catalog)
+
+
+def read(command: Read, work: Work) -> Decision:
+    events = reading_events(command, _timeline_from(command.on, command.account, work))
+    message = (
+        f"Recorded the reading {command.reading} on {command.on} for account {command.account}."
+    )
+    return Decision(message, events) if events else DUPLICATE
+
+
+def estimate(command: Estimate, work: Work) -> Decision:
+    timeline = _timeline_from(command.on, command.account, work)
+    if any(
+        mark.kind in ("read", "carried", "estimated")
+        for mark in _marks_on(timeline.account, command.on)
+    ):
+        raise Refused(f"The account has a reading or an estimate on {command.on} already.")
+    cycle = _cycle(timeline, command.on, command.month)
+    if cycle is None:
+        raise Refused(f"The reading on {command.on} ends a contract, so it cannot be an estimate.")
+    event = ReadEstimated(on=command.on, cycle=cycle)
+    return Decision(f"The usage up to {command.on} is estimated.", [event])
+
+
+def _latest_mark(command: CorrectRead | VoidRead, timeline: Timeline) -> Mark:
+    marks = _marks_on(timeline.account, command.on)
+    if marks and marks[-1].kind != "estimated":
+        meter = which_meter(timeline, command.on, command.meter)
+        marks = [mark for mark in marks if mark.meter == meter]
+    if not marks:
+        raise Refused(f"Account {command.account} has no such reading on {command.on}.")
+    return marks[-1]
+
+
+def correct_read(command: CorrectRead, work: Work) -> Decision:
+    timeline = work.timeline(command.account)
+    mark = _latest_mark(command, timeline)
+    if mark.kind == "estimated":
+        raise Refused(f"The usage up to {mark.on} is an estimate. Record the reading with `read`.")
+    if mark.kind == "exchanged":
+        raise Refused(f"To correct the exchange on {mark.on}, give exchange-meter a reason.")
+    digits = command.rollover_digits or mark.rollover_digits
+    reading = counted(command.reading, timeline.account, work.catalog, digits)
+    delay = mark.retailer_delay if command.retailer_delay is None else command.retailer_delay
+    if (reading, digits, delay) == (mark.reading, mark.rollover_digits, mark.retailer_delay):
+        return DUPLICATE
+    event = ReadCorrected(
+        on=mark.on,
+        read=mark.version,
+        reading=reading,
+        as_read=None if reading == command.reading else command.reading,
+        rollover_digits=digits,
+        retailer_delay=delay,
+        reason=command.reason,
+    )
+    return Decision(
+        f"Corrected the reading on {mark.on} from {mark.reading} to {reading}.", [event]
+    )
+
+
+def void_read(command: VoidRead, work: Work) -> Decision:
+    mark = _latest_mark(command, work.timeline(command.account))
+    if mark.kind == "carried":
+        raise Refused("A carried-over reading can be corrected, but not voided.")
+    event = ReadVoided(on=mark.on, read=mark.version, reason=command.reason)
+    return Decision(f"Voided the entry of {mark.on}.", [event])
+
+
+def confirm_read(command: ConfirmRead, work: Work) -> Decision:
+    timeline = _timeline_from(command.on, command.account, work)
+    period = next((each for each in Metering(timeline).periods if each.end == command.on), None)
+    if period is None:
+        raise Refused(f"Account {command.account} has no period that ends on {command.on}.")
+    if command.on in timeline.account.confirmed:
+        return DUPLICATE
+    message = f"Confirmed {period.usage} m³ from {period.start} to {period.end}."
+    return Decision(message, [UsageConfirmed(on=command.on)])

@@ -1,0 +1,43 @@
+"""For a chunk of commands, the accounts that share premises or a customer with their own."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from sqlalchemy import Connection
+
+from ledger.database import accounts, neighbours
+from projections.account.state import Account
+
+
+class Neighbourhood:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._searched: set[tuple[str, str]] = set()
+        self._known: dict[str, Account] = {}
+        self._at_premises: defaultdict[str, set[str]] = defaultdict(set)
+        self._invoiced_to: defaultdict[str, set[str]] = defaultdict(set)
+
+    def note(self, account: Account) -> None:
+        self._known[account.id] = account
+        self._at_premises[account.premises].add(account.id)
+        if account.invoice_count:
+            self._invoiced_to[account.customer].add(account.id)
+
+    def around(self, account: Account, in_chunk: Mapping[str, accounts.Loaded]) -> list[Account]:
+        if (account.premises, account.customer) not in self._searched:
+            self._search([loaded.account for loaded in in_chunk.values()])
+        nearby = self._at_premises[account.premises] | self._invoiced_to[account.customer]
+        others = (self._known[other] for other in sorted(nearby - {account.id}))
+        return [other for other in others if other.retailer == account.retailer]
+
+    def _search(self, in_chunk: list[Account]) -> None:
+        """For the whole chunk at once, since a query for each application would be slow."""
+        new = [each for each in in_chunk if (each.premises, each.customer) not in self._searched]
+        for account in new:
+            self.note(account)
+            self._searched.add((account.premises, account.customer))
+        related = neighbours.related(
+            self._connection, {each.premises for each in new}, {each.customer for each in new}
+        )
+        for account in accounts.replayed(self._connection, set(related) - self._known.keys()):
+            self.note(account)

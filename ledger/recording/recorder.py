@@ -1,0 +1,146 @@
+"""Recording commands in order: all or nothing, or chunk by chunk."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial as bind
+
+from sqlalchemy import Connection, func, select
+
+from events.errors import Refused
+from events.store.log import Identity, Origin
+from events.store.tables import among
+from ledger.commands import Command
+from ledger.commands.base import AccountCommand, DatedCommand
+from ledger.database.connection import Database
+from ledger.recording import spool
+from ledger.recording.deciders import DECIDERS
+from ledger.recording.decision import DUPLICATE, Decision, Outcome
+from ledger.recording.identity import Repeats
+from ledger.recording.spool import Entry, Line, Spool
+from ledger.recording.work import Work
+from projections.catalog import Catalog
+from projections.tables.schema import account_state
+
+_CONTRACTS_LOCK = 0x6761_7302
+
+
+@dataclass(frozen=True)
+class Recorder:
+    database: Database
+    origin: Origin
+    dry_run: bool = False
+    by_hand: bool = False
+    """A person can mean to repeat an earlier command, where a file's line is only sent again."""
+    another: bool = False
+
+    def record(self, lines: Iterable[Line], *, partial: bool = False) -> list[Outcome]:
+        """Without `partial`, one refusal leaves nothing recorded, and only refusals are listed."""
+        most = spool.MOST_PARTIAL if partial else spool.MOST_ALL_OR_NOTHING
+        with closing(Spool(lines, most)) as spooled:
+            outcomes = list(spooled.unreadable)
+            if partial and not self.dry_run:
+                for chunk in spooled.chunks():
+                    outcomes += self.database.retrying(bind(self._one_chunk, chunk))
+            else:
+                outcomes += self.database.retrying(bind(self._all_chunks, spooled))
+        if not partial:
+            outcomes = [each for each in outcomes if each.outcome == "refused"] or outcomes
+        return sorted(outcomes, key=lambda outcome: outcome.line)
+
+    def catalog_after(self, command: Command) -> Catalog:
+        """What the catalog would be, were this publication recorded."""
+        with self.database.transaction() as connection:
+            work = Work(connection, self.database.catalog(connection), self.origin.today, ())
+            work.publish(DECIDERS[type(command)](command, work), self.origin, Identity())
+            return work.catalog
+
+    def _one_chunk(self, chunk: list[Entry], connection: Connection) -> list[Outcome]:
+        work, outcomes = self._decide(chunk, connection, self.database.catalog(connection))
+        work.flush()
+        return outcomes
+
+    def _all_chunks(self, spooled: Spool, connection: Connection) -> list[Outcome]:
+        # The first chunk takes the log's head. Waiting for an account after that would
+        # deadlock with a writer that has the account and waits for the head.
+        if spooled.contractual:
+            _lock_contracts(connection)
+        if spooled.accounts:
+            state = account_state.c.account
+            locked = select(state).where(among(state, spooled.accounts)).order_by(state)
+            connection.execute(
+                select(func.count()).select_from(locked.with_for_update().subquery())
+            )
+        catalog, outcomes = self.database.catalog(connection), []
+        for chunk in spooled.chunks():
+            work, decided = self._decide(chunk, connection, catalog)
+            work.flush()
+            catalog = work.catalog
+            outcomes += decided
+        if self.dry_run or spooled.unreadable or any(o.outcome == "refused" for o in outcomes):
+            connection.rollback()
+        return outcomes
+
+    def _decide(
+        self, chunk: list[Entry], connection: Connection, catalog: Catalog
+    ) -> tuple[Work, list[Outcome]]:
+        if spool.is_contractual(chunk):
+            _lock_contracts(connection)
+        work = Work(connection, catalog, self.origin.today, spool.accounts_in(chunk))
+        # Only now that the accounts are locked: a racing twin of a command has committed or waits.
+        repeats = Repeats(connection, [entry.identity for entry in chunk])
+        return work, [self._outcome(entry, work, repeats) for entry in chunk]
+
+    def _outcome(self, entry: Entry, work: Work, repeats: Repeats) -> Outcome:
+        try:
+            decision = self._apply(entry, work, repeats)
+        except Refused as refusal:
+            return Outcome(entry.line, "refused", str(refusal))
+        if not decision.events:
+            return Outcome(entry.line, "duplicate", decision.message)
+        return Outcome(
+            entry.line,
+            "declined" if decision.grounds else "recorded",
+            decision.message,
+            tuple(dict.fromkeys(ground.code for ground in decision.grounds)),
+            decision.grounds,
+            tuple(decision.warnings),
+        )
+
+    def _apply(self, entry: Entry, work: Work, repeats: Repeats) -> Decision:
+        command, identity, times = entry.command, entry.identity, repeats.times(entry.identity)
+        if repeats.has_key(identity):
+            return DUPLICATE
+        if not command.key and not self.by_hand and times >= entry.occurrence:
+            return DUPLICATE
+        if not command.key and self.by_hand and command.KNOWN_BY and times and not self.another:
+            raise Refused(
+                "An equal one is recorded already, and nothing was added. "
+                "If this really is a second one, give --another."
+            )
+        if isinstance(command, DatedCommand) and command.on > work.today:
+            raise Refused(f"{command.on} is after the business date, {work.today}.")
+
+        said_before = times > 0 and not command.KNOWN_BY
+        try:
+            decision = DECIDERS[type(command)](command, work)
+            if not decision.events or (decision.grounds and said_before):
+                return DUPLICATE
+            source = self.origin.source if self.by_hand else f"{self.origin.source}:{entry.line}"
+            origin = self.origin._replace(source=source)
+            if isinstance(command, AccountCommand):
+                work.record(command.account, decision, origin, identity)
+            else:
+                work.publish(decision, origin, identity)
+        except Refused as refusal:
+            # Most likely it is refused because it has been done.
+            if said_before:
+                return Decision(f"Recorded before, and not again. {refusal}")
+            raise
+        repeats.note(identity)
+        return decision
+
+
+def _lock_contracts(connection: Connection) -> None:
+    """Or two applications on different accounts could each pass a check that the other fails."""
+    connection.execute(select(func.pg_advisory_xact_lock(_CONTRACTS_LOCK)))

@@ -1,0 +1,88 @@
+"""Commands, checked and set aside on disk before any lock is taken."""
+
+import pickle
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from tempfile import SpooledTemporaryFile
+from typing import NamedTuple
+
+from events.errors import Refused
+from events.store.log import Identity
+from ledger.commands import Command
+from ledger.commands.base import AccountCommand
+from ledger.recording.decision import Outcome
+from ledger.recording.identity import identify
+
+CHUNK = 2000
+MOST_ALL_OR_NOTHING = 250_000
+MOST_PARTIAL = 1_000_000
+
+Line = tuple[int, Command | Refused]
+"""A line's number, with its command or the reason it could not be read."""
+
+
+class Entry(NamedTuple):
+    line: int
+    command: Command
+    identity: Identity
+    occurrence: int
+    """Which of the equal commands in its file this is, from 1."""
+
+
+class Spool:
+    def __init__(self, lines: Iterable[Line], most: int) -> None:
+        self.unreadable: list[Outcome] = []
+        self._file = SpooledTemporaryFile(max_size=1 << 22)  # noqa: SIM115
+        self._chunks = 0
+        self.accounts: set[str] = set()
+        """Gathered when there are several chunks: all are locked before the first is written."""
+        self.contractual = False
+        occurrences: Counter[str | None] = Counter()
+        keys: set[str] = set()
+        chunk: list[Entry] = []
+        for count, (number, command) in enumerate(lines, start=1):
+            if count > most:
+                advice = "Split it" + (", or use --partial" if most < MOST_PARTIAL else "")
+                raise Refused(f"There are over {most:,} commands. {advice}.")
+            if isinstance(command, Refused):
+                self.unreadable.append(Outcome(number, "refused", str(command)))
+                continue
+            identity = identify(command)
+            if identity.key not in keys:
+                occurrences[identity.fact] += 1
+            if identity.key:
+                keys.add(identity.key)
+            chunk.append(Entry(number, command, identity, occurrences[identity.fact]))
+            if len(chunk) == CHUNK:
+                self._set_aside(chunk)
+                chunk = []
+        self._last = chunk
+        if self._chunks:
+            self._note_locks(chunk)
+
+    def _note_locks(self, chunk: list[Entry]) -> None:
+        self.accounts |= accounts_in(chunk)
+        self.contractual |= is_contractual(chunk)
+
+    def _set_aside(self, chunk: list[Entry]) -> None:
+        self._note_locks(chunk)
+        pickle.dump(chunk, self._file, pickle.HIGHEST_PROTOCOL)
+        self._chunks += 1
+
+    def chunks(self) -> Iterator[list[Entry]]:
+        self._file.seek(0)
+        for _ in range(self._chunks):
+            yield pickle.load(self._file)
+        if self._last:
+            yield self._last
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def accounts_in(chunk: Iterable[Entry]) -> set[str]:
+    return {each.command.account for each in chunk if isinstance(each.command, AccountCommand)}
+
+
+def is_contractual(chunk: Iterable[Entry]) -> bool:
+    return any(isinstance(e.command, AccountCommand) and e.command.CONTRACTUAL for e in chunk)
