@@ -4,6 +4,8 @@ import gc
 import io
 import sys
 
+from ledger import _check_packages
+
 
 def main() -> None:
     # Most objects here are made in bulk and freed by count. At Python's usual threshold the
@@ -12,6 +14,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    try:
+        _check_packages()
+    except ImportError as error:
+        sys.exit(f"Error: {error}")
     from ledger.cli.app import app
 
     try:

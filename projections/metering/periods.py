@@ -81,6 +81,8 @@ class Metering:
         on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
         if not contract and not on_the_eve:
             raise Refused(f"The meter has an entry on {day}, when the account has no contract.")
+        if first.kind == "carried" and self.dials.readings:
+            raise Refused(f"Nothing can come before the carried-over reading of {day}.")
         if self.next_start and (first.kind == "opening" or not contract):
             raise Refused(f"The supply before {day} still lacks its closing reading.")
         if first.kind == "opening" and contract and contract.start != day:

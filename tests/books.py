@@ -1,0 +1,184 @@
+"""A ledger with short words for the steps of a test's story."""
+
+import json
+import os
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import psycopg
+from msgspec import to_builtins
+
+from ledger import Ledger, bundled
+from projections.dates import add_months
+
+CASES = Path(__file__).with_name("cases")
+
+TOCHIGI = "tochigi-ac"
+TATEBAYASHI = "tatebayashi-small-ac"
+NIIGATA = "niigata-minami-commercial-ac"
+TOKYO = "tokyo-gas-gunma-small-ac"
+SAKATA = "sakata-home-heating"
+TARIFFS = {tariff.id: tariff for tariff in bundled.tariffs()}
+
+# With both fuels at this price, a tariff's average is its base price and its base rates apply.
+AT_BASE = {TOCHIGI: 72830, TATEBAYASHI: 82210, NIIGATA: 33420, TOKYO: 85680, SAKATA: 84010}
+
+day = date.fromisoformat
+
+
+def simple_tariff(retailer="tochigi-gas", **changes):
+    """Made up: 1,100 yen a month and 220 a cubic metre, with 10% tax within."""
+    return {
+        "id": f"{retailer}-general",
+        "retailer": retailer,
+        "name": "一般料金",
+        "kind": "general",
+        "applies_from": {"period_end": "2020-01-01"},
+        "tax": {"rate": "0.10", "included": True},
+        "payment": {"due_days": 50, "late_charge": {"early_days": 20, "rate": "0.03"}},
+        "tables": [{"name": "A", "basic": "1100", "unit": "220"}],
+    } | changes
+
+
+def plain(value):
+    """As --json gives it."""
+    return json.loads(json.dumps(to_builtins(value, enc_hook=lambda m: m.model_dump(mode="json"))))
+
+
+def fields(value, names):
+    return tuple(plain(value)[name] for name in names.split())
+
+
+def run_command(*arguments, env=None, **options):
+    environment = os.environ | {name: str(value) for name, value in (env or {}).items()}
+    options = {"capture_output": True, "text": True, "input": ""} | options
+    command = [sys.executable, "-m", "ledger", *map(str, arguments)]
+    return subprocess.run(command, env=environment, timeout=120, check=False, **options)
+
+
+class Books:
+    def __init__(self, url):
+        self.url, self.ledger = url, None
+        self.at("2030-12-31")
+
+    def at(self, today):
+        self.close()
+        self.ledger = Ledger(self.url, today=day(str(today)), actor="clerk")
+        return self
+
+    def close(self):
+        if self.ledger:
+            self.ledger.close()
+
+    def sql(self, statement, *parameters):
+        with psycopg.connect(self.url, options="-c datestyle=ISO") as connection:
+            cursor = connection.execute(statement, parameters or None)
+            return cursor.fetchall() if cursor.description else None
+
+    def command(self, *arguments, **options):
+        env = {"GAS_LEDGER_DB": self.url, "GAS_LEDGER_TODAY": self.ledger.today}
+        return run_command(*arguments, env=env | options.pop("env", {}), **options)
+
+    def do(self, do, **given):
+        return self.ledger.submit({"do": do} | given)
+
+    def on(self, do, on, account="A", **given):
+        return self.do(do, account=account, on=on, **given)
+
+    def record(self, lines):
+        outcomes = self.ledger.record(lines)
+        assert [each for each in outcomes if each.outcome == "refused"] == []
+        return outcomes
+
+    def prices(self, lng, lpg=None):
+        windows = [add_months("2025-01", count) for count in range(60)]
+        self.record(
+            {"do": "publish-prices", "window": w, "lng": lng, "lpg": lpg or lng} for w in windows
+        )
+
+    def publish(self, tariff):
+        return self.do("publish-tariff", tariff=tariff)
+
+    def revise(self, tariff_id, **changes):
+        tariff = TARIFFS[tariff_id].model_dump(mode="json", exclude_none=True)
+        for name, value in changes.items():
+            merges = isinstance(value, dict) and name != "applies_from"
+            tariff[name] = tariff[name] | value if merges else value
+        return self.publish(tariff)
+
+    def general(self, tariff_id, **changes):
+        tariff = simple_tariff(TARIFFS[tariff_id].retailer, **changes)
+        self.publish(tariff)
+        return tariff["id"]
+
+    def open(self, tariff_id, account="A", read_day=10, customer=None, premises=None, **given):
+        return self.do(
+            "open-account",
+            account=account,
+            retailer=TARIFFS[tariff_id].retailer if tariff_id in TARIFFS else "tochigi-gas",
+            customer=customer or f"C{account}",
+            premises=premises or f"P{account}",
+            name="見本商店",
+            read_day=read_day,
+            **given,
+        )
+
+    def apply(self, tariff_id, on, account="A", do="apply", **given):
+        has_plans = tariff_id in TARIFFS and TARIFFS[tariff_id].plans
+        given = {"plan": "2" if has_plans else None, "conditions_met": True} | given
+        return self.on(do, on, account, tariff=tariff_id, **given)
+
+    def switch(self, tariff_id, on, account="A", **given):
+        return self.apply(tariff_id, on, account, do="switch", **given)
+
+    def start(self, tariff_id, gas_start, account="A", reading=0, plan=None, **account_fields):
+        """Opens an account and starts supply. The application predates Tatebayashi's closing."""
+        self.open(tariff_id, account, **account_fields)
+        on, plan = min(str(gas_start), "2026-03-01"), {"plan": plan} if plan else {}
+        outcome = self.apply(tariff_id, on, account, gas_start=gas_start, reading=reading, **plan)
+        assert outcome.outcome == "recorded"
+
+    def read(self, on, reading, account="A", **given):
+        return self.on("read", on, account, reading=reading, **given)
+
+    def pay(self, on, amount, account="A", **given):
+        return self.on("pay", on, account, amount=amount, **given)
+
+    def bill(self, today=None):
+        """Runs billing, and checks what must hold after any run."""
+        if today:
+            self.at(today)
+        run, again = self.ledger.bill(), self.ledger.bill()
+        assert (again.issued, again.corrected, again.held) == (0, 0, run.held)
+        assert not [held for held in run.held_accounts if "Internal" in held.reason]
+        self.check_journal()
+        return run
+
+    def check_journal(self):
+        [(unbalanced, customers, balances)] = self.sql("""
+            SELECT (SELECT count(*) FROM (SELECT FROM journal_line GROUP BY stream, version
+                    HAVING sum(debit) <> sum(credit)) entries),
+                (SELECT coalesce(sum(debit - credit), 0) FROM journal_line
+                    WHERE heading IN ('receivables', 'customer-credit')),
+                (SELECT coalesce(sum(balance), 0) FROM account_state)""")
+        assert (unbalanced, customers) == (0, balances)
+
+    def journal(self):
+        totals = self.sql("SELECT heading, sum(debit - credit) FROM journal_line GROUP BY heading")
+        return {heading: total for heading, total in totals if total}
+
+    def bills(self, names, account="A"):
+        """The named fields of each invoice: bare values for one name, else tuples."""
+        rows = [fields(invoice, names) for invoice in self.ledger.bills(account)]
+        return rows if " " in names else [row[0] for row in rows]
+
+    def account(self, account="A", **given):
+        return plain(self.ledger.account(account, **given))
+
+    def contracts(self, names="tariff plan start end", account="A"):
+        return [fields(contract, names) for contract in self.ledger.account(account).contracts]
+
+    def events(self):
+        return self.sql("SELECT count(*) FROM event_log")[0][0]

@@ -1,0 +1,137 @@
+import itertools
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from urllib.parse import quote
+
+import psycopg
+import pytest
+from books import Books
+from hypothesis import settings
+
+from ledger import Ledger, bundled
+from ledger.database import embedded, folders
+from ledger.database.binaries import bin_folder
+from ledger.database.layout import Layout
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+_numbers = itertools.count()
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    for name in ("GAS_LEDGER_TODAY", "GAS_LEDGER_ACTOR", "COLUMNS"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("GAS_LEDGER_DB", "/nonexistent/gas-ledger")
+
+
+@pytest.fixture(scope="session")
+def scratch():
+    """Unlike pytest's own folders, one that the unprivileged server can reach under root."""
+    path = Path(tempfile.mkdtemp(prefix="gl-test-", dir="/tmp")).resolve()
+    path.chmod(0o711)
+    yield path
+    for home in path.rglob("gas-ledger.pg"):
+        embedded.stop(home.parent)
+    shutil.rmtree(path)
+
+
+@pytest.fixture
+def folder(scratch):
+    path = scratch / f"ledger{next(_numbers)}"
+    yield path
+    embedded.stop(path)
+
+
+class Server:
+    def __init__(self, url_pattern):
+        self.url = url_pattern.format
+        template = self.create("template0", "five_retailers")
+        with Ledger(template, today=date(2026, 1, 1), create=True) as ledger:
+            ledger.add_retailers(*bundled.retailer_ids())
+
+    def run(self, statement):
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            connection.execute(statement)
+
+    def create(self, template, name=None):
+        name = name or f"test{next(_numbers)}"
+        self.run(f"CREATE DATABASE {name} TEMPLATE {template}")
+        return self.url(name)
+
+
+@pytest.fixture(scope="session")
+def embedded_server(scratch):
+    with closing(embedded.EmbeddedServer(scratch / "shared")) as server:
+        server.connect().close()
+        sockets = quote(Layout(scratch / "shared").socket_folder(), safe="")
+        yield Server(f"postgresql://ledger@{sockets}/{{}}")
+
+
+@pytest.fixture(scope="session")
+def external_server(scratch):
+    """An older PostgreSQL over TCP with a password: 16, or that in GAS_LEDGER_TEST_PG_BIN."""
+    home = scratch / "external"
+    home.mkdir()
+    home.chmod(0o755)
+    programs = Path(os.environ.get("GAS_LEDGER_TEST_PG_BIN") or bin_folder(home, "pginstall"))
+    own = home / "own"
+    own.mkdir()
+    (own / "password").write_text("s3cret")
+    user = "nobody" if folders.server_id() else None
+    if user:
+        shutil.chown(own, user)
+        shutil.chown(own / "password", user)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+
+    def run(program, *arguments):
+        command = [programs / program, "-D", own / "data", *arguments]
+        environment = {"PATH": os.defpath, "LC_ALL": "C"}
+        subprocess.run(
+            command, user=user, cwd="/", env=environment, check=True, capture_output=True
+        )
+
+    run("initdb", "-U", "clerk", "-E", "UTF8", "-A", "scram-sha-256", f"--pwfile={own}/password")
+    options = f"-p {port} -h 127.0.0.1 -k '' -c timezone=America/Los_Angeles -c datestyle=German"
+    run("pg_ctl", "start", "-w", "-l", own / "log", "-o", options)
+    try:
+        yield Server(f"postgresql://clerk:s3cret@127.0.0.1:{port}/{{}}")
+    finally:
+        run("pg_ctl", "stop", "-w", "-m", "immediate")
+
+
+def _books(server):
+    url = server.create("five_retailers")
+    with closing(Books(url)) as books:
+        yield books
+    server.run(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
+
+
+@pytest.fixture
+def books(embedded_server):
+    """A rehearsal ledger with the five retailers."""
+    yield from _books(embedded_server)
+
+
+@pytest.fixture
+def other_books(embedded_server):
+    yield from _books(embedded_server)
+
+
+@pytest.fixture(params=["embedded_server", "external_server"])
+def books_on_each_server(request):
+    yield from _books(request.getfixturevalue(request.param))
+
+
+@pytest.fixture
+def empty_url(embedded_server):
+    return embedded_server.create("template0")
