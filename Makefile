@@ -19,7 +19,7 @@ demo: $(READY)
 	@$(BIN)/gas-ledger demo
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -m "not slow"
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 test-slow: $(READY)
 	$(BIN)/python -m pytest -q -m slow

@@ -13,3 +13,8 @@ class Event(Value):
 
     on: date
     """The business date. When it was recorded, and by whom, is kept by the store."""
+
+    @property
+    def yen(self) -> int | None:
+        """The amount that the log can be searched by."""
+        return None

@@ -80,3 +80,10 @@ class ReadDatesPublished(Event):
     retailer: str
     route: str
     dates: dict[str, date]
+
+
+class MonthClosed(Event):
+    """The retailer's journal is frozen up to the end of this month (月次締め)."""
+
+    retailer: str
+    month: str

@@ -86,8 +86,6 @@ class FoundIneligible(Event):
     since: date
     through: date
     general_tariff: str
-    moves_contract: bool
-    """False where the contract had already ended."""
     reason: str
 
 
@@ -106,5 +104,5 @@ class CancellationDeclined(Event):
 
 class ChangeWithdrawn(Event):
     change: int
-    """The stream version of the ContractAgreed or SupplyCancelled that no longer holds."""
+    """The stream version of the start, cancellation or finding that no longer holds."""
     reason: str

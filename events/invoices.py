@@ -73,6 +73,10 @@ class InvoiceIssued(Event):
     number: str
     kind: InvoiceKind
     corrects: str | None = None
+    replaces: tuple[str, ...] | None = None
+    """Every cancelled bill that its period overlaps. `corrects` is the first."""
+    carried_over: bool | None = None
+    """Whether the charge was billed before the ledger."""
     reference: str | None = None
     period_start: date | None = None
     period_end: date | None = None
@@ -80,6 +84,10 @@ class InvoiceIssued(Event):
     """One period on a gas bill and its corrections; all those re-rated in a back-billing."""
     charge: int
     tax: int
+    usage: Exact | None = None
+    """The gas billed; like `charge`, a difference where the invoice amends a bill."""
+    subsidy: Exact | None = None
+    """The government's discount on that gas, in yen with tax."""
     fees: tuple[FeeLine, ...] = ()
     taxes: tuple[TaxLine, ...] = ()
     counted_from: date | None = None
@@ -97,3 +105,7 @@ class InvoiceIssued(Event):
     @property
     def total(self) -> int:
         return self.charge + self.carried_fees
+
+    @property
+    def yen(self) -> int:
+        return self.total

@@ -21,6 +21,8 @@ class MeterRead(Event):
     rollover_digits: int | None = None
     confirmed: bool = False
     retailer_delay: bool = False
+    previous_usage: Exact | None = None
+    """With a carried-over reading: the usage that was billed elsewhere up to it."""
 
 
 class ReadEstimated(Event):
@@ -45,6 +47,7 @@ class ReadCorrected(Event):
     as_read: Exact | None = None
     rollover_digits: int | None = None
     retailer_delay: bool = False
+    confirmed: bool = False
     reason: str
 
 

@@ -7,58 +7,73 @@ from events.base import Event
 Method = Literal["cash", "transfer", "debit", "store", "card"]
 
 
-class PaymentReceived(Event):
+class _Money(Event):
+    amount: int
+
+    @property
+    def yen(self) -> int:
+        return self.amount
+
+
+class PaymentReceived(_Money):
     """Opens the payment's own stream. The money is in suspense until it is assigned."""
 
     payment: str
     retailer: str
-    amount: int
     method: Method | None = None
     reference: str | None = None
 
 
-class PaymentReversed(Event):
+class PaymentReversed(_Money):
     """In the payment's stream: the money never arrived, or was taken back."""
 
     payment: str
     retailer: str
-    amount: int
     reason: str
 
 
-class PaymentAssigned(Event):
+class PaymentAssigned(_Money):
     """In the account's stream, dated the day the customer paid."""
 
     payment: str
-    amount: int
     invoice: str | None = None
     method: Method | None = None
     reference: str | None = None
     key: str | None = None
     retailer_delay: bool = False
+    corrects: str | None = None
 
 
-class PaymentUnassigned(Event):
+class PaymentUnassigned(_Money):
     payment: str
-    amount: int
+    cause: Literal["reversal", "correction", "carry-over"]
     reason: str
 
 
-class CreditCarriedOver(Event):
+class CreditCarriedOver(_Money):
     payment: str
-    amount: int
 
 
-class CreditRefunded(Event):
+class CreditRefunded(_Money):
     taken_from: dict[str, int]
     """Yen by payment, so that a later correction cannot change what was given back."""
     reason: str
 
-    @property
-    def amount(self) -> int:
-        return sum(self.taken_from.values())
-
 
 class FeeWaived(Event):
     invoice: str
+    reason: str
+
+
+class WrittenOff(_Money):
+    """What is unpaid of an invoice is given up as a bad debt (貸倒れ), with the tax within it."""
+
+    invoice: str
+    tax: int
+    reason: str
+
+
+class WriteOffReversed(_Money):
+    invoice: str
+    tax: int
     reason: str

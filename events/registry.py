@@ -8,7 +8,10 @@ EVENT_TYPES: dict[str, type[Event]] = {
     name: model
     for module in (accounts, catalog, contracts, invoices, meters, payments)
     for name, model in vars(module).items()
-    if isinstance(model, type) and issubclass(model, Event) and model is not Event
+    if isinstance(model, type)
+    and issubclass(model, Event)
+    and model is not Event
+    and name[0] != "_"
 }
 
 
@@ -20,7 +23,7 @@ def decode(type_name: str, payload_version: int, payload: str) -> Event:
     model = EVENT_TYPES.get(type_name)
     if model is None or payload_version != model.PAYLOAD_VERSION:
         raise Unavailable(
-            f"The ledger holds a {type_name} event of version {payload_version}, which this "
-            "program does not know. Upgrade gas-ledger."
+            f"It is a {type_name} of version {payload_version}, which this program does not "
+            "know. Upgrade gas-ledger."
         )
     return model.model_validate_json(payload)

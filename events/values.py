@@ -55,7 +55,8 @@ def _number(value: object, low: int, high: int, places: int) -> Decimal:
         limit = f"has more than {places} decimals" if places else "is not a whole number"
         raise ValueError(f"{shown(value)} {limit}")
     # Spell 1E+3 and -0 the ordinary way, and keep written decimals such as those of 800.00.
-    return abs(round(value, min(places, max(0, -int(value.as_tuple().exponent)))))
+    value = round(value, min(places, max(0, -int(value.as_tuple().exponent))))
+    return value if value else value.copy_abs()
 
 
 def whole(low: int, high: int) -> BeforeValidator:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from events.base import Event
 from events.catalog import (
     LedgerCreated,
+    MonthClosed,
     PricesPublished,
     ReadDatesPublished,
     Retailer,
@@ -63,6 +64,11 @@ class Catalog(Struct, frozen=True):
     read_dates: dict[tuple[str, str, str], date] = {}
     """By retailer, route and month."""
     reaches: tuple[Reach, ...] = ()
+    open_from: dict[str, date] = {}
+    """By retailer, the day after its last closed month."""
+
+    def posting_day(self, retailer: str, on: date) -> date:
+        return max(on, self.open_from.get(retailer, on))
 
     def retailer(self, retailer: str) -> Retailer:
         if retailer not in self.retailers:
@@ -153,6 +159,9 @@ def evolve(catalog: Catalog, event: Event) -> Catalog:
             first, last = add_months(min(event.dates), -1), add_months(max(event.dates), 1)
             catalog = _reaching(catalog, first, last, retailer_id)
             return replace(catalog, read_dates=catalog.read_dates | dates)
+        case MonthClosed():
+            opens = day_in(add_months(event.month, 1), 1)
+            return replace(catalog, open_from=catalog.open_from | {event.retailer: opens})
     raise TypeError(f"{type(event).__name__} does not belong in the catalog")
 
 

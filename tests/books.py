@@ -153,21 +153,15 @@ class Books:
         run, again = self.ledger.bill(), self.ledger.bill()
         assert (again.issued, again.corrected, again.held) == (0, 0, run.held)
         assert not [held for held in run.held_accounts if "Internal" in held.reason]
-        self.check_journal()
+        self.verify()
         return run
 
-    def check_journal(self):
-        [(unbalanced, customers, balances)] = self.sql("""
-            SELECT (SELECT count(*) FROM (SELECT FROM journal_line GROUP BY stream, version
-                    HAVING sum(debit) <> sum(credit)) entries),
-                (SELECT coalesce(sum(debit - credit), 0) FROM journal_line
-                    WHERE heading IN ('receivables', 'customer-credit')),
-                (SELECT coalesce(sum(balance), 0) FROM account_state)""")
-        assert (unbalanced, customers) == (0, balances)
+    def verify(self):
+        assert self.ledger.audit.verify().problems == []
 
-    def journal(self):
-        totals = self.sql("SELECT heading, sum(debit - credit) FROM journal_line GROUP BY heading")
-        return {heading: total for heading, total in totals if total}
+    def journal(self, **scope):
+        lines = self.ledger.audit.trial_balance(**scope)
+        return {line.heading: line.closing for line in lines if line.closing}
 
     def bills(self, names, account="A"):
         """The named fields of each invoice: bare values for one name, else tuples."""

@@ -6,7 +6,7 @@ import psycopg
 import pytest
 from books import AT_BASE, TOCHIGI
 
-from ledger.billing import run as run_module
+from ledger.billing import chunks
 from projections.dates import add_months
 
 ACCOUNTS = [f"{number:02}" for number in range(1, 11)]
@@ -14,7 +14,7 @@ ACCOUNTS = [f"{number:02}" for number in range(1, 11)]
 
 @pytest.fixture
 def ten(books, monkeypatch):
-    monkeypatch.setattr(run_module, "CHUNK", 3)
+    monkeypatch.setattr(chunks, "CHUNK", 3)
     books.do("publish-prices", window="2025-12", lng=AT_BASE[TOCHIGI], lpg=AT_BASE[TOCHIGI])
     for account in ACCOUNTS:
         books.start(TOCHIGI, "2026-04-11", account)
@@ -56,25 +56,23 @@ def test_a_period_without_its_price_is_held_with_those_after_it(ten):
 
 
 def test_an_unforeseen_error_holds_one_account_and_bills_the_rest(ten, monkeypatch):
-    real = run_module.plan
-    monkeypatch.setattr(
-        run_module, "plan", lambda a, *rest: 1 / 0 if a.id == "05" else real(a, *rest)
-    )
+    real = chunks.plan
+    monkeypatch.setattr(chunks, "plan", lambda a, *rest: 1 / 0 if a.id == "05" else real(a, *rest))
     run = ten.ledger.bill()
     assert (run.issued, [each.account for each in run.held_accounts]) == (9, ["05"])
-    monkeypatch.setattr(run_module, "plan", real)
+    monkeypatch.setattr(chunks, "plan", real)
     assert ten.bill().issued == 1
 
 
 def test_a_publication_during_a_chunk_sends_it_round_again(ten, monkeypatch):
-    real = run_module.plan
+    real = chunks.plan
 
     def publish_midway(account, *rest):
         if account.id == "05":
             ten.do("publish-subsidy", month="2026-05", per_m3=10)
         return real(account, *rest)
 
-    monkeypatch.setattr(run_module, "plan", publish_midway)
+    monkeypatch.setattr(chunks, "plan", publish_midway)
     ten.ledger.bill()
     assert [bill.charge for bill in ten.ledger.bills()] == [22432] * 3 + [21432] * 7
     assert ten.bill().corrected == 3
@@ -88,7 +86,7 @@ def test_racing_runs_and_payments_bill_each_period_once(ten):
     assert [(bill.account, bill.unpaid) for bill in ten.ledger.bills()] == [
         (a, 0) for a in ACCOUNTS
     ]
-    ten.check_journal()
+    ten.verify()
 
 
 def test_the_database_itself_allows_one_live_bill_a_period(ten):

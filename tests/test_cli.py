@@ -5,7 +5,6 @@ import os
 import pty
 import select
 import shlex
-import signal
 import subprocess
 import sys
 
@@ -277,23 +276,6 @@ def test_a_package_that_hides_ours_is_named(tmp_path):
     result = run_command(*QUOTE, cwd=tmp_path)
     assert (result.returncode, "Traceback" in result.stderr) == (1, False)
     assert f"`scheduler` package is hidden by {tmp_path}/scheduler.py" in result.stderr
-
-
-def test_the_scheduler_bills_at_once_keeps_japans_time_and_stops_cleanly(billed):
-    billed.at("2026-06-11").read("2026-06-10", 200, "1001")
-    env = os.environ | {
-        "GAS_LEDGER_DB": billed.url,
-        "GAS_LEDGER_TODAY": "2026-06-11",
-        "TZ": "America/Lima",
-    }
-    command = [sys.executable, "-m", "ledger", "schedule", "--at", "05:30"]
-    with subprocess.Popen(command, env=env, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            assert "Issued 1, corrected 0, held 0" in process.stderr.readline()
-            assert "T05:30:00+09:00" in process.stderr.readline()
-        finally:
-            process.send_signal(signal.SIGTERM)
-        assert process.wait(30) == 0
 
 
 def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):

@@ -177,6 +177,25 @@ def test_a_switch_can_be_withdrawn_until_it_takes_effect(books):
     assert books.contracts() == [(NIIGATA, "2", "2026-04-15", None)]
 
 
+def test_a_withdrawal_takes_the_change_last_recorded_or_the_one_named(books):
+    books.start(NIIGATA, "2026-04-15")
+    books.on("cancel", "2026-12-20")
+    books.switch(NIIGATA, "2026-07-01", plan="1")
+    books.on("withdraw", "2026-07-02", reason="no switch")
+    assert books.contracts("plan end") == [("2", "2026-12-20")]
+    books.switch(NIIGATA, "2026-07-03", plan="1")
+    books.on("withdraw", "2026-07-04", reason="staying", effective="2026-12-20")
+    assert books.contracts("plan end") == [("2", "2026-07-10"), ("1", None)]
+
+
+def test_an_objection_lapses_with_the_contract_that_it_was_to(books):
+    books.start(NIIGATA, "2026-04-15")
+    books.general(NIIGATA)
+    books.on("object-to-renewal", "2026-06-01")
+    assert "is withdrawn" in books.switch(NIIGATA, "2026-06-02", plan="1").warnings[0]
+    assert books.contracts("plan end") == [("2", "2026-06-10"), ("1", None)]
+
+
 def test_a_cancellation_can_be_given_ahead_and_withdrawn(books):
     books.start(TOCHIGI, "2026-04-15")
     books.at("2026-08-01")
@@ -342,6 +361,31 @@ class TestCarryOver:
         books.do("publish-subsidy", month="2026-04", per_m3=6)
         assert books.bill().corrected == 0
 
+    def test_a_wrong_one_is_replaced_with_its_debts_and_later_bills(self, books):
+        books.prices(AT_BASE[TATEBAYASHI])
+        self.carry(
+            books, unpaid=[{"period_end": "2026-03-10", "amount": 53000, "fees": 9}], credit=100
+        )
+        books.pay("2026-05-01", 60000)
+        books.read("2026-05-10", 8010)
+        books.bill()
+        right = {"plan": "1", "unpaid": [{"period_end": "2026-04-10", "amount": 5300}]}
+        with pytest.raises(Refused, match="give a reason"):
+            self.carry(books, **right)
+        self.carry(books, reason="wrong row", **right)
+        books.bill()
+        assert books.account()["balance"] == 5300 + 4626 - 60000
+        assert books.journal()["opening-balances"] == -5300
+        assert sum(books.bills("carried_fees")) == 0
+
+    def test_its_last_read_can_be_an_earlier_months_and_gives_the_first_estimate(self, books):
+        books.prices(AT_BASE[TATEBAYASHI])
+        self.carry(books, read_on="2026-05-01", month="2026-04", previous_usage=40)
+        books.bill()
+        books.on("estimate", "2026-05-31")
+        books.bill()
+        assert books.bills("usage") == ["40"]
+
     def test_a_credit_is_used_on_the_first_bill(self, books):
         books.prices(AT_BASE[TATEBAYASHI])
         self.carry(books, credit=3000)
@@ -448,6 +492,12 @@ class TestBackBilling:
         heated.bill()
         assert heated.contracts("end") == [("2027-02-10",)]
         assert heated.account()["balance"] == 2 * 23100 + 3300
+
+    def test_a_later_cancellation_leaves_it_standing(self, heated):
+        self.find(heated, "2026-12-10")
+        heated.bill()
+        heated.on("cancel", "2027-02-10")
+        assert heated.bill().corrected == 0
 
     def test_a_finding_made_in_error_can_be_withdrawn(self, heated):
         self.find(heated, "2026-12-10")

@@ -3,6 +3,7 @@
 import pytest
 from books import AT_BASE, TOCHIGI, day
 
+from ledger import Refused
 from projections.billing import owed
 
 
@@ -176,3 +177,121 @@ def test_an_earlier_moment_still_shows_what_was_known_then(billed):
     assert known["readings"] == then["readings"]
     assert billed.account(on=day("2026-07-14"))["balance"] == 44864
     assert billed.account()["balance"] == 44864 + 1433
+
+
+def reread(books, wrong_day, on, reading):
+    books.on("void-read", wrong_day, reason="wrong day")
+    books.read(on, reading)
+    books.bill()
+
+
+def test_a_replacement_for_more_makes_nobody_late(billed):
+    billed.pay("2026-05-20", 22432)
+    billed.pay("2026-06-20", 22432)
+    reread(billed, "2026-06-10", "2026-06-11", 201)
+    billed.pay("2026-07-15", 143)
+    assert billed.bills("charge early_until late_fee")[-1] == (22575, "2026-08-04", 0)
+
+
+def test_nor_does_splitting_a_bill_that_was_paid_on_time(books):
+    books.prices(AT_BASE[TOCHIGI])
+    books.start(TOCHIGI, "2026-04-11")
+    books.read("2026-06-10", 200)
+    books.bill("2026-06-11")
+    books.at("2026-07-15").pay("2026-06-30", 45133)
+    books.read("2026-05-10", 100)
+    books.bill()
+    assert books.bills("early_until late_fee")[2:] == [("2026-06-30", 0)] * 2
+
+
+def test_a_replacement_keeps_the_payments_and_waiver_of_the_bill_it_replaces(billed):
+    number = billed.bills("number")[1]
+    billed.pay("2026-07-10", 22432, invoice=number)
+    billed.on("waive-fee", "2026-07-10", invoice=number, reason="in hospital")
+    reread(billed, "2026-06-10", "2026-06-11", 200)
+    reread(billed, "2026-06-11", "2026-06-12", 200)
+    assert billed.bills("unpaid")[0] == 22432
+    assert billed.bills("early_until settled_on late_fee")[-1] == ("2026-07-02", "2026-07-10", 0)
+
+
+def test_a_backdated_move_to_another_tariff_replaces_the_bill(billed):
+    general = billed.general(TOCHIGI)
+    billed.switch(general, "2026-05-01")
+    billed.bill()
+    assert billed.bills("kind tariff charge")[2:] == [
+        ("cancellation", None, -22432),
+        ("gas", general, 23100),
+    ]
+
+
+def test_a_mistyped_correction_is_held_like_any_read(billed):
+    billed.on("confirm-read", "2026-06-10")
+    billed.on("correct-read", "2026-06-10", reading=2_100_000, reason="typo")
+    run = billed.bill()
+    assert (run.corrected, run.held) == (0, 1)
+
+
+def test_a_dry_run_of_a_correction_shows_who_is_affected_and_by_how_much(billed):
+    before = billed.events()
+    line = {"do": "correct-read", "account": "A", "on": "2026-05-10", "reading": 110, "reason": "x"}
+    assert [each.total for each in billed.ledger.preview(line).corrections] == [1433, -1434]
+    assert (billed.events(), billed.bill().corrected) == (before, 0)
+
+
+def test_a_correction_is_explained_by_what_changed(billed):
+    billed.on("correct-read", "2026-06-10", reading=210, reason="misread")
+    billed.bill()
+    explained = billed.ledger.explain(billed.bills("number")[-1])
+    workings = [step.working for section in explained.sections for step in section.steps]
+    assert "usage: 100 → 110" in workings
+    assert "Reading of 2026-06-10 corrected to 210: misread" in [e.what for e in explained.events]
+
+
+class TestPayments:
+    @pytest.fixture
+    def paid_late(self, billed):
+        billed.pay("2026-06-05", 22432, key="slip")
+        billed.read("2026-07-10", 200)
+        billed.bill()
+        assert billed.bills("carried_fees") == [0, 0, 672]
+        return billed
+
+    def correct(self, books, account="A", payment="slip", **given):
+        return books.do(
+            "correct-payment", account=account, payment=payment, reason="slip misread", **given
+        )
+
+    def test_a_redated_payment_takes_back_its_fee_and_can_be_redated_again(self, paid_late):
+        self.correct(paid_late, paid_on="2026-05-25")
+        paid_late.bill()
+        assert paid_late.journal(last_month="2026-05")["cash"] == 22432
+        assert paid_late.account(on=day("2026-06-08"))["balance"] == -22432
+        self.correct(paid_late, paid_on="2026-06-03")
+        paid_late.at("2026-08-11").read("2026-08-10", 200)
+        paid_late.bill()
+        assert paid_late.bills("carried_fees") == [0, 0, 672, -672, 672]
+        assert paid_late.journal()["cash"] == 22432
+
+    def test_a_misapplied_payment_moves_with_its_date(self, paid_late):
+        paid_late.start(TOCHIGI, "2026-05-11", "B")
+        paid_late.read("2026-06-10", 100, "B")
+        self.correct(paid_late, to_account="B")
+        paid_late.bill()
+        assert paid_late.bills("settled_on late_fee", "B") == [("2026-06-05", 0)]
+        assert paid_late.bills("unpaid carried_fees")[::3] == [(22432, 0), (0, -672)]
+        assert paid_late.sql("SELECT count(*) FROM event_log WHERE stream LIKE 'payment/%'") == [
+            (1,)
+        ]
+        paid_late.on("reverse-payment", "2026-07-15", "B", payment="A-P1", reason="returned")
+        assert "cash" not in paid_late.journal()
+
+    def test_a_payment_can_be_pointed_at_another_invoice(self, paid_late):
+        self.correct(paid_late, invoice=paid_late.bills("number")[1])
+        paid_late.bill()
+        assert paid_late.bills("settled_on")[:2] == [None, "2026-06-05"]
+        assert [p["reversed"] for p in paid_late.account()["payments"]] == [True, False]
+
+    def test_money_does_not_move_between_retailers(self, paid_late):
+        paid_late.open("sakata-home-heating", "S")
+        with pytest.raises(Refused, match="who did not get the money"):
+            self.correct(paid_late, to_account="S")

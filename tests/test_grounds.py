@@ -58,6 +58,14 @@ class TestReapplication:
         books.on("cancel", reading=0, **cancel)
         assert grounds(come_back(books, TOCHIGI, "2027-06-01", **returning)) == []
 
+    def test_a_start_on_the_very_last_day_is_barred_and_asking_again_says_so(self, books):
+        books.start(TOCHIGI, "2026-04-15")
+        books.on("cancel", "2026-05-25", reading=0)
+        assert come_back(books, TOCHIGI, "2026-05-25").grounds == ("reapplication",)
+        before = books.events()
+        assert come_back(books, TOCHIGI, "2026-05-25").grounds == ("reapplication",)
+        assert books.events() == before
+
     def test_a_move_to_the_general_tariff_is_accepted_and_restricts(self, books):
         books.start(TOCHIGI, "2026-04-15")
         books.general(TOCHIGI)
@@ -176,6 +184,14 @@ class TestArrears:
         self.owe(books, TOCHIGI).pay("2026-03-25", 1100)
         assert come_back(books, TOCHIGI, "2026-03-24").grounds == ("arrears",)
         assert grounds(books.apply(TOCHIGI, "2026-03-25", "B")) == []
+
+    def test_it_goes_by_who_held_the_account_that_day(self, books):
+        books.start(books.general(TOCHIGI), "2026-01-01")
+        books.read("2026-01-30", 0)
+        books.bill("2026-01-31")
+        books.at("2026-12-31").on("transfer", "2026-05-01", customer="heir", name="見本")
+        assert come_back(books, TOCHIGI, "2026-04-30").grounds == ("arrears",)
+        assert grounds(books.apply(TOCHIGI, "2026-05-01", "B")) == []
 
     def test_another_retailers_arrears_do_not_count(self, books):
         assert grounds(come_back(self.owe(books, SAKATA), TOCHIGI, "2026-03-24")) == []

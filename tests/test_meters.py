@@ -266,7 +266,7 @@ def test_an_interruption_raises_the_months_equivalent_for_the_band(books):
     [
         {"do": "confirm-read"},
         {"do": "read", "reading": 9000, "confirmed": True},
-        {"do": "correct-read", "reading": 8999, "reason": "checked"},
+        {"do": "correct-read", "reading": 8999, "reason": "checked", "confirmed": True},
     ],
 )
 def test_unusual_usage_is_held_until_a_person_vouches(metered, vouch):
@@ -319,3 +319,17 @@ def test_an_opening_reading_can_follow_the_application(books):
     books.read("2026-04-11", 500)
     books.bill()
     assert books.bills("usage") == ["10"]
+
+
+def test_an_opening_reading_given_again_is_not_the_months_read(books):
+    books.start(books.general(TOCHIGI), "2026-04-03", reading=5)
+    assert books.read("2026-04-03", 5).outcome == "duplicate"
+    with pytest.raises(Refused, match="recorded as 5"):
+        books.read("2026-04-03", 6)
+
+
+def test_a_skipped_month_is_listed_until_it_is_billed_over(metered):
+    metered.read("2026-06-10", 1020)
+    assert missing(metered, "2026-06-11") == [("2026-05-10", "regular")]
+    metered.bill()
+    assert missing(metered, "2026-06-11") == []

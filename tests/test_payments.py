@@ -343,3 +343,35 @@ def test_a_deadline_beyond_the_holiday_calendar_is_an_error(books):
     books.at("2099-12-31").start(general, "2099-11-11")
     books.read("2099-12-10", 1)
     assert "holiday calendar covers only" in books.bill().held_accounts[0].reason
+
+
+def test_an_accounts_due_date_cannot_precede_the_early_deadline(tochigi):
+    with pytest.raises(Refused, match="allows 20 days"):
+        tochigi.on("set-account", "2026-06-01", due_days=19)
+
+
+def test_a_write_off_gives_up_what_is_unpaid_with_its_tax_and_can_be_reversed(tochigi):
+    [number] = tochigi.bills("number")
+    tochigi.pay("2026-06-05", 432)
+    tochigi.on("write-off", "2026-12-01", invoice=number, reason="bankrupt")
+    tochigi.bill()
+    assert tochigi.bills("unpaid written_off late_fee") == [(0, 22000, None)]
+    assert tochigi.journal() == {
+        "cash": 432,
+        "sales": -20393,
+        "consumption-tax": -39,
+        "bad-debts": 20000,
+    }
+    assert "reverse-write-off" in tochigi.pay("2026-12-20", 22000).warnings[0]
+    with pytest.raises(Refused, match="written off"):
+        tochigi.on("refund", "2026-12-21", amount=1, reason="credit")
+    tochigi.on("reverse-write-off", "2026-12-21", invoice=number, reason="paid")
+    assert tochigi.bills("settled_on late_fee") == [("2026-12-20", 672)]
+    assert "bad-debts" not in tochigi.journal()
+
+
+def test_a_written_off_bill_is_not_lowered_into_a_credit(tochigi):
+    tochigi.on("write-off", "2026-12-01", invoice=tochigi.bills("number")[0], reason="bankrupt")
+    tochigi.do("publish-subsidy", month="2026-05", per_m3=10)
+    assert "is written off" in tochigi.bill().held_accounts[0].reason
+    assert tochigi.account()["balance"] == 0

@@ -260,3 +260,11 @@ def test_a_file_that_cannot_be_read_says_why(books, tmp_path):
     (tmp_path / "long.jsonl").write_text("x" * 200_000)
     with pytest.raises(Refused, match="line 1: it is over 100,000 characters"):
         books.ledger.record(tmp_path / "long.jsonl")
+
+
+def test_a_file_can_void_a_read_and_give_it_again(books):
+    read = {"do": "read", "account": "A", "on": "2026-05-10", "reading": 10}
+    void = {"do": "void-read", "account": "A", "on": "2026-05-10", "reason": "x"}
+    books.record([read, PAY])
+    assert outcomes(books, void, read, PAY) == ["recorded", "recorded", "duplicate"]
+    assert outcomes(books, void, read, PAY) == ["duplicate"] * 3

@@ -44,7 +44,8 @@ def check_chain(books):
         SELECT position::text, to_char(recorded_at AT TIME ZONE 'UTC',
                 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'),
             stream, version::text, type, payload_version::text, occurred_on::text,
-            recorded_on::text, actor, source, key, fact, content, payload, encode(hash, 'hex')
+            recorded_on::text, amount::text, actor, source, key, fact, content, payload,
+            encode(hash, 'hex')
         FROM event_log ORDER BY event_log.position""")
     previous = "0" * 64
     for expected_position, (*columns, stored) in enumerate(rows, start=1):
@@ -70,7 +71,7 @@ def test_the_database_refuses_a_gap_in_positions(books):
     with pytest.raises(psycopg.Error, match="positions must follow the head"):
         books.sql("""
             INSERT INTO event_log SELECT position + 2, recorded_at, 'x', 1, type, payload_version,
-                occurred_on, recorded_on, actor, source, NULL, NULL, NULL, payload, hash
+                occurred_on, recorded_on, 0, actor, source, NULL, NULL, NULL, payload, hash
             FROM event_log WHERE position = (SELECT position FROM log_head)""")
 
 

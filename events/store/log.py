@@ -1,26 +1,37 @@
 """Appending to the log and reading it back."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import UTC, date, datetime
-from hashlib import sha256
-from typing import NamedTuple
+from datetime import date, datetime
+from typing import Any, NamedTuple
 
 from psycopg.errors import UniqueViolation
+from pydantic import ValidationError
 from sqlalchemy import Connection, func, select
 
 from events import registry
 from events.base import Event
+from events.errors import Unavailable
+from events.store import chain
 from events.store.tables import among, copy_rows, event_log, log_head
 
 CATALOG = "catalog"
+ACCOUNTS = "account/"
+PAYMENTS = "payment/"
+LAST = "\U0010ffff"
+"""Sorts after any id."""
+
+_HEAD_LOCK = 0x6761_7300
+_TAKE_HEAD = select(func.pg_advisory_xact_lock(_HEAD_LOCK))
+_HEAD = select(log_head, func.clock_timestamp())
 
 
 def account_stream(account: str) -> str:
-    return f"account/{account}"
+    return ACCOUNTS + account
 
 
 def payment_stream(payment: str) -> str:
-    return f"payment/{payment}"
+    return PAYMENTS + payment
 
 
 class Conflict(Exception):
@@ -55,11 +66,18 @@ class NewEvent(NamedTuple):
 class StoredEvent(NamedTuple):
     position: int
     recorded_at: datetime
+    recorded_on: date
     stream: str
     version: int
     actor: str
     source: str
     event: Event
+
+
+class Unreadable(Unavailable):
+    def __init__(self, position: int, reason: object) -> None:
+        super().__init__(f"Event {position} cannot be read. {reason}")
+        self.position = position
 
 
 def append(
@@ -70,20 +88,19 @@ def append(
     `unchanged` gives streams that the writer read, with the versions that it saw.
     """
     bodies = [_body(new) for new in events]
-    # Holding this row until commit stops two writers from taking the same position, and a
-    # reader from seeing a later position before an earlier one.
-    position, previous_time, digest, now = connection.execute(
-        select(log_head, func.clock_timestamp()).with_for_update()
-    ).one()
+    # Held until commit, this stops two writers from taking the same position, and a reader
+    # from seeing a later position before an earlier one.
+    connection.execute(_TAKE_HEAD)
+    position, previous_time, digest, now = connection.execute(_HEAD).one()
     for stream, version in (unchanged or {}).items():
         if stream_version(connection, stream) != version:
             raise Conflict(f"{stream} has moved on from version {version}")
     # A clock that is set back must not put the log out of time order.
-    time = max(now, previous_time).astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    time = chain.time_text(max(now, previous_time))
     rows = []
     for body, text in bodies:
         position += 1
-        digest = sha256(f"{digest.hex()}\n{position}\n{time}\n{text}".encode()).digest()
+        digest = chain.link(digest, f"{position}\n{time}\n{text}")
         rows.append((position, time, *body, digest))
     try:
         copy_rows(connection, event_log, rows)
@@ -101,6 +118,7 @@ def _body(new: NewEvent) -> tuple[tuple[str | None, ...], str]:
         str(event.PAYLOAD_VERSION),
         event.on.isoformat(),
         origin.today.isoformat(),
+        None if (yen := event.yen) is None else str(yen),
         origin.actor,
         origin.source,
         *new.identity,
@@ -117,6 +135,23 @@ def stream_version(connection: Connection, stream: str) -> int:
     return connection.scalar(latest) or 0
 
 
+_log = event_log.c
+EVENTS = select(
+    *(_log.position, _log.recorded_at, _log.recorded_on, _log.stream, _log.version),
+    *(_log.actor, _log.source, _log.type, _log.payload_version, _log.payload),
+)
+
+
+def stored(rows: Iterable[Sequence[Any]]) -> Iterator[StoredEvent]:
+    """Decodes rows of EVENTS."""
+    for *columns, type_name, payload_version, payload in rows:
+        try:
+            columns.append(registry.decode(type_name, payload_version, payload))
+        except (Unavailable, ValidationError) as error:
+            raise Unreadable(columns[0], error) from error
+        yield StoredEvent._make(columns)
+
+
 def read(
     connection: Connection,
     streams: Iterable[str],
@@ -125,17 +160,17 @@ def read(
     up_to_position: int | None = None,
 ) -> Iterator[StoredEvent]:
     """The events of these streams, by stream and then by version."""
-    log = event_log.c
-    query = (
-        select(log.position, log.recorded_at, log.stream, log.version, log.actor, log.source)
-        .add_columns(log.type, log.payload_version, log.payload)
-        .where(among(log.stream, streams), log.version > after_version)
-        .order_by(log.stream, log.version)
-    )
+    query = EVENTS.where(among(_log.stream, streams), _log.version > after_version)
     if up_to_position is not None:
-        query = query.where(log.position <= up_to_position)
-    for row in connection.execute(query).all():
-        yield StoredEvent._make((*row[:6], registry.decode(*row[6:])))
+        query = query.where(_log.position <= up_to_position)
+    return stored(connection.execute(query.order_by(_log.stream, _log.version)).all())
+
+
+def stream_ahead(connection: Connection, after: str, events: int) -> str | None:
+    """The stream that one comes to by skipping so many events of the streams after a name."""
+    query = select(_log.stream).where(_log.stream > after).order_by(_log.stream)
+    stream: str | None = connection.scalar(query.offset(events).limit(1))
+    return stream
 
 
 def head_position(connection: Connection) -> int:
@@ -143,14 +178,25 @@ def head_position(connection: Connection) -> int:
     return position
 
 
-def moment(connection: Connection, known_at: int | datetime) -> tuple[int, date] | None:
-    """The last position at or before a position or a time, and its business date."""
-    log = event_log.c
-    column = log.position if isinstance(known_at, int) else log.recorded_at
-    row = connection.execute(
-        select(log.position, log.recorded_on)
-        .where(column <= known_at)
-        .order_by(log.position.desc())
-        .limit(1)
-    ).first()
-    return (row.position, row.recorded_on) if row else None
+def position_at(connection: Connection, time: datetime) -> int:
+    """The last position recorded by then, or 0. Times never fall, so no index is needed."""
+
+    def time_of(position: int) -> datetime:
+        at = select(_log.recorded_at).where(_log.position == position)
+        recorded_at: datetime = connection.execute(at).scalar_one()
+        return recorded_at
+
+    return bisect_right(range(1, head_position(connection) + 1), time, key=time_of)
+
+
+def business_date_at(connection: Connection, position: int) -> date:
+    at = select(_log.recorded_on).where(_log.position == position)
+    recorded_on: date = connection.execute(at).scalar_one()
+    return recorded_on
+
+
+def wait_for_writers(connection: Connection) -> None:
+    """An event is timed before it commits. After this, all with an earlier time can be seen."""
+    with connection.begin_nested() as savepoint:
+        connection.execute(select(func.pg_advisory_xact_lock_shared(_HEAD_LOCK)))
+        savepoint.rollback()

@@ -34,6 +34,7 @@ event_log = Table(
     Column("payload_version", SmallInteger),
     Column("occurred_on", Date),
     Column("recorded_on", Date),
+    Column("amount", BigInteger),
     Column("actor", Text),
     Column("source", Text),
     Column("key", Text),

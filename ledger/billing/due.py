@@ -1,54 +1,69 @@
 """Finding the bill run's work by index, without visiting the other accounts."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date
-from itertools import islice
-from tempfile import SpooledTemporaryFile
+from collections.abc import Iterable
+from datetime import date, datetime
 
-from sqlalchemy import Connection, Executable, Select, select, true, union
+from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, true, update
 
 from ledger.database.connection import Database
-from projections.catalog import Catalog
+from projections.catalog import Reach
 from projections.tables.schema import account_state, billing_progress, invoice
 
-
-@contextmanager
-def due_accounts(
-    database: Database, catalog: Catalog, today: date | None, size: int
-) -> Iterator[tuple[int, Iterator[list[str]]]]:
-    """How many accounts have work, and those accounts in chunks.
-
-    Without `today`, only those that the catalog's last publication reaches. The list goes to
-    disk, as an open cursor would keep PostgreSQL from reclaiming the rows that the run updates.
-    """
-    with SpooledTemporaryFile(max_size=1 << 22, mode="w+") as listed:
-        total = 0
-        with database.transaction() as connection:
-            if (query := _query(connection, catalog, today)) is not None:
-                result = connection.execute(query.execution_options(yield_per=20_000))
-                for some in result.scalars().partitions():
-                    listed.write("\n".join(some) + "\n")
-                    total += len(some)
-        listed.seek(0)
-        yield total, iter(lambda: [line[:-1] for line in islice(listed, size)], [])
+_state = account_state.c
+_MARKED_AT_ONCE = 5000
 
 
-def _query(connection: Connection, catalog: Catalog, today: date | None) -> Executable | None:
-    parts: list[Select[str]] = []
-    reviewed = catalog.version - 1
-    if today:
-        reviewed = connection.execute(select(billing_progress.c.catalog_version)).scalar_one()
-        parts.append(select(account_state.c.account).where(account_state.c.next_work <= today))
-    reaches = {(each.first, each.last, each.retailer) for each in catalog.reaches_since(reviewed)}
-    parts += [
-        select(invoice.c.account).where(
+def has_work(today: date, run_started: datetime) -> ColumnElement[bool]:
+    """An account that this run has held already is left for the next."""
+    return and_(
+        _state.next_work <= today, or_(_state.held_at.is_(None), _state.held_at < run_started)
+    )
+
+
+def reached_by(connection: Connection, reaches: Iterable[Reach]) -> ColumnElement[bool] | None:
+    """Accounts with a bill that these publications may have changed. None if there is none."""
+    spans = [
+        and_(
             invoice.c.live,
             invoice.c.period_end.between(first, last),
             invoice.c.retailer == retailer if retailer else true(),
         )
-        for first, last, retailer in reaches
+        for first, last, retailer in {(each.first, each.last, each.retailer) for each in reaches}
     ]
-    if not parts:
-        return None
-    return (union(*parts) if len(parts) > 1 else parts[0].distinct()).order_by("account")
+    first_end = select(func.min(invoice.c.period_end))
+    spans = [span for span in spans if connection.scalar(first_end.where(span))]
+    bills = select(invoice.c.account).where(or_(false(), *spans))
+    return bills.where(invoice.c.account == _state.account).exists() if spans else None
+
+
+def reviewed_version(connection: Connection) -> int:
+    version: int = connection.execute(select(billing_progress.c.catalog_version)).scalar_one()
+    return version
+
+
+def take_in_publications(database: Database) -> None:
+    """Give work to the accounts that new publications reach. Publishing itself only appends."""
+    with database.transaction() as connection:
+        # Held to the end, so that runs starting together do this once.
+        reviewed = connection.execute(select(billing_progress).with_for_update()).scalar_one()
+        catalog = database.catalog(connection)
+        if reviewed == catalog.version:
+            return
+        reached = reached_by(connection, catalog.reaches_since(reviewed))
+        after: str | None = ""
+        while reached is not None and after is not None:
+            after = _mark(database, and_(reached, _state.account > after))
+        connection.execute(update(billing_progress).values(catalog_version=catalog.version))
+
+
+def _mark(database: Database, which: ColumnElement[bool]) -> str | None:
+    """In a short transaction of its own, so that staff can go on recording."""
+    some = select(_state.account).where(which).order_by(_state.account).limit(_MARKED_AT_ONCE)
+    locked = some.with_for_update(of=account_state).correlate(None).cte()
+    marking = update(account_state).where(_state.account == locked.c.account)
+    marking = marking.values(next_work=date.min).returning(_state.account)
+    return database.retrying(lambda connection: max(connection.scalars(marking), default=None))
+
+
+def count(connection: Connection, which: ColumnElement[bool]) -> int:
+    return connection.execute(select(func.count(_state.account)).where(which)).scalar_one()

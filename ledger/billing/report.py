@@ -1,9 +1,10 @@
 """What a bill run did, or would do."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 
 from events.invoices import InvoiceIssued
+from projections.billing.plan import Plan
 
 LISTED = 1000
 """The most entries in each list, so that a run's memory does not grow with the ledger."""
@@ -34,6 +35,8 @@ class BillRun:
     held: int = 0
     total: int = 0
     issued_late: int = 0
+    visited: int = 0
+    failed_workers: int = 0
     held_accounts: list[HeldAccount] = field(default_factory=list)
     invoices: list[IssuedInvoice] = field(default_factory=list)
     corrections: list[IssuedInvoice] = field(default_factory=list)
@@ -45,33 +48,36 @@ def is_issued_late(invoice: InvoiceIssued) -> bool:
     return invoice.kind == "gas" and first_deadline is not None and invoice.on > first_deadline
 
 
-def add_invoice(run: BillRun, account: str, invoice: InvoiceIssued) -> None:
-    total = invoice.total
-    run.total += total
-    if invoice.kind in ("correction", "cancellation"):
-        run.corrected += 1
-        lists = [run.corrections]
-    else:
-        run.issued += 1
-        lists = [run.invoices]
-    if is_issued_late(invoice):
-        run.issued_late += 1
-        lists.append(run.late_invoices)
-    for entries in lists:
-        if len(entries) < LISTED:
-            entries.append(
-                IssuedInvoice(
-                    invoice.number,
-                    account,
-                    invoice.kind,
-                    invoice.corrects,
-                    invoice.period_end,
-                    total,
-                )
-            )
+def add_plan(run: BillRun, account: str, planned: Plan) -> None:
+    run.visited += 1
+    if planned.held:
+        run.held += 1
+        run.held_accounts.append(HeldAccount(account, planned.held))
+    for invoice in planned.invoices:
+        total = invoice.total
+        listed = IssuedInvoice(
+            invoice.number, account, invoice.kind, invoice.corrects, invoice.period_end, total
+        )
+        run.total += total
+        if invoice.kind in ("correction", "cancellation"):
+            run.corrected += 1
+            run.corrections.append(listed)
+        else:
+            run.issued += 1
+            run.invoices.append(listed)
+        if is_issued_late(invoice):
+            run.issued_late += 1
+            run.late_invoices.append(listed)
 
 
-def add_hold(run: BillRun, account: str, reason: str) -> None:
-    run.held += 1
-    if len(run.held_accounts) < LISTED:
-        run.held_accounts.append(HeldAccount(account, reason))
+def merge(run: BillRun, chunk: BillRun) -> None:
+    for each in fields(run):
+        combined = getattr(run, each.name) + getattr(chunk, each.name)
+        setattr(run, each.name, combined[:LISTED] if isinstance(combined, list) else combined)
+
+
+def summary(run: BillRun) -> dict[str, object]:
+    """As kept in the history of runs."""
+    values = ((each.name, getattr(run, each.name)) for each in fields(run))
+    counts: dict[str, object] = {name: value for name, value in values if isinstance(value, int)}
+    return counts | {"held_accounts": [asdict(each) for each in run.held_accounts]}

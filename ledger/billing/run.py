@@ -1,109 +1,82 @@
-"""Issuing all that is due, a chunk of accounts to a transaction."""
+"""Issuing all that is due, or saying what would be issued."""
 
-import logging
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import date
-from functools import partial
+from collections.abc import Iterable
+from itertools import chain
 
-from sqlalchemy import Connection, func, update
+from sqlalchemy import false, func, or_, select
 
 from events.errors import Refused
-from events.invoices import InvoiceIssued
-from events.store import log
-from ledger.billing import report
-from ledger.billing.due import due_accounts
+from events.store.log import Origin
+from ledger.billing import due, report
+from ledger.billing.chunks import plan_or_hold, sweep
 from ledger.billing.report import BillRun
-from ledger.database import accounts
+from ledger.billing.workers import Orders, in_workers
 from ledger.database.connection import Database
-from projections.account.state import Account
-from projections.billing.plan import HistoryNeeded, Plan, plan
-from projections.catalog import Catalog
-from projections.tables.rows import Rows
-from projections.tables.schema import billing_progress
+from ledger.progress import Progress
+from ledger.recording.work import Work
+from ledger.session import Session
+from scheduler.history import recorded_run
 
-CHUNK = 1000
-
-Progress = Callable[[int, int], None]
-"""Called with the accounts done so far, and the accounts to do."""
-
-_Result = tuple[str, list[InvoiceIssued], str | None]
+MOST_WORKERS = 64
 
 
-@dataclass(frozen=True)
-class Biller:
-    database: Database
-    origin: log.Origin
-    dry_run: bool = False
-    proposed: Catalog | None = None
-    """For a dry run of what one publication, not yet recorded, would change."""
-
-    def run(self, progress: Progress | None = None) -> BillRun:
-        with self.database.transaction() as connection:
-            catalog = self.proposed or self.database.catalog(connection)
-        run, done = BillRun(), 0
-        today = None if self.proposed else self.origin.today
-        with due_accounts(self.database, catalog, today, CHUNK) as (total, chunks):
-            for chunk in chunks:
-                for account, invoices, held in self.database.retrying(partial(self._bill, chunk)):
-                    for invoice in invoices:
-                        report.add_invoice(run, account, invoice)
-                    if held:
-                        report.add_hold(run, account, held)
-                done += len(chunk)
-                if progress:
-                    progress(done, total)
-        if not self.dry_run:
-            with self.database.transaction() as connection:
-                reviewed = func.greatest(billing_progress.c.catalog_version, catalog.version)
-                connection.execute(update(billing_progress).values(catalog_version=reviewed))
-        return run
-
-    def _bill(self, chunk: list[str], connection: Connection) -> list[_Result]:
-        # With the rows locked, a racing run or payment comes wholly before this chunk or after.
-        stored = list(accounts.snapshots(connection, chunk, lock=not self.dry_run))
-        catalog = self.proposed or self.database.catalog(connection)
-        rows, events, results = Rows(), [], []
-        for before, planned, held in self._plans(stored, catalog, connection):
-            stream, balance = log.account_stream(before.id), before.balance
-            for version, invoice in enumerate(planned.invoices, start=before.version + 1):
-                rows.add_account_event(before, version, invoice, balance)
-                events.append(log.NewEvent(stream, version, invoice, self.origin))
-                balance += invoice.total
-            rows.add_state(planned.account, planned.next_work, held)
-            results.append((before.id, planned.invoices, held))
-        if not self.dry_run:
-            rows.write(connection)
-            if events:
-                # A publication since the catalog was read sends the chunk round again.
-                log.append(connection, events, {log.CATALOG: catalog.version})
-        return results
-
-    def _plans(
-        self, stored: list[accounts.Snapshot], catalog: Catalog, connection: Connection
-    ) -> Iterator[tuple[Account, Plan, str | None]]:
-        to_replay = []
-        for account_id, account, _, _ in stored:
-            try:
-                if account is None:
-                    raise HistoryNeeded
-                yield account, *_plan_or_hold(account, catalog, self.origin.today)
-            except HistoryNeeded:
-                to_replay.append(account_id)
-        for account in accounts.replayed(connection, to_replay):
-            yield account, *_plan_or_hold(account, catalog, self.origin.today)
+def recorded_bill_run(session: Session, workers: int, progress: Progress | None) -> BillRun:
+    if not 1 <= workers <= MOST_WORKERS:
+        raise Refused(f"workers must be from 1 to {MOST_WORKERS}.")
+    origin = session.origin("bill run")
+    with recorded_run(session.database.session, "bill") as recorded:
+        run = _bill(session.database, origin, workers, progress)
+        recorded.summary = report.summary(run) | {"today": str(origin.today)}
+        counts = {"accounts held": run.held, "workers failed": run.failed_workers}
+        recorded.attention = [f"{what}: {count:,}" for what, count in counts.items() if count]
+    return run
 
 
-def _plan_or_hold(account: Account, catalog: Catalog, today: date) -> tuple[Plan, str | None]:
-    """One odd account must not stop the others from being billed."""
-    try:
-        planned = plan(account, catalog, today)
-    except HistoryNeeded:
-        raise
-    except Refused as refusal:
-        return Plan([], account, None, date.min), str(refusal)
-    except Exception as error:
-        logging.getLogger(__name__).exception("Could not bill account %s", account.id)
-        return Plan([], account, None, date.min), f"Internal error: {error!r}"
-    hold = planned.hold
-    return planned, f"{hold.period_start} to {hold.period_end}: {hold.reason}" if hold else None
+def _bill(database: Database, origin: Origin, workers: int, progress: Progress | None) -> BillRun:
+    due.take_in_publications(database)
+    with database.transaction() as connection:
+        started = connection.execute(select(func.clock_timestamp())).scalar_one()
+        which = due.has_work(origin.today, started)
+        total = due.count(connection, which)
+    shared = sweep(database, origin, which, "skip-locked")
+    if workers > 1 and total:
+        shared = in_workers(Orders(str(database.location), origin, started), workers)
+    # What was skipped may have been locked for a payment, or by a worker that then died.
+    return _gathered(chain(shared, sweep(database, origin, which, "wait")), total, progress)
+
+
+def dry_run(database: Database, origin: Origin, progress: Progress | None) -> BillRun:
+    with database.transaction() as connection:
+        reaches = database.catalog(connection).reaches_since(due.reviewed_version(connection))
+        reached = due.reached_by(connection, reaches)
+        now = connection.execute(select(func.clock_timestamp())).scalar_one()
+        which = or_(due.has_work(origin.today, now), false() if reached is None else reached)
+        total = due.count(connection, which)
+    return _gathered(sweep(database, origin, which, "only-look"), total, progress)
+
+
+def preview_accounts(work: Work) -> BillRun:
+    """What the next run would issue to the accounts that a command, not yet recorded, changes."""
+    run = BillRun()
+    for account in work.changed():
+        report.add_plan(run, account, plan_or_hold(work.whole(account), work.catalog, work.today))
+    return run
+
+
+def preview_publication(database: Database, origin: Origin, work: Work) -> BillRun:
+    """The same, for the accounts whose bills a publication reaches."""
+    with database.transaction() as connection:
+        reaches = work.catalog.reaches_since(database.catalog(connection).version)
+        reached = due.reached_by(connection, reaches)
+    if reached is None:
+        return BillRun()
+    return _gathered(sweep(database, origin, reached, "only-look", work.catalog), 0, None)
+
+
+def _gathered(chunks: Iterable[BillRun], total: int, progress: Progress | None) -> BillRun:
+    run = BillRun()
+    for chunk in chunks:
+        report.merge(run, chunk)
+        if progress:
+            progress(run.visited, max(total, run.visited))
+    return run

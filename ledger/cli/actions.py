@@ -1,5 +1,6 @@
 """A plain command for each action, built from its model so that the two cannot drift apart."""
 
+import re
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -9,10 +10,12 @@ from pydantic.fields import FieldInfo
 from events.errors import Refused
 from ledger import clock
 from ledger.cli import common
-from ledger.cli.recording import confirm_corrections, print_outcome
+from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome
 from ledger.commands import Command, PublishPrices, PublishSubsidy
 from ledger.commands.parsing import COMMANDS, parse
 from ledger.files.jsonl import parse_json
+
+_ASKING = (PublishPrices, PublishSubsidy)
 
 # The fields given without an option, and examples.
 _ACTIONS = {
@@ -62,6 +65,14 @@ _ACTIONS = {
     "void-interruption": ("account", "1001 --on 2026-06-01 --reason 'wrong district'"),
     "pay": ("account amount", "1001 5300", "1001 5300 --on 2026-05-28 --method transfer"),
     "reverse-payment": ("account payment", "1001 1001-P1 --reason 'debit returned'"),
+    "correct-payment": (
+        "account payment",
+        "1001 1001-P1 --paid-on 2026-05-27 --reason 'slip misread'",
+        "1001 1001-P1 --to-account 1010 --reason 'digits swapped' --dry-run",
+    ),
+    "write-off": ("account invoice", "1001 0000001001000001 --reason bankrupt"),
+    "reverse-write-off": ("account invoice", "1001 0000001001000001 --reason 'paid after all'"),
+    "close-month": ("retailer month", "tochigi-gas 2026-05"),
     "refund": ("account amount", "1001 700 --reason overpaid"),
     "waive-fee": ("account invoice", "1001 0000001001000001 --reason 'our bill was late'"),
 }
@@ -115,7 +126,26 @@ def _parsed(model: type[Command], given: dict[str, Any]) -> Command:
         }
         return parse(model, data)
     except Refused as refusal:
-        raise click.UsageError(str(refusal)) from None
+        raise click.UsageError(_with_options(str(refusal), model)) from None
+
+
+def _with_options(message: str, model: type[Command]) -> str:
+    """A message names a file's keys, which here are options."""
+    for name in model.model_fields:
+        written = rf"`{name}`|\b{name}\b" if "_" in name else f"`{name}`"
+        message = re.sub(written, "--" + name.replace("_", "-"), message)
+    return message
+
+
+def _submit(command: Command, *, dry_run: bool, another: bool, ask: bool) -> None:
+    ledger = common.open_ledger()
+    if dry_run:
+        outcome = ledger.submit(command, another=another, dry_run=True)
+        print_dry_run(outcome, ledger.preview(command, another=another))
+        return
+    if isinstance(command, _ASKING):
+        confirm_corrections(ledger.preview(command), ask=ask)
+    print_outcome(ledger.submit(command, another=another))
 
 
 def action(name: str) -> click.Command:
@@ -129,8 +159,7 @@ def action(name: str) -> click.Command:
     if model.KNOWN_BY:
         text = "Record it although an equal one is recorded."
         params.append(click.Option(["--another"], is_flag=True, help=text))
-    asks = model in (PublishPrices, PublishSubsidy)
-    if asks:
+    if model in _ASKING:
         text = "Do not ask, where issued bills would be corrected."
         params.append(click.Option(["--yes", "-y"], is_flag=True, help=text))
 
@@ -138,10 +167,10 @@ def action(name: str) -> click.Command:
         if "on" in given and given["on"] is None:
             given["on"] = clock.rehearsal_date() or clock.date_in_japan()
         command = _parsed(model, given)
-        ledger = common.open_ledger()
-        if asks:
-            confirm_corrections(ledger.preview(command), ask=not (yes or dry_run))
-        print_outcome(ledger.submit(command, another=another, dry_run=dry_run), dry_run)
+        try:
+            _submit(command, dry_run=dry_run, another=another, ask=not yes)
+        except Refused as refusal:
+            raise Refused(_with_options(str(refusal), model)) from None
 
     described = [
         f"{each.upper()}: {about}"

@@ -11,7 +11,15 @@ _NAMED = {
     "tariff": "tariffs:tariff",
     "quote": "tariffs:quote",
     "bill": "billing:bill",
-    "schedule": "billing:schedule",
+    "schedule": "operations:schedule",
+    "status": "operations:status",
+    "history": "audit:history",
+    "search": "audit:search",
+    "diff": "audit:diff",
+    "verify": "audit:verify",
+    "rebuild": "audit:rebuild",
+    "export-log": "audit:export_log",
+    "report": "reports:report",
     "bills": "looking:bills",
     "account": "looking:account",
     "explain": "looking:explain",
@@ -21,15 +29,16 @@ _NAMED = {
 
 _SECTIONS = {
     "Getting started": "demo init quote",
-    "Billing": "bill bills explain account list schedule",
+    "Billing": "bill bills explain account list schedule status",
     "Recording many": "record",
-    "Money": "pay reverse-payment refund waive-fee",
+    "Money": "pay correct-payment reverse-payment refund waive-fee write-off reverse-write-off",
     "Meters": "read correct-read void-read confirm-read estimate exchange-meter add-meter "
     "remove-meter interrupt void-interruption",
     "Contracts": "apply switch cancel withdraw carry-over object-to-renewal end-tariff "
     "find-ineligible",
     "Accounts": "open-account change-details transfer set-account",
     "Publishing": "tariff publish-prices publish-subsidy publish-read-dates set-retailer",
+    "Accounting and audit": "report close-month history search diff verify rebuild export-log",
     "The embedded server": "db",
 }
 

@@ -1,8 +1,12 @@
 """What every command shares: --db, --json, examples, and errors without a traceback."""
 
+import dataclasses
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
+from itertools import chain, islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,6 +14,7 @@ from msgspec import json
 
 from events.errors import LedgerError
 from events.values import Value, parse_day
+from ledger.progress import Progress
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
@@ -80,7 +85,52 @@ def print_json_list(items: Iterable[object]) -> None:
     sys.stdout.buffer.write(b"[]\n" if separator == b"[\n" else b"\n]\n")
 
 
-def _as_moment(text: str) -> int | datetime:
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn
+    from rich.progress import Progress as Bar
+
+    columns = (*Bar.get_default_columns(), MofNCompleteColumn())
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def print_rows(
+    rows: Iterable[object], fields: str, empty: str = "Nothing.", csv: Path | None = None
+) -> None:
+    """A table of the named fields. JSON and CSV have all of them."""
+    if csv:
+        _save_csv(rows, fields.replace(">", "").split(), csv)
+    elif wants_json():
+        print_json_list(rows)
+    else:
+        from ledger.cli.views.terminal import print_table
+
+        names = fields.split()
+        cells = ([getattr(row, name.rstrip(">")) for name in names] for row in rows)
+        print_table([name.replace("_", " ").capitalize() for name in names], cells, empty=empty)
+
+
+def _save_csv(rows: Iterable[Any], names_if_empty: list[str], path: Path) -> None:
+    from ledger.files.output import replacing, write_csv
+
+    remaining = iter(rows)
+    first = list(islice(remaining, 1))
+    names = [field.name for field in dataclasses.fields(first[0])] if first else names_if_empty
+    with replacing(path) as file:
+        write_csv(
+            file, names, ([getattr(row, n) for n in names] for row in chain(first, remaining))
+        )
+    if wants_json():
+        print_json({"file": str(path)})
+
+
+def as_moment(text: str) -> int | datetime:
     if text.isascii() and text.isdigit():
         return int(text)
     try:
@@ -96,7 +146,17 @@ def _as_moment(text: str) -> int | datetime:
 
 known_at_option = click.option(
     "--known-at",
-    type=_as_moment,
+    type=as_moment,
     metavar="POSITION|TIME",
     help="As known at a position in the log, or a time (in Japan, unless it gives an offset).",
+)
+on_option = click.option(
+    "--on", type=parse_day, metavar="DATE", help="Leave out facts dated after this day."
+)
+retailer_option = click.option("--retailer", metavar="ID", help="Only this retailer's.")
+csv_option = click.option(
+    "--csv", type=click.Path(path_type=Path, dir_okay=False), help="Write a CSV file."
+)
+workers_option = click.option(
+    "--workers", type=click.IntRange(1, 64), default=1, metavar="N", help="Processes to bill with."
 )

@@ -4,16 +4,16 @@ from datetime import date, datetime
 
 import click
 
-from events.values import parse_day
 from ledger.cli import common
 
 
 @click.command(cls=common.Command, examples=["bills --account 1001", "bills --known-at 120 --json"])
 @click.option("--account", help="Only this account's.")
+@common.on_option
 @common.known_at_option
-def bills(account: str | None, known_at: int | datetime | None) -> None:
+def bills(account: str | None, on: date | None, known_at: int | datetime | None) -> None:
     """List invoices, and how each stands."""
-    invoices = common.open_ledger().bills(account, known_at=known_at)
+    invoices = common.open_ledger().bills(account, on=on, known_at=known_at)
     if common.wants_json():
         common.print_json_list(invoices)
     else:
@@ -29,7 +29,7 @@ def account() -> None:
 
 @account.command(examples=["account show 1001", "account show 1001 --on 2026-06-30"])
 @click.argument("account")
-@click.option("--on", type=parse_day, metavar="DATE", help="Leave out facts dated after this day.")
+@common.on_option
 @common.known_at_option
 def show(account: str, on: date | None, known_at: int | datetime | None) -> None:
     """Show an account's holder, contracts, readings, invoices, payments and balance."""

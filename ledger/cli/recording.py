@@ -1,6 +1,7 @@
 """The `record` command, and how outcomes are shown."""
 
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -23,13 +24,23 @@ def _notes(outcome: Outcome) -> list[str]:
     return notes + [f"  Note: {warning}" for warning in outcome.warnings]
 
 
-def print_outcome(outcome: Outcome, dry_run: bool = False) -> None:
+def print_outcome(outcome: Outcome) -> None:
     if common.wants_json():
         common.print_json(outcome)
+    else:
+        click.echo("\n".join([outcome.message, *_notes(outcome)]))
+
+
+def print_dry_run(outcome: Outcome, next_run: BillRun) -> None:
+    if common.wants_json():
+        common.print_json(asdict(outcome) | {"next_run": next_run})
         return
-    if dry_run:
-        click.echo("Dry run, and nothing is recorded. It would say:")
-    click.echo("\n".join([outcome.message, *_notes(outcome)]))
+    click.echo("Dry run, and nothing is recorded. It would say:")
+    print_outcome(outcome)
+    if next_run.issued or next_run.corrected or next_run.held:
+        from ledger.cli.views.runs import print_run
+
+        print_run(next_run, "\nThe next run, for the accounts affected")
 
 
 def confirm_corrections(preview: BillRun, *, ask: bool) -> None:

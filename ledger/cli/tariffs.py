@@ -73,12 +73,16 @@ def tariff() -> None:
 @click.option(
     "--yes", "-y", is_flag=True, help="Do not ask, where issued bills would be corrected."
 )
-def publish(file: Path, reason: str | None, yes: bool) -> None:
+@click.option("--dry-run", is_flag=True, help="Say what would happen.")
+def publish(file: Path, reason: str | None, yes: bool, dry_run: bool) -> None:
     """Publish a tariff, or a new version of one, from a TOML file."""
-    from ledger.cli.recording import confirm_corrections, print_outcome
+    from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome
 
     command = PublishTariff(tariff=read_toml(file, Tariff))
     ledger = common.open_ledger()
+    if dry_run:
+        print_dry_run(ledger.submit(command, dry_run=True), ledger.preview(command))
+        return
     if sys.stdin.isatty() and not yes:
         confirm_corrections(ledger.preview(command), ask=True)
     print_outcome(ledger.publish_tariff(file, reason=reason))

@@ -3,6 +3,7 @@
 from ledger.commands.accounts import ChangeDetails, OpenAccount, SetAccount, Transfer
 from ledger.commands.base import Command
 from ledger.commands.catalog import (
+    CloseMonth,
     PublishPrices,
     PublishReadDates,
     PublishSubsidy,
@@ -32,12 +33,52 @@ from ledger.commands.meters import (
     VoidInterruption,
     VoidRead,
 )
-from ledger.commands.payments import Pay, Refund, ReversePayment, WaiveFee
+from ledger.commands.payments import (
+    CorrectPayment,
+    Pay,
+    Refund,
+    ReversePayment,
+    ReverseWriteOff,
+    WaiveFee,
+    WriteOff,
+)
 
 __all__ = [
-    "AddMeter", "Apply", "Cancel", "CarryOver", "ChangeDetails", "Command", "ConfirmRead",
-    "CorrectRead", "EndTariff", "Estimate", "ExchangeMeter", "FindIneligible", "Interrupt",
-    "ObjectToRenewal", "OpenAccount", "Pay", "PublishPrices", "PublishReadDates", "PublishSubsidy",
-    "PublishTariff", "Read", "Refund", "RemoveMeter", "ReversePayment", "SetAccount", "SetRetailer",
-    "Switch", "Transfer", "UnpaidBill", "VoidInterruption", "VoidRead", "WaiveFee", "Withdraw",
-]  # fmt: skip
+    "AddMeter",
+    "Apply",
+    "Cancel",
+    "CarryOver",
+    "ChangeDetails",
+    "CloseMonth",
+    "Command",
+    "ConfirmRead",
+    "CorrectPayment",
+    "CorrectRead",
+    "EndTariff",
+    "Estimate",
+    "ExchangeMeter",
+    "FindIneligible",
+    "Interrupt",
+    "ObjectToRenewal",
+    "OpenAccount",
+    "Pay",
+    "PublishPrices",
+    "PublishReadDates",
+    "PublishSubsidy",
+    "PublishTariff",
+    "Read",
+    "Refund",
+    "RemoveMeter",
+    "ReversePayment",
+    "ReverseWriteOff",
+    "SetAccount",
+    "SetRetailer",
+    "Switch",
+    "Transfer",
+    "UnpaidBill",
+    "VoidInterruption",
+    "VoidRead",
+    "WaiveFee",
+    "Withdraw",
+    "WriteOff",
+]

@@ -22,7 +22,15 @@ class AccountCommand(Command):
     CONTRACTUAL: ClassVar[bool] = False
     """Whether a check on another account could depend on it, or it on another account."""
 
+    UNDOES: ClassVar[bool] = False
+    """Whether later lines of its file may have to say again what was said before."""
+
     account: Id = Field(description="The account number (お客さま番号).")
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        """All that it may write to."""
+        return (self.account,)
 
 
 class DatedCommand(AccountCommand):

@@ -92,3 +92,12 @@ class SetRetailer(Command):
     unusual_margin_m3: Volume | None = Field(
         default=None, description="...if it also exceeds that month by this much (1000)."
     )
+
+
+class CloseMonth(Command):
+    """Close a month (月次締め), and those before it. Later facts post to the open month."""
+
+    DO = "close-month"
+
+    retailer: Id
+    month: Month

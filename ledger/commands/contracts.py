@@ -7,7 +7,7 @@ from pydantic import Field
 from events.contracts import CancelReason
 from events.values import MAX_YEN, Day, Flag, Id, Month, Note, Text, Value, Volume, Yen, whole
 from ledger.commands.base import AccountCommand, DatedCommand, Reason
-from ledger.commands.meters import Confirmed, Meter, RolloverDigits
+from ledger.commands.meters import Confirmed, Cycle, Meter, RolloverDigits
 
 Override = Annotated[
     Note | None, Field(description="Accept despite the grounds to decline, for this reason.")
@@ -80,6 +80,10 @@ class CarryOver(AccountCommand):
     )
     read_on: Day = Field(description="The day of the last regular read billed elsewhere.")
     reading: Volume = Field(description="That day's reading.")
+    month: Cycle = None
+    previous_usage: Volume | None = Field(
+        default=None, description="The usage that it ended, for a first estimate to go by."
+    )
     meter: Meter = None
     unpaid: Annotated[tuple[UnpaidBill, ...], Field(max_length=120)] = Field(
         default=(), description='An unpaid bill: {"period_end":"2026-03-10","amount":5300}.'
@@ -87,6 +91,7 @@ class CarryOver(AccountCommand):
     credit: Yen | None = Field(
         default=None, description="Yen that the customer has paid in advance."
     )
+    reason: Note | None = Field(default=None, description="Why it replaces an earlier carry-over.")
 
 
 class Cancel(AccountCommand):
@@ -111,12 +116,16 @@ class Cancel(AccountCommand):
 
 
 class Withdraw(DatedCommand):
-    """Withdraw the latest application, switch or cancellation before it takes effect."""
+    """Withdraw an application, switch or cancellation before it takes effect."""
 
     DO = "withdraw"
-    CONTRACTUAL = True
+    CONTRACTUAL = UNDOES = True
 
     reason: Reason
+    effective: Day | None = Field(
+        default=None,
+        description="A contract's first day, or a cancellation's last. Else the last recorded.",
+    )
     mistake: Flag = Field(
         default=False, description="It was recorded in error: undo it even if in effect."
     )

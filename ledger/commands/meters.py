@@ -42,6 +42,7 @@ class CorrectRead(DatedCommand):
     reason: Reason
     meter: Meter = None
     rollover_digits: RolloverDigits = None
+    confirmed: Confirmed = False
     retailer_delay: Flag | None = Field(default=None, description=_RETAILER_DELAY)
 
 
@@ -49,6 +50,7 @@ class VoidRead(DatedCommand):
     """Void a day's reading, estimate or exchange. Its bills are cancelled and replaced."""
 
     DO = "void-read"
+    UNDOES = True
 
     reason: Reason
     meter: Meter = None
@@ -113,5 +115,6 @@ class VoidInterruption(DatedCommand):
     """Void the interruption that was recorded as beginning on a day."""
 
     DO = "void-interruption"
+    UNDOES = True
 
     reason: Reason

@@ -1,10 +1,15 @@
 """Commands about money."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from events.payments import Method
-from events.values import Day, Flag, InvoiceNumber, Text, Yen
-from ledger.commands.base import DatedCommand, Reason
+from events.values import Day, Flag, Id, InvoiceNumber, Text, Yen
+from ledger.commands.base import AccountCommand, DatedCommand, Reason
+
+PaymentName = Annotated[Text, Field(description="Its id, as `account show` lists it, or its key.")]
+_RETAILER_DELAY = "A direct debit that the retailer itself took late. It bears no fee."
 
 
 class Pay(DatedCommand):
@@ -20,7 +25,7 @@ class Pay(DatedCommand):
     invoice: InvoiceNumber | None = Field(default=None, description="The invoice that it is for.")
     retailer_delay: Flag = Field(
         default=False,
-        description="A direct debit that the retailer itself took late. It bears no fee.",
+        description=_RETAILER_DELAY,
     )
 
 
@@ -29,8 +34,27 @@ class ReversePayment(DatedCommand):
 
     DO = "reverse-payment"
 
-    payment: Text = Field(description="Its id, as `account show` lists it, or its key.")
+    payment: PaymentName
     reason: Reason
+
+
+class CorrectPayment(AccountCommand):
+    """Correct a payment's date or amount, or move it to the right account or invoice."""
+
+    DO = "correct-payment"
+
+    payment: PaymentName
+    reason: Reason
+    paid_on: Day | None = Field(default=None, description="The day the customer really paid.")
+    amount: Yen | None = None
+    to_account: Id | None = Field(default=None, description="The account that it was meant for.")
+    invoice: InvoiceNumber | None = Field(default=None, description="The invoice that it is for.")
+    no_invoice: Flag = Field(default=False, description="Let it go to the oldest invoice.")
+    retailer_delay: Flag | None = Field(default=None, description=_RETAILER_DELAY)
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        return (self.account, self.to_account or self.account)
 
 
 class Refund(DatedCommand):
@@ -47,6 +71,24 @@ class WaiveFee(DatedCommand):
     """Waive the late fee on one invoice's charge, whether it has been billed yet or not."""
 
     DO = "waive-fee"
+
+    invoice: InvoiceNumber
+    reason: Reason
+
+
+class WriteOff(DatedCommand):
+    """Give up what is unpaid of an invoice as a bad debt (貸倒れ)."""
+
+    DO = "write-off"
+
+    invoice: InvoiceNumber
+    reason: Reason
+
+
+class ReverseWriteOff(DatedCommand):
+    """Make a written-off invoice owed again, as when the customer pays after all."""
+
+    DO = "reverse-write-off"
 
     invoice: InvoiceNumber
     reason: Reason

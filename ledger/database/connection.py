@@ -25,13 +25,23 @@ _OLDEST_SERVER = 150000
 _ATTEMPTS = 20
 _SCHEMA_LOCK = 0x6761_7301
 
-# An acknowledged fact must survive a crash even where the server's default says otherwise.
+# Keepalives free the locks of a host that has vanished. An acknowledged fact must survive a
+# crash even where the server's default says otherwise.
 _SESSION = """
     SELECT set_config('jit', 'off', false), set_config('DateStyle', 'ISO', false),
         set_config('client_encoding', 'UTF8', false),
+        set_config('tcp_keepalives_idle', '30', false),
+        set_config('tcp_keepalives_interval', '10', false),
+        set_config('tcp_keepalives_count', '3', false),
         CASE current_setting('synchronous_commit')
             WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END
 """
+_CLIENT = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+}
 
 
 class NoLedger(Unavailable):
@@ -75,16 +85,38 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        try:
-            with self._engine.begin() as connection:
+        with self._explained(), self._engine.begin() as connection:
+            yield connection
+
+    @contextmanager
+    def frozen(self) -> Iterator[Connection]:
+        """A transaction that sees the whole database as it was at one instant."""
+        with self._explained(), self._engine.connect() as connection:
+            connection.execution_options(isolation_level="REPEATABLE READ")
+            with connection.begin():
                 yield connection
+
+    @contextmanager
+    def session(self) -> Iterator[Connection]:
+        """A connection of its own, whose locks end with it. Each statement commits."""
+        with self._explained(), self._engine.connect() as connection:
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            try:
+                yield connection
+            finally:
+                connection.invalidate()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             if isinstance(cause, errors.DeadlockDetected):
                 raise log.Conflict(str(cause)) from error
             raise Unavailable(
                 f"The database at {describe(self.location)} failed: {str(cause).strip()}\n"
-                "Run the same command again: what was recorded is not recorded twice."
+                "If it was recording, give the same command again: a repeat is recognised."
             ) from error
 
     def retrying(self, work: Callable[[Connection], T]) -> T:
@@ -125,7 +157,7 @@ class Database:
 
 def _connect_to(url: str) -> psycopg.Connection[Any]:
     try:
-        options: dict[str, Any] = {"connect_timeout": 10} | psycopg.conninfo.conninfo_to_dict(url)
+        options: dict[str, Any] = _CLIENT | psycopg.conninfo.conninfo_to_dict(url)
     except psycopg.Error:
         # The library's message would quote the password.
         raise Unavailable(f"{describe(url)} is not a valid PostgreSQL URL.") from None

@@ -25,6 +25,8 @@ def _catalog(event: Event) -> str | None:
             return f"Prices for {event.window} published ({prices})"
         case catalog.SubsidyPublished():
             return f"Subsidy for {event.month} published ({event.per_m3} yen per m³)"
+        case catalog.MonthClosed():
+            return f"{event.retailer}'s books closed through {event.month}"
         case catalog.ReadDatesPublished():
             return f"Read dates of route {event.route} published ({', '.join(event.dates)})"
     return None
@@ -119,7 +121,8 @@ def _money(event: Event) -> str | None:
         case payments.PaymentReceived():
             return f"Payment {event.payment} of {yen(event.amount)} received on {event.on}"
         case payments.PaymentAssigned():
-            return f"Payment {event.payment} of {yen(event.amount)}, paid on {event.on}"
+            link = f", correcting {event.corrects}" if event.corrects else ""
+            return f"Payment {event.payment} of {yen(event.amount)}, paid on {event.on}{link}"
         case payments.PaymentUnassigned():
             return f"Payment {event.payment} of {yen(event.amount)} taken off the account"
         case payments.PaymentReversed():
@@ -130,6 +133,11 @@ def _money(event: Event) -> str | None:
             return f"{yen(event.amount)} refunded on {event.on}"
         case payments.FeeWaived():
             return f"Late fee on {event.invoice} waived"
+        case payments.WrittenOff():
+            return f"{yen(event.amount)} of invoice {event.invoice} written off"
+        case payments.WriteOffReversed():
+            return f"Write-off of {yen(event.amount)} of invoice {event.invoice} reversed"
         case invoices.InvoiceIssued():
-            return f"Invoice {event.number} ({event.kind}) issued for {yen(event.total)}"
+            link = f", for {event.corrects}" if event.corrects else ""
+            return f"Invoice {event.number} ({event.kind}{link}) issued for {yen(event.total)}"
     return None

@@ -5,26 +5,42 @@ from datetime import datetime
 
 from sqlalchemy import select
 
+from events.accounts import SubsidyEligibilityChanged
+from events.contracts import ChangeWithdrawn, ContractAgreed, SupplyCancelled
 from events.errors import LedgerError, Refused
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
-from events.payments import CreditCarriedOver, FeeWaived, PaymentAssigned
+from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
+from events.payments import (
+    CreditCarriedOver,
+    FeeWaived,
+    PaymentAssigned,
+    PaymentUnassigned,
+    WrittenOff,
+)
 from events.store import log
 from events.values import shown
 from ledger.explain.events import describe
 from ledger.explain.paying import add_deadlines, add_fee, add_payments
-from ledger.explain.rating import add_metering, add_rating
+from ledger.explain.rating import add_changed_inputs, add_metering, add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
 from ledger.explain.words import percent, yen
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
 from projections.account.fold import replay
-from projections.billing.bills import bills_in
+from projections.billing.bills import Bill, bills_in
 from projections.contracts.timeline import Timeline
 from projections.money.allocation import Standing, allocate
 from projections.money.fees import fee
 from projections.rating.charge import price
+from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice as invoice_table
+
+# What can cause an amendment without being an input to it.
+_UNDOING = (
+    ReadVoided, InterruptionVoided, PaymentUnassigned, ChangeWithdrawn, ContractAgreed,
+    SupplyCancelled, SubsidyEligibilityChanged,
+)  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,8 +67,12 @@ class Explanation:
 
 
 def explain(moment: Moment, number: str) -> Explanation:
-    columns = invoice_table.c
-    query = select(columns.account, columns.version).where(columns.number == number)
+    invoice, account = invoice_table.c, account_table.c
+    query = select(invoice.account, invoice.version).where(
+        account.payer_code == number[:10],
+        invoice.account == account.account,
+        invoice.number == number,
+    )
     found = moment.connection.execute(query).first() if number.isdigit() else None
     history = next(moment.histories([found.account]), []) if found else []
     if found is None or len(history) < found.version:
@@ -111,6 +131,13 @@ class _Explainer:
         add_metering(steps, rated)
         add_rating(steps, inputs, working)
         self._versions.update(rated.read_versions)
+        self._versions.update(
+            stored.version
+            for stored in self._history[: self._at_issue.version]
+            if isinstance(event := stored.event, SupplyInterrupted)
+            and event.on <= inputs.end
+            and inputs.start <= event.last_day
+        )
         self._catalog_versions.update([inputs.prices_version, inputs.subsidy_version])
         if contract := Timeline(self._at_issue, self._catalog).contract_on(inputs.end):
             self._versions.add(contract.began_by.version)
@@ -136,6 +163,8 @@ class _Explainer:
         steps = self._section("Invoice", invoice.tariff_version)
         if invoice.kind in ("correction", "cancellation") and invoice.corrects:
             bill = bills_in(self._at_issue.invoices)[invoice.corrects]
+            if (before := Bill(bill.invoices[:-1]).rated) and len(invoice.rated) == 1:
+                add_changed_inputs(steps, before[0].inputs, invoice.rated[0].inputs)
             billed = bill.charge - invoice.charge
             how = f"{bill.charge:,} owed − {billed:,} billed on {invoice.corrects}"
             steps.add("Difference 差額", how, yen(invoice.charge), "corrections")
@@ -146,7 +175,9 @@ class _Explainer:
         elif invoice.kind == "opening":
             steps.add("Charge 料金", "billed before the ledger", yen(invoice.charge))
         elif invoice.corrects:
-            steps.add("Replaces", f"{invoice.corrects}, which is cancelled", "", "corrections")
+            steps.add(
+                "Replaces", f"{', '.join(invoice.replaces or ())}, now cancelled", "", "corrections"
+            )
         for line in invoice.fees:
             whose = f"on invoice {line.invoice}" if line.invoice else "from before the ledger"
             taxed = "taxable" if line.tax_rate is not None else "no tax"
@@ -199,6 +230,9 @@ class _Explainer:
             for stored in log.read(self._moment.connection, [log.CATALOG])
             if stored.version in self._catalog_versions
         ]
+        amends = self._invoice.corrects is not None
+        numbers = {getattr(each.event, "number", None): each.version for each in self._history}
+        since, issued = numbers.get(self._invoice.corrects, 0), self._at_issue.version
         for stored in self._history:
             event = stored.event
             if (
@@ -207,7 +241,8 @@ class _Explainer:
                     isinstance(event, PaymentAssigned | CreditCarriedOver)
                     and event.payment in self._payments
                 )
-                or (isinstance(event, FeeWaived) and event.invoice in self._fees_on)
+                or (isinstance(event, FeeWaived | WrittenOff) and event.invoice in self._fees_on)
+                or (amends and since < stored.version < issued and isinstance(event, _UNDOING))
             ):
                 cited.append(stored)
         return [

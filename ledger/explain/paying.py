@@ -26,7 +26,7 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
 
     def add(name: str, days: int, day: date, rule: RuleName) -> None:
         nominal, how = since + timedelta(days), f"day {days} after {since}"
-        rules = [rule, *_COUNTING_RULES.get(invoice.kind, ())]
+        rules = [rule, *_COUNTING_RULES.get("correction" if invoice.corrects else invoice.kind, ())]
         if invoice.kind == "opening":
             how, rules = "as carried over", []
         elif day != nominal:
@@ -67,6 +67,8 @@ def add_payments(steps: Steps, standing: Standing) -> None:
     for part in standing.parts:
         how = f"{part.payment.id} on {part.payment.on}, to {covers}"
         steps.add("Paid 入金", how, yen(part.amount), "allocation")
+    if standing.debt.written_off:
+        steps.add("Written off 貸倒れ", f"of {covers}", yen(standing.debt.written_off))
     if standing.unpaid:
         steps.add("Unpaid 未収", f"of {covers}", yen(standing.unpaid))
 

@@ -128,3 +128,16 @@ def _add_charge(steps: Steps, inputs: RatingInputs, working: Working) -> None:
             "Tax 消費税等", f"{net:,} × {percent(rate)}, rounded down", yen(working.tax), "tax"
         )
         steps.add("Charge 料金", f"{net:,} + {working.tax:,}", yen(working.charge), "tax")
+
+
+def add_changed_inputs(steps: Steps, before: RatingInputs, after: RatingInputs) -> None:
+    def shown(value: object) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{fuel.upper()} {price:,}" for fuel, price in value.items())
+        return "none" if value is None else str(value)
+
+    for (name, old), (_, new) in zip(before, after, strict=True):
+        if name == "tariff_version" and old != new:
+            steps.add("Changed", "the tariff was published again", "")
+        elif old != new and not name.endswith("_version"):
+            steps.add("Changed", f"{name.replace('_', ' ')}: {shown(old)} → {shown(new)}", "")

@@ -1,7 +1,7 @@
 """One account: who, which contracts, and what is owed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -66,8 +66,8 @@ class Payment:
     on: date
     amount: int
     method: str | None
-    reference: str | None
-    reversed: bool
+    reference: str | None = None
+    reversed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,7 +145,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         ),
         fees_accruing=sum(invoice.accruing_fee or 0 for invoice in invoices),
         reapply_from=max((each.reapply_from for each in restrictions), default=None),
-        contracts=list(_contracts(timeline, day)),
+        contracts=list(contracts_of(timeline, day)),
         rulings=list(_rulings(history)),
         readings=list(_readings(account)),
         invoices=invoices,
@@ -153,7 +153,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
     )
 
 
-def _contracts(timeline: Timeline, day: date) -> Iterator[Contract]:
+def contracts_of(timeline: Timeline, day: date) -> Iterator[Contract]:
     for contract in timeline.contracts:
         began, ended = contract.began_by, contract.ended_by
         yield Contract(
@@ -192,20 +192,15 @@ def _readings(account: Account) -> Iterator[Reading]:
 
 
 def _payments(events: list[Event]) -> list[Payment]:
-    undone = {event.payment for event in events if isinstance(event, PaymentUnassigned)}
-    payments = []
+    payments: list[Payment] = []
     for event in events:
         match event:
-            case PaymentAssigned(payment=id_, on=on, amount=amount):
-                payments.append(
-                    Payment(id_, on, amount, event.method, event.reference, id_ in undone)
-                )
+            case PaymentAssigned(payment=name, on=on, amount=amount):
+                payments.append(Payment(name, on, amount, event.method, event.reference))
+            case PaymentUnassigned(payment=name):
+                payments = [replace(p, reversed=True) if p.id == name else p for p in payments]
             case CreditCarriedOver():
-                payments.append(
-                    Payment(event.payment, event.on, event.amount, "carried-over", None, False)
-                )
+                payments.append(Payment(event.payment, event.on, event.amount, "carried-over"))
             case CreditRefunded():
-                payments.append(
-                    Payment(None, event.on, -event.amount, "refund", event.reason, False)
-                )
+                payments.append(Payment(None, event.on, -event.amount, "refund", event.reason))
     return sorted(payments, key=lambda payment: payment.on)

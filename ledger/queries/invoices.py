@@ -1,7 +1,7 @@
 """Invoices as issued, with how each now stands."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -42,20 +42,18 @@ class Invoice:
     issued_late: bool
     cancelled: bool
     unpaid: int
+    written_off: int
     settled_on: date | None
     late_fee: int | None
     accruing_fee: int | None
 
 
-def all_invoices(moment: Moment, account: str | None) -> Iterator[Invoice]:
-    histories = (
-        [moment.history(account)]
-        if account is not None
-        else (history for page in moment.account_pages() for history in moment.histories(page))
-    )
-    for history in histories:
-        state = replay(stored.event for stored in history)
-        yield from invoices_of(state, moment.catalog, moment.today)
+def all_invoices(moment: Moment, account: str | None, on: date | None) -> Iterator[Invoice]:
+    accounts: Iterable[Account] = moment.accounts(None, on)
+    if account is not None:
+        accounts = [replay((stored.event for stored in moment.history(account)), on or date.max)]
+    for each in accounts:
+        yield from invoices_of(each, moment.catalog, on or moment.today)
 
 
 def invoices_of(account: Account, catalog: Catalog, today: date) -> list[Invoice]:
@@ -108,6 +106,7 @@ def _invoice(
         issued_late=is_issued_late(issued),
         cancelled=cancelled,
         unpaid=sum(standing.unpaid for standing in standings),
+        written_off=sum(standing.debt.written_off for standing in standings),
         settled_on=settled_on,
         late_fee=own_fee if settled_on else None,
         accruing_fee=None if settled_on else own_fee,

@@ -8,9 +8,11 @@ from sqlalchemy import Connection, select
 
 from events.errors import Refused
 from events.store import log
-from ledger.clock import JAPAN
+from ledger.clock import JAPAN, date_in_japan
 from ledger.database import accounts
 from ledger.database.connection import Database
+from projections.account.fold import replay
+from projections.account.state import Account
 from projections.catalog import Catalog, evolve
 from projections.tables.schema import account as account_table
 
@@ -32,6 +34,12 @@ class Moment:
     def histories(self, account_ids: Collection[str]) -> Iterator[list[log.StoredEvent]]:
         return accounts.histories(self.connection, account_ids, self.position)
 
+    def accounts(self, retailer: str | None, on: date | None) -> Iterator[Account]:
+        """Every account by replay, without the facts dated after `on`."""
+        for page in self.account_pages(retailer):
+            for history in self.histories(page):
+                yield replay((stored.event for stored in history), on or date.max)
+
     def account_pages(self, retailer: str | None = None) -> Iterator[list[str]]:
         columns = account_table.c
         query = select(columns.account).order_by(columns.account).limit(_PAGE)
@@ -46,18 +54,31 @@ class Moment:
 def moment(
     database: Database, connection: Connection, today: date, known_at: int | datetime | None
 ) -> Moment:
-    head = log.head_position(connection)
     if known_at is None:
-        return Moment(connection, head, today, database.catalog(connection))
+        return Moment(
+            connection, log.head_position(connection), today, database.catalog(connection)
+        )
     if isinstance(known_at, datetime):
         known_at = known_at if known_at.tzinfo else known_at.replace(tzinfo=JAPAN)
-    elif not 0 < known_at <= head:
+        position = _position_at(connection, known_at)
+    elif 0 < known_at <= (head := log.head_position(connection)):
+        position = known_at
+    else:
         raise Refused(f"There is no position {known_at}: the log runs from 1 to {head}.")
-    found = log.moment(connection, known_at)
-    if found is None:
-        raise Refused(f"The ledger did not yet exist at {known_at}.")
-    position, business_date = found
     catalog = Catalog()
     for stored in log.read(connection, [log.CATALOG], up_to_position=position):
         catalog = evolve(catalog, stored.event)
+    business_date = log.business_date_at(connection, position)
+    if isinstance(known_at, datetime) and not catalog.rehearsal:
+        business_date = min(known_at.astimezone(JAPAN).date(), date_in_japan())
     return Moment(connection, position, business_date, catalog)
+
+
+def _position_at(connection: Connection, time: datetime) -> int:
+    position = log.position_at(connection, time)
+    if position == log.head_position(connection):
+        log.wait_for_writers(connection)
+        position = log.position_at(connection, time)
+    if not position:
+        raise Refused(f"The ledger did not yet exist at {time}.")
+    return position

@@ -1,20 +1,27 @@
 """Lists of accounts that need a person's attention."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import groupby, product
 
 from sqlalchemy import select
 
 from ledger.billing.report import HeldAccount
 from ledger.database import accounts
 from ledger.queries.moment import Moment
+from projections.billing.owed import missing_fuels
 from projections.contracts.restriction import may_be_restricted, restrictions
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
 from projections.metering.checks import missing_reads
+from projections.money.allocation import allocate
+from projections.money.fees import fee
+from projections.rating.fuel import window_for
 from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
+
+IS_HELD = account_state.c.next_work.is_not(None) & account_state.c.held.is_not(None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +50,19 @@ class RestrictionInForce:
     reapply_from: date
 
 
+@dataclass(frozen=True, slots=True)
+class OverdueInvoice:
+    account: str
+    number: str
+    due: date
+    days_overdue: int
+    unpaid: int
+    fee_to_date: int
+
+
 def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
     state, account = account_state.c, account_table.c
-    query = select(state.account, state.held).where(state.held.is_not(None)).order_by(state.account)
+    query = select(state.account, state.held).where(IS_HELD).order_by(state.account)
     if retailer:
         retailer = moment.catalog.retailer(retailer).id
         query = query.where(account.account == state.account, account.retailer == retailer)
@@ -53,15 +70,21 @@ def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
         yield HeldAccount(*row)
 
 
-def _timelines(moment: Moment, retailer: str | None) -> Iterator[list[Timeline]]:
+def _timelines(
+    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
+) -> Iterator[list[Timeline]]:
     """From snapshots, so closed history may be missing."""
     for page in moment.account_pages(retailer):
         loaded = accounts.load(moment.connection, page, lock=False)
         yield [Timeline(loaded[account].account, moment.catalog) for account in page]
+        if between_pages:
+            between_pages()
 
 
-def reads_missing(moment: Moment, retailer: str | None) -> Iterator[MissingRead]:
-    for page in _timelines(moment, retailer):
+def reads_missing(
+    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
+) -> Iterator[MissingRead]:
+    for page in _timelines(moment, retailer, between_pages):
         for timeline in page:
             for due_on, kind in missing_reads(timeline, moment.today):
                 yield MissingRead(timeline.account.id, due_on, kind)
@@ -97,3 +120,35 @@ def restrictions_in_force(moment: Moment, retailer: str | None) -> Iterator[Rest
                         each.left_on,
                         each.reapply_from,
                     )
+
+
+def overdue(
+    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
+) -> Iterator[OverdueInvoice]:
+    today = moment.today
+    for page in _timelines(moment, retailer, between_pages):
+        for account in (each.account for each in page if each.account.balance > 0):
+            late = [each for each in allocate(account).standings if each.is_overdue(today)]
+            for (number, due), group in groupby(late, lambda s: (s.debt.invoice, s.debt.due)):
+                parts = list(group)
+                assert due is not None
+                unpaid = sum(each.unpaid for each in parts)
+                accrued = sum(fee(each, moment.catalog, today).amount for each in parts)
+                yield OverdueInvoice(account.id, number, due, (today - due).days, unpaid, accrued)
+
+
+def windows_missing(moment: Moment, within_days: int) -> list[str]:
+    """The price windows that periods ending from today on will need, and that lack a fuel."""
+    catalog, columns = moment.catalog, account_table.c
+    days = (moment.today, moment.today + timedelta(within_days))
+    missing = set()
+    for tariff_id, day in product(catalog.tariffs, days):
+        tariff, window = catalog.version_on(tariff_id, day).tariff, window_for(day)
+        prices = catalog.prices.get(window)
+        if tariff.applies_from.day <= day and missing_fuels(
+            tariff, prices.yen_per_tonne if prices else {}
+        ):
+            in_use = select(columns.account).where(columns.retailer == tariff.retailer).limit(1)
+            if moment.connection.scalar(in_use):
+                missing.add(window)
+    return sorted(missing)

@@ -19,6 +19,8 @@ class Decision(Struct, frozen=True):
     grounds: tuple[Ground, ...] = ()
     warnings: Sequence[str] = ()
     details: SealedDetails | None = None
+    elsewhere: tuple[str, Sequence[Event]] | None = None
+    """A second account, and the events that it takes."""
 
 
 DUPLICATE = Decision()

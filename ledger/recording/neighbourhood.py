@@ -21,7 +21,8 @@ class Neighbourhood:
         self._known[account.id] = account
         self._at_premises[account.premises].add(account.id)
         if account.invoice_count:
-            self._invoiced_to[account.customer].add(account.id)
+            for _, customer in account.holders:
+                self._invoiced_to[customer].add(account.id)
 
     def around(self, account: Account, in_chunk: Mapping[str, accounts.Loaded]) -> list[Account]:
         if (account.premises, account.customer) not in self._searched:

@@ -1,14 +1,15 @@
 """Recording commands in order: all or nothing, or chunk by chunk."""
 
-from collections.abc import Iterable
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from functools import partial as bind
 
+from msgspec.structs import replace
 from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
-from events.store.log import Identity, Origin
+from events.store.log import Origin
 from events.store.tables import among
 from ledger.commands import Command
 from ledger.commands.base import AccountCommand, DatedCommand
@@ -16,7 +17,7 @@ from ledger.database.connection import Database
 from ledger.recording import spool
 from ledger.recording.deciders import DECIDERS
 from ledger.recording.decision import DUPLICATE, Decision, Outcome
-from ledger.recording.identity import Repeats
+from ledger.recording.identity import Repeats, identify
 from ledger.recording.spool import Entry, Line, Spool
 from ledger.recording.work import Work
 from projections.catalog import Catalog
@@ -33,6 +34,8 @@ class Recorder:
     by_hand: bool = False
     """A person can mean to repeat an earlier command, where a file's line is only sent again."""
     another: bool = False
+    _undone: set[str] = field(default_factory=set, init=False)
+    """Accounts on which these commands have undone something."""
 
     def record(self, lines: Iterable[Line], *, partial: bool = False) -> list[Outcome]:
         """Without `partial`, one refusal leaves nothing recorded, and only refusals are listed."""
@@ -48,12 +51,15 @@ class Recorder:
             outcomes = [each for each in outcomes if each.outcome == "refused"] or outcomes
         return sorted(outcomes, key=lambda outcome: outcome.line)
 
-    def catalog_after(self, command: Command) -> Catalog:
-        """What the catalog would be, were this publication recorded."""
+    @contextmanager
+    def trial(self, command: Command) -> Iterator[Work]:
+        """The ledger as it would be after a command. Nothing is written."""
         with self.database.transaction() as connection:
-            work = Work(connection, self.database.catalog(connection), self.origin.today, ())
-            work.publish(DECIDERS[type(command)](command, work), self.origin, Identity())
-            return work.catalog
+            entry = Entry(1, command, identify(command), 1)
+            work, [outcome] = self._decide([entry], connection, self.database.catalog(connection))
+            if outcome.outcome == "refused":
+                raise Refused(outcome.message)
+            yield work
 
     def _one_chunk(self, chunk: list[Entry], connection: Connection) -> list[Outcome]:
         work, outcomes = self._decide(chunk, connection, self.database.catalog(connection))
@@ -64,7 +70,7 @@ class Recorder:
         # The first chunk takes the log's head. Waiting for an account after that would
         # deadlock with a writer that has the account and waits for the head.
         if spooled.contractual:
-            _lock_contracts(connection)
+            lock_contracts(connection)
         if spooled.accounts:
             state = account_state.c.account
             locked = select(state).where(among(state, spooled.accounts)).order_by(state)
@@ -85,7 +91,7 @@ class Recorder:
         self, chunk: list[Entry], connection: Connection, catalog: Catalog
     ) -> tuple[Work, list[Outcome]]:
         if spool.is_contractual(chunk):
-            _lock_contracts(connection)
+            lock_contracts(connection)
         work = Work(connection, catalog, self.origin.today, spool.accounts_in(chunk))
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
         repeats = Repeats(connection, [entry.identity for entry in chunk])
@@ -96,7 +102,7 @@ class Recorder:
             decision = self._apply(entry, work, repeats)
         except Refused as refusal:
             return Outcome(entry.line, "refused", str(refusal))
-        if not decision.events:
+        if not decision.events and not decision.grounds:
             return Outcome(entry.line, "duplicate", decision.message)
         return Outcome(
             entry.line,
@@ -111,7 +117,9 @@ class Recorder:
         command, identity, times = entry.command, entry.identity, repeats.times(entry.identity)
         if repeats.has_key(identity):
             return DUPLICATE
-        if not command.key and not self.by_hand and times >= entry.occurrence:
+        account = command.account if isinstance(command, AccountCommand) else None
+        may_restate = self.by_hand or (account in self._undone and not command.KNOWN_BY)
+        if not command.key and not may_restate and times >= entry.occurrence:
             return DUPLICATE
         if not command.key and self.by_hand and command.KNOWN_BY and times and not self.another:
             raise Refused(
@@ -124,23 +132,30 @@ class Recorder:
         said_before = times > 0 and not command.KNOWN_BY
         try:
             decision = DECIDERS[type(command)](command, work)
-            if not decision.events or (decision.grounds and said_before):
-                return DUPLICATE
-            source = self.origin.source if self.by_hand else f"{self.origin.source}:{entry.line}"
-            origin = self.origin._replace(source=source)
-            if isinstance(command, AccountCommand):
-                work.record(command.account, decision, origin, identity)
-            else:
-                work.publish(decision, origin, identity)
         except Refused as refusal:
             # Most likely it is refused because it has been done.
             if said_before:
                 return Decision(f"Recorded before, and not again. {refusal}")
             raise
-        repeats.note(identity)
+        if decision.grounds and said_before:
+            return replace(decision, events=()) if self.by_hand else DUPLICATE
+        if decision.events:
+            self._take(entry, decision, work)
+            repeats.note(identity)
         return decision
 
+    def _take(self, entry: Entry, decision: Decision, work: Work) -> None:
+        origin, command = self.origin, entry.command
+        if not self.by_hand:
+            origin = origin._replace(source=f"{origin.source}:{entry.line}")
+        if not isinstance(command, AccountCommand):
+            work.publish(decision, origin, entry.identity)
+            return
+        work.record(command.account, decision, origin, entry.identity)
+        if command.UNDOES:
+            self._undone.add(command.account)
 
-def _lock_contracts(connection: Connection) -> None:
+
+def lock_contracts(connection: Connection) -> None:
     """Or two applications on different accounts could each pass a check that the other fails."""
     connection.execute(select(func.pg_advisory_xact_lock(_CONTRACTS_LOCK)))

@@ -81,7 +81,8 @@ class Spool:
 
 
 def accounts_in(chunk: Iterable[Entry]) -> set[str]:
-    return {each.command.account for each in chunk if isinstance(each.command, AccountCommand)}
+    commands = [each.command for each in chunk if isinstance(each.command, AccountCommand)]
+    return {account for command in commands for account in command.accounts}
 
 
 def is_contractual(chunk: Iterable[Entry]) -> bool:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from events.accounts import AccountOpened, Details
 from events.base import Event
-from events.payments import PaymentReceived, PaymentReversed
+from events.payments import PaymentAssigned, PaymentReceived, PaymentReversed
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import copy_rows, personal_details
@@ -20,6 +20,7 @@ from ledger.recording.payer_codes import PayerCodes
 from projections import catalog as catalog_fold
 from projections.account import fold
 from projections.account.state import Account
+from projections.billing.plan import fees_are_in_order
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
@@ -101,25 +102,36 @@ class Work:
         for event, before, state in zip(decision.events, states, states[1:], strict=False):
             if isinstance(event, PaymentReceived | PaymentReversed):
                 version = 1 if isinstance(event, PaymentReceived) else 2
-                new = log.NewEvent(
-                    log.payment_stream(event.payment), version, event, origin, identity
-                )
-                self._rows.add_journal(new.stream, version, event.retailer, event)
+                place = log.payment_stream(event.payment), version
+                self._rows.add_payment_event(version, event, self.catalog)
             else:
                 assert state is not None
-                new = log.NewEvent(stream, state.version, event, origin, identity)
-                balance = before.balance if before else 0
-                self._rows.add_account_event(state, state.version, event, balance)
+                place, balance = (stream, state.version), before.balance if before else 0
+                self._rows.add_account_event(state, state.version, event, balance, self.catalog)
                 self._pending[account_id].append(event)
-            self._events.append(new)
+            self._events.append(log.NewEvent(*place, event, origin, identity))
             identity = log.Identity()
 
         loaded = self._loaded.setdefault(account_id, Loaded(after))
         loaded.account = after
-        if not isinstance(decision.events[0], AccountOpened):
+        if self._leaves_work(after, decision):
             earliest = min(self.today, *(event.on for event in decision.events))
             loaded.next_work = min(earliest, loaded.next_work or earliest)
         self.neighbourhood.note(after)
+        if decision.elsewhere:
+            other, events = decision.elsewhere
+            self.record(other, Decision(events=events), origin, identity)
+
+    def _leaves_work(self, account: Account, decision: Decision) -> bool:
+        """Most payments leave none, which spares the next run a visit to every account."""
+        if account.invoices:
+            return True
+        if isinstance(decision.events[-1], PaymentAssigned) and len(decision.events) == 2:
+            return not fees_are_in_order(account, self.catalog)
+        return not isinstance(decision.events[0], AccountOpened)
+
+    def changed(self) -> list[str]:
+        return list(self._pending)
 
     def _states_through(self, account_id: str, decision: Decision) -> list[Account | None]:
         """The account before the decision, and after each of its events."""

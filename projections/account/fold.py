@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
+from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -9,7 +10,7 @@ from msgspec.structs import replace
 from events import accounts, contracts, invoices, meters, payments
 from events.base import Event
 from projections.account import debts
-from projections.account.state import Account, Change, Finding, Mark, Payment
+from projections.account.state import Account, Change, Finding, Mark, Payment, inserted
 from projections.dates import DAY
 
 E = TypeVar("E", bound=Event)
@@ -70,7 +71,7 @@ def _decision(account: Account, _: Event) -> Account:
 
 
 def _from(settings: tuple[tuple[date, T], ...], day: date, value: T) -> tuple[tuple[date, T], ...]:
-    return tuple(sorted([*settings, (day, value)], key=lambda setting: setting[0]))
+    return inserted(settings, (day, value), itemgetter(0))
 
 
 @_on(accounts.DetailsChanged)
@@ -146,17 +147,16 @@ def _withdrawn(account: Account, event: contracts.ChangeWithdrawn) -> Account:
 @_on(contracts.FoundIneligible)
 def _ineligible(account: Account, event: contracts.FoundIneligible) -> Account:
     finding = Finding(account.version, event.since, event.through, event.general_tariff)
-    move = Change(
-        account.version, event.general_tariff, day=event.through + DAY, reason="ineligible"
-    )
-    account = replace(account, findings=(*account.findings, finding))
-    return _changed(account, move) if event.moves_contract else account
+    return replace(account, findings=(*account.findings, finding))
 
 
 def _marked(account: Account, mark: Mark) -> Account:
     """Within a day the opening reading comes first, and the rest as they were recorded."""
-    marks = sorted([*account.marks, mark], key=lambda m: (m.on, m.kind != "opening"))
-    return replace(account, marks=tuple(marks))
+    return replace(account, marks=inserted(account.marks, mark, _mark_order))
+
+
+def _mark_order(mark: Mark) -> tuple[date, bool]:
+    return mark.on, mark.kind != "opening"
 
 
 def _confirmed(account: Account, event: Event) -> Account:
@@ -177,6 +177,7 @@ def _read(account: Account, event: meters.MeterRead) -> Account:
         event.cycle,
         event.rollover_digits,
         event.retailer_delay,
+        previous_usage=event.previous_usage,
     )
     return _marked(_confirmed(account, event) if event.confirmed else account, mark)
 
@@ -218,17 +219,19 @@ def _corrected(account: Account, event: meters.ReadCorrected) -> Account:
         else mark
         for mark in account.marks
     )
-    # Whoever corrects a reading has looked at it, which is all that a confirmation asks.
-    return _confirmed(replace(account, marks=marks), event)
+    account = _unconfirmed(replace(account, marks=marks), event)
+    return _confirmed(account, event) if event.confirmed else account
+
+
+def _unconfirmed(account: Account, event: Event) -> Account:
+    """Whoever vouched for a day's usage did so for the reading that is now replaced."""
+    return replace(account, confirmed=tuple(day for day in account.confirmed if day != event.on))
 
 
 @_on(meters.ReadVoided)
 def _voided(account: Account, event: meters.ReadVoided) -> Account:
-    return replace(
-        account,
-        marks=tuple(mark for mark in account.marks if mark.version != event.read),
-        confirmed=tuple(day for day in account.confirmed if day != event.on),
-    )
+    marks = tuple(mark for mark in account.marks if mark.version != event.read)
+    return _unconfirmed(replace(account, marks=marks), event)
 
 
 @_on(meters.SupplyInterrupted)
@@ -246,7 +249,7 @@ def _paid(account: Account, payment: Payment) -> Account:
     """Payments apply by date, and within a day as they were recorded."""
     return replace(
         account,
-        payments=tuple(sorted([*account.payments, payment], key=lambda paid: paid.on)),
+        payments=inserted(account.payments, payment, attrgetter("on")),
         payment_count=account.payment_count + 1,
         balance=account.balance - payment.amount,
     )
@@ -288,6 +291,25 @@ def _refunded(account: Account, event: payments.CreditRefunded) -> Account:
 @_on(payments.FeeWaived)
 def _waived(account: Account, event: payments.FeeWaived) -> Account:
     return replace(account, debts=debts.with_fee_waived(account.debts, event.invoice))
+
+
+@_on(payments.WrittenOff)
+def _written_off(account: Account, event: payments.WrittenOff) -> Account:
+    return _given_up(account, event.invoice, event.amount)
+
+
+@_on(payments.WriteOffReversed)
+def _owed_again(account: Account, event: payments.WriteOffReversed) -> Account:
+    return _given_up(account, event.invoice, -event.amount)
+
+
+def _given_up(account: Account, invoice: str, change: int) -> Account:
+    return replace(
+        account,
+        debts=debts.with_write_off(account.debts, invoice, change),
+        balance=account.balance - change,
+        written_off=account.written_off + change,
+    )
 
 
 @_on(invoices.InvoiceIssued)

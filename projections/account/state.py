@@ -1,8 +1,10 @@
 """What is known about one account. All of it is immutable, so trying a change costs nothing."""
 
+from bisect import bisect_right
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
@@ -45,6 +47,7 @@ class Mark(Record, frozen=True):
     retailer_delay: bool = False
     new_reading: Decimal | None = None
     corrected_by: int | None = None
+    previous_usage: Decimal | None = None
 
 
 class Finding(Record, frozen=True):
@@ -74,6 +77,9 @@ class Debt(Record, frozen=True):
     fee_waived: bool = False
     fee_on: str | None = None
     fee_tax_rate: Decimal | None = None
+    replaces: tuple[str, ...] = ()
+    """Cancelled invoices whose payments and waivers pass to this one."""
+    written_off: int = 0
 
 
 class Payment(Record, frozen=True):
@@ -128,6 +134,7 @@ class Account(Record, frozen=True):
     payment_count: int = 0
     last_issued_on: date = date.min
     balance: int = 0
+    written_off: int = 0
     closed: Closed | None = None
     """None when the state holds the account's whole history."""
 
@@ -147,3 +154,11 @@ def in_force(settings: tuple[tuple[date, T], ...], day: date) -> T:
         if since <= day:
             return value
     return settings[0][1]
+
+
+def inserted(items: tuple[T, ...], item: T, key: Callable[[T], Any]) -> tuple[T, ...]:
+    """In order, after any equal ones."""
+    if not items or key(items[-1]) <= key(item):
+        return (*items, item)
+    index = bisect_right(items, key(item), key=key)
+    return (*items[:index], item, *items[index:])

@@ -1,11 +1,13 @@
 """A bill as it now stands: its first invoice together with the corrections to it."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from msgspec import Struct
 
 from events.invoices import InvoiceIssued, RatedPeriod
 from projections.account.debts import bill_of
+from projections.account.state import Account
 
 
 class Bill(Struct, frozen=True):
@@ -37,3 +39,15 @@ def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
     for invoice in invoices:
         bills.setdefault(bill_of(invoice), Bill([])).invoices.append(invoice)
     return bills
+
+
+def billed_through(account: Account) -> date | None:
+    ends = [
+        bill.first.period_end
+        for bill in bills_in(account.invoices).values()
+        if bill.first.kind == "gas" and bill.first.period_end and not bill.cancelled
+    ]
+    if account.closed:
+        ends.append(account.closed.through)
+    ends += [mark.on for mark in account.marks if mark.kind == "carried"]
+    return max(ends, default=None)

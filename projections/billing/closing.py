@@ -1,17 +1,16 @@
 """Dropping what is billed and settled from an account's state, which keeps its snapshot small."""
 
-from collections import Counter
 from datetime import date
 
 from msgspec.structs import replace
 
 from projections.account.state import Account, Closed
-from projections.billing.bills import bills_in
+from projections.billing.bills import billed_through
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 from projections.metering.checks import recent
 from projections.metering.periods import Metering
-from projections.money.allocation import Allocation
+from projections.money.allocation import Allocation, Standing
 from projections.money.fees import fee
 
 
@@ -19,7 +18,7 @@ def close(
     account: Account, timeline: Timeline, metering: Metering, allocation: Allocation
 ) -> Account:
     """For an account whose bills have just been found right."""
-    through = _billed_through(account)
+    through = billed_through(account)
     if through is None or any(finding.through > through for finding in account.findings):
         return account
     if account.marks and account.marks[-1].on > through:
@@ -27,8 +26,6 @@ def close(
     if metering.periods and metering.periods[-1].estimate == "estimated":
         return account  # The next real read may yet change it.
 
-    paid_through = account.closed.paid_through if account.closed else date.min
-    spent: Counter[str] = Counter()
     settled = 0
     for standing in allocation.standings:
         debt = standing.debt
@@ -37,8 +34,18 @@ def close(
         if fee(standing, timeline.catalog).amount != debt.fee_invoiced:
             break
         settled += 1
+    return closed_at(account, timeline, metering, through, allocation.standings[:settled])
+
+
+def closed_at(
+    account: Account, timeline: Timeline, metering: Metering, through: date, settled: list[Standing]
+) -> Account:
+    """Without the periods up to a day, the oldest debts, and the money that settled them."""
+    paid_through = account.closed.paid_through if account.closed else date.min
+    spent: dict[str, int] = {}
+    for standing in settled:
         for part in standing.parts:
-            spent[part.payment.id] += part.amount
+            spent[part.payment.id] = spent.get(part.payment.id, 0) + part.amount
             paid_through = max(paid_through, part.payment.on)
 
     regular_reads = sorted(read for read in timeline.calendar.taken.items() if read[1] <= through)
@@ -66,22 +73,10 @@ def close(
         confirmed=tuple(day for day in account.confirmed if day > through),
         interruptions=tuple(days for days in account.interruptions if days[1] > through),
         invoices=(),
-        debts=account.debts[settled:],
+        debts=account.debts[len(settled) :],
         payments=tuple(
-            replace(payment, amount=payment.amount - spent[payment.id])
+            replace(payment, amount=payment.amount - spent.get(payment.id, 0))
             for payment in account.payments
-            if payment.amount > spent[payment.id]
+            if payment.amount > spent.get(payment.id, 0)
         ),
     )
-
-
-def _billed_through(account: Account) -> date | None:
-    ends = [
-        bill.first.period_end
-        for bill in bills_in(account.invoices).values()
-        if bill.first.kind == "gas" and bill.first.period_end and not bill.cancelled
-    ]
-    if account.closed:
-        ends.append(account.closed.through)
-    ends += [mark.on for mark in account.marks if mark.kind == "carried"]
-    return max(ends, default=None)

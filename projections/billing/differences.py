@@ -37,8 +37,9 @@ class Differences(Struct):
 def differences(account: Account, metering: Metering, catalog: Catalog, today: date) -> Differences:
     """Stops at the first period that must be held: bills go out in order or not at all."""
     found = Differences(bills_in(account.invoices))
+    # Another tariff has other deadlines and fees, so it makes another bill, as other dates do.
     live = {
-        (bill.first.period_start, bill.first.period_end): bill
+        (bill.first.period_start, bill.first.period_end, bill.rated[0].inputs.tariff): bill
         for bill in found.bills.values()
         if bill.first.kind == "gas" and not bill.cancelled
     }
@@ -46,7 +47,8 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
     for index, period in enumerate(metering.periods):
         if period.end > today:
             break
-        bill = live.get((period.start, period.end))
+        key = (period.start, period.end, period.contract.tariff)
+        bill = live.get(key)
         issued = bill.rated[0] if bill else None
         try:
             now = rate(period, account, catalog, issued)
@@ -60,7 +62,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
             found.unbilled.append(now)
         elif (now.charge, now.tax) != (bill.charge, bill.tax):
             found.to_correct[bill.first.number] = Owed.for_period(now)
-        live.pop((period.start, period.end), None)
+        live.pop(key, None)
 
     if found.hold is None:
         found.to_cancel = list(live.values())
@@ -70,7 +72,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
     elif live or account.findings:
         found.all_compared = False
         # A bill is cancelled only together with its replacements, and live bills never overlap.
-        first_unchecked = min((start for start, _ in live if start), default=date.max)
+        first_unchecked = min((start for start, *_ in live if start), default=date.max)
         found.unbilled = [each for each in found.unbilled if each.inputs.end < first_unchecked]
     return found
 

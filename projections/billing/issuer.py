@@ -1,7 +1,6 @@
 """Writing invoices: their numbers, deadlines and stated tax."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -16,7 +15,7 @@ from projections.catalog import Catalog
 from projections.money.deadlines import deadline
 from projections.money.fees import late_charge
 from projections.rating.charge import RULES_VERSION
-from projections.rating.rounding import tax_within
+from projections.rating.rounding import EXACT, tax_within
 
 
 class Owed(Struct, frozen=True):
@@ -44,11 +43,22 @@ class Issuer:
         self.today = today
         self.issued: list[InvoiceIssued] = []
 
-    def gas_bill(self, rated: RatedPeriod, fees: Sequence[FeeLine], replaces: str | None) -> None:
-        end, owed = rated.inputs.end, Owed.for_period(rated)
+    def gas_bill(
+        self, rated: RatedPeriod, fees: Sequence[FeeLine], replaces: Sequence[Bill] = ()
+    ) -> None:
+        owed = Owed.for_period(rated)
         terms = self.catalog.published_tariffs[owed.tariff_version].payment
-        counted_from = end if terms.counted_from == "period-end" else self.today
-        self._first_invoice("gas", owed, fees, counted_from, corrects=replaces)
+        since = rated.inputs.end if terms.counted_from == "period-end" else self.today
+        if not replaces:
+            self._first_invoice("gas", owed, fees, since)
+            return
+        # Nobody is late for what they had not been asked to pay.
+        numbers = tuple(bill.first.number for bill in replaces)
+        replaced = sum(e.charge for e in self.issued if set(e.replaces or ()) & set(numbers))
+        if replaced + rated.charge > sum(bill.charge for bill in replaces):
+            since = self.today
+        since = max(since, *(bill.first.counted_from or since for bill in replaces))
+        self._first_invoice("gas", owed, fees, since, corrects=numbers[0], replaces=numbers)
 
     def back_billing(self, owed: Owed, reference: str) -> None:
         self._first_invoice("back-billing", owed, (), self.today, reference=reference)
@@ -63,15 +73,16 @@ class Issuer:
             since,
             tax=owed.tax,
             fees=fees,
-            taxes=self._stated_tax(owed.tariff_version, owed.charge, fees),
+            taxes=stated_tax(self._rate(owed.tariff_version), owed.charge, fees),
             rated=owed.rated,
+            **(_volumes(owed.rated[0]) if kind == "gas" else {}),
             period_start=owed.rated[0].inputs.start,
             period_end=owed.rated[-1].inputs.end,
             **link,
         )
 
     def fee_invoice(self, line: FeeLine, tariff_version: int) -> None:
-        taxes = self._stated_tax(tariff_version, 0, [line])
+        taxes = stated_tax(self._rate(tariff_version), 0, [line])
         self._issue("late-fee", tariff_version, 0, self.today, tax=0, fees=[line], taxes=taxes)
 
     def correction(self, bill: Bill, owed: Owed | None, fees: Sequence[FeeLine]) -> None:
@@ -107,26 +118,28 @@ class Issuer:
             self.today if payable else None,
             tax=owed.tax - bill.tax,
             fees=fees,
-            taxes=self._stated_tax(version, stated_charge, fees, bill.invoices),
+            taxes=stated_tax(self._rate(version), stated_charge, fees, bill.invoices),
             rated=owed.rated,
+            **(_volume_change(bill, owed) if bill.first.kind == "gas" else {}),
             period_start=bill.first.period_start,
             period_end=bill.first.period_end,
             corrects=bill.first.number,
+            carried_over=bill.first.carried_over,
         )
 
     def opening_invoice(
         self, tariff_version: int, charge: int, fees: int, period_end: date, **stated: Any
     ) -> None:
         """A debt from before the ledger. Deadlines that are `stated` replace the tariff's."""
-        rate = self.catalog.published_tariffs[tariff_version].tax.rate
         self._issue(
             "opening",
             tariff_version,
             charge,
             period_end,
-            tax=tax_within(charge, rate),
+            tax=tax_within(charge, self._rate(tariff_version)),
             fees=[FeeLine(amount=fees)] if fees else [],
             period_end=period_end,
+            carried_over=True,
             **stated,
         )
 
@@ -158,25 +171,38 @@ class Issuer:
             terms["late_charge"] = late_charge(tariff, charge)
         return terms
 
-    def _stated_tax(
-        self,
-        tariff_version: int,
-        charge: int,
-        fees: Iterable[FeeLine],
-        earlier: Sequence[InvoiceIssued] = (),
-    ) -> list[TaxLine]:
-        """Once per rate on the bill's taxable total, less what its earlier invoices stated."""
-        taxable: Counter[Decimal] = Counter()
-        taxable[self.catalog.published_tariffs[tariff_version].tax.rate] = charge
-        for fee in [*fees, *(fee for invoice in earlier for fee in invoice.fees)]:
-            if fee.tax_rate is not None:
-                taxable[fee.tax_rate] += fee.amount
-        tax = Counter({rate: tax_within(total, rate) for rate, total in taxable.items()})
-        for line in (line for invoice in earlier for line in invoice.taxes):
-            taxable[line.rate] -= line.taxable
-            tax[line.rate] -= line.tax
-        return [
-            TaxLine(rate=rate, taxable=total, tax=tax[rate])
-            for rate, total in taxable.items()
-            if total or tax[rate]
-        ]
+    def _rate(self, tariff_version: int) -> Decimal:
+        return self.catalog.published_tariffs[tariff_version].tax.rate
+
+
+def stated_tax(
+    rate: Decimal, charge: int, fees: Sequence[FeeLine], earlier: Sequence[InvoiceIssued] = ()
+) -> list[TaxLine]:
+    """Once per rate on the bill's taxable total, less what its earlier invoices stated."""
+    taxable = {rate: charge}
+    for fee in [*fees, *(fee for invoice in earlier for fee in invoice.fees)]:
+        if fee.tax_rate is not None:
+            taxable[fee.tax_rate] = taxable.get(fee.tax_rate, 0) + fee.amount
+    tax = {rate: tax_within(total, rate) for rate, total in taxable.items()}
+    for line in (line for invoice in earlier for line in invoice.taxes):
+        taxable[line.rate] = taxable.get(line.rate, 0) - line.taxable
+        tax[line.rate] = tax.get(line.rate, 0) - line.tax
+    return [
+        TaxLine(rate=rate, taxable=total, tax=tax[rate])
+        for rate, total in taxable.items()
+        if total or tax[rate]
+    ]
+
+
+def _volumes(rated: RatedPeriod) -> dict[str, Decimal]:
+    usage, per_m3 = rated.inputs.usage, rated.inputs.subsidy
+    return (
+        {"usage": usage, "subsidy": EXACT.multiply(usage, per_m3)} if per_m3 else {"usage": usage}
+    )
+
+
+def _volume_change(bill: Bill, owed: Owed) -> dict[str, Decimal]:
+    before, after = _volumes(bill.rated[0]), _volumes(owed.rated[0]) if owed.rated else {}
+    return {
+        name: EXACT.subtract(after.get(name, 0), before.get(name, 0)) for name in before | after
+    }

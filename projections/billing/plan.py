@@ -8,7 +8,7 @@ from msgspec import Struct
 from events.errors import Refused
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
 from projections.account.state import Account, Debt
-from projections.billing.bills import bills_in
+from projections.billing.bills import Bill, bills_in
 from projections.billing.closing import close
 from projections.billing.differences import Differences, Hold, differences
 from projections.billing.issuer import Issuer
@@ -27,7 +27,7 @@ class Plan(Struct, frozen=True):
     invoices: list[InvoiceIssued]
     account: Account
     """After the invoices, and without what is now closed."""
-    hold: Hold | None
+    held: str | None
     next_work: date | None
 
 
@@ -57,9 +57,24 @@ def plan(account: Account, catalog: Catalog, today: date) -> Plan:
         raise Refused("The late fees on this account do not settle on one answer.")
 
     after = issuer.account
+    if account.written_off:
+        _check_write_offs(account, after)
     if found.all_compared:
         after = close(after, timeline, metering, allocation)
-    return Plan(issuer.issued, after, found.hold, _next_work(account, found.hold, today))
+    hold = found.hold
+    held = f"{hold.period_start} to {hold.period_end}: {hold.reason}" if hold else None
+    return Plan(issuer.issued, after, held, _next_work(account, hold, today))
+
+
+def _check_write_offs(before: Account, after: Account) -> None:
+    """Lowering a debt that was given up would hand the customer a credit for it."""
+    amounts = {(d.invoice, d.kind, d.fee_on): d.amount for d in after.debts}
+    for debt in before.debts:
+        if debt.written_off and amounts[debt.invoice, debt.kind, debt.fee_on] != debt.amount:
+            raise Refused(
+                f"Invoice {debt.invoice} is written off, and is now to be lowered. "
+                "Use reverse-write-off, run billing, and write off what is left."
+            )
 
 
 def _publication_reaches_closed(account: Account, catalog: Catalog) -> bool:
@@ -116,13 +131,10 @@ def _is_carried(debt: Debt, catalog: Catalog) -> bool:
     return catalog.published_tariffs[debt.tariff_version].payment.carry_fees
 
 
-def _replaced_by(rated: RatedPeriod, found: Differences) -> str | None:
-    for bill in found.to_cancel:
-        if bill.first.kind == "gas":
-            cancelled = bill.rated[0].inputs
-            if cancelled.start <= rated.inputs.end and rated.inputs.start <= cancelled.end:
-                return bill.first.number
-    return None
+def _replaced_by(rated: RatedPeriod, found: Differences) -> list[Bill]:
+    new = rated.inputs
+    gas = [(bill, bill.rated[0].inputs) for bill in found.to_cancel if bill.first.kind == "gas"]
+    return [bill for bill, old in gas if old.start <= new.end and new.start <= old.end]
 
 
 def _fees_to_invoice(allocation: Allocation, catalog: Catalog) -> list[tuple[Debt, date, FeeLine]]:
@@ -149,3 +161,11 @@ def _next_work(account: Account, hold: Hold | None, today: date) -> date | None:
         return hold.period_end
     days = [*(mark.on for mark in account.marks), *(paid.on for paid in account.payments)]
     return min((day for day in days if day > today), default=None)
+
+
+def fees_are_in_order(account: Account, catalog: Catalog) -> bool:
+    """Whether payments alone have left a bill run nothing to do."""
+    return all(
+        fee(standing, catalog).amount == standing.debt.fee_invoiced
+        for standing in allocate(account).standings
+    )

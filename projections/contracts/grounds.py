@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from events.contracts import ApplicationMade, Ground, GroundCode
 from events.tariff.schema import Tariff
+from projections.account.state import in_force
 from projections.contracts.restriction import restrictions_on
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Contract, Timeline
@@ -47,7 +48,7 @@ def _reapplication(
     barring = [
         restriction
         for restriction in restrictions_on(own.account, [own, *others])
-        if restriction.covers(tariff) and restriction.left_on < start < restriction.reapply_from
+        if restriction.covers(tariff) and restriction.left_on <= start < restriction.reapply_from
     ]
     if latest := max(barring, key=lambda restriction: restriction.reapply_from, default=None):
         yield Ground(
@@ -84,7 +85,7 @@ def _arrears(
     overdue = [
         standing
         for timeline in (own, *others)
-        if timeline.account.customer == own.account.customer
+        if in_force(timeline.account.holders, day) == in_force(own.account.holders, day)
         for standing in allocate(timeline.account, day).standings
         if standing.is_overdue(day)
     ]

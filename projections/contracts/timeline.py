@@ -3,6 +3,7 @@
 from datetime import date
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from projections.account.state import Account, Change
 from projections.catalog import Catalog
@@ -35,9 +36,13 @@ class Timeline:
             key=lambda dated: dated[0],
         )
         self.contracts: list[Contract] = []
+        superseded = None
         for index, (start, change) in enumerate(self.changes, start=1):
             until, ended_by = self.changes[index] if index < len(self.changes) else (None, None)
-            if change.tariff and until != start:
+            if superseded and superseded.origin == "new":
+                change = replace(change, origin="new")
+            superseded = change if until == start else None
+            if change.tariff and not superseded:
                 end = until and until - DAY
                 self.contracts.append(
                     Contract(change.tariff, change.plan, start, end, change, ended_by)

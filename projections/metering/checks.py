@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from events.catalog import Retailer
 from projections.account.state import Usage
+from projections.billing.bills import billed_through
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months
 from projections.metering.periods import Metering
@@ -38,7 +39,7 @@ def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
     closed = timeline.account.closed
     read = {mark.on for mark in timeline.account.marks if mark.kind != "opening"}
     opened = {mark.on for mark in timeline.account.marks if mark.kind == "opening"}
-    latest = max([*read, closed.through if closed else date.min])
+    billed = billed_through(timeline.account) or date.min
     missing = {period.end: "parallel" for period in metering.periods if period.unread}
     for contract in timeline.contracts:
         if closed and contract.end and contract.end <= closed.through:
@@ -49,9 +50,10 @@ def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
                 missing[contract.start] = "opening"
             elif origin == "switch" and contract.start - DAY not in read:
                 missing.setdefault(contract.start - DAY, "opening")
-        month = calendar.cycle_of(max(contract.start, latest + DAY))
+        month = calendar.cycle_of(max(contract.start, billed + DAY))
         while (day := calendar.read_date(month)) < min(today, contract.end or today):
-            missing.setdefault(day, "regular")
+            if month not in calendar.taken:
+                missing.setdefault(day, "regular")
             month = add_months(month, 1)
         if contract.end and contract.end not in read:
             missing[contract.end] = "closing"

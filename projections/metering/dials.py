@@ -1,6 +1,6 @@
 """What the meters have counted since a period began, through exchanges and rollovers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from events.errors import Refused
@@ -56,13 +56,6 @@ class Dials:
     def stretches(self) -> tuple[Dial, ...]:
         return tuple(self._stretches)
 
-    def used(self) -> Decimal:
-        total = Decimal(0)
-        for dial in self._stretches:
-            turn = 10**dial.rollover_digits if dial.rollover_digits else 0
-            total = EXACT.add(total, EXACT.subtract(EXACT.add(dial.current, turn), dial.previous))
-        return total
-
     def count_on(self, marks: list[Mark]) -> int:
         """The meters in place on the day of these marks, one removed that day too."""
         return len(self.readings) + sum(mark.kind == "removed" for mark in marks)
@@ -75,3 +68,11 @@ class Dials:
         self._stretches = []
         self.versions = tuple(sorted(v for each in self._latest_versions.values() for v in each))
         self._latest_versions = {}
+
+
+def used(stretches: Iterable[Dial]) -> Decimal:
+    total = Decimal(0)
+    for dial in stretches:
+        turn = 10**dial.rollover_digits if dial.rollover_digits else 0
+        total = EXACT.add(total, EXACT.subtract(EXACT.add(dial.current, turn), dial.previous))
+    return total

@@ -11,7 +11,7 @@ from events.invoices import Dial, PeriodKind
 from projections.account.state import Mark, Usage
 from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY, days_from
-from projections.metering.dials import Dials
+from projections.metering.dials import Dials, used
 from projections.metering.estimates import EstimateKind, settle
 
 
@@ -50,6 +50,7 @@ class Metering:
         self.on_regular_read = closed.on_regular_read if closed else False
         self.next_start = closed.through + DAY if closed and closed.dials else None
         """The first day not yet in a period; None while there is no supply to measure."""
+        self._read_through = closed.through if closed else date.min
         self._estimated: list[Period] = []
         for day, marks in groupby(timeline.account.marks, key=lambda mark: mark.on):
             if day <= through:
@@ -62,6 +63,8 @@ class Metering:
         for mark in marks:
             if mark.kind == "opening":
                 self.next_start, self.on_regular_read = day, False
+            if mark.previous_usage is not None:
+                self.earlier_usages = (Usage(day, 30, mark.previous_usage),)
             if mark.kind != "estimated":
                 self.dials.take(mark, measuring=self.next_start is not None)
 
@@ -72,6 +75,7 @@ class Metering:
         if contract and not carried:
             self._end_period(day, contract, cycle, marks)
         self.next_start, self.on_regular_read = day + DAY, cycle is not None
+        self._read_through = day
         if not self._estimated:
             self.dials.restart()
         if contract and contract.ends_supply and contract.end == day:
@@ -80,10 +84,18 @@ class Metering:
     def _check_supply(self, day: date, contract: Contract | None, first: Mark) -> None:
         on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
         if not contract and not on_the_eve:
-            raise Refused(f"The meter has an entry on {day}, when the account has no contract.")
+            raise Refused(
+                f"That puts a meter entry on {day}, when the account has no contract. "
+                "If the entry is the mistake, use void-read first."
+            )
         if first.kind == "carried" and self.dials.readings:
             raise Refused(f"Nothing can come before the carried-over reading of {day}.")
-        if self.next_start and (first.kind == "opening" or not contract):
+        if self.next_start:
+            is_unmeasured = first.kind == "opening" or not contract
+        else:
+            ends = (each.end for each in self._timeline.contracts if each.ends_supply)
+            is_unmeasured = any(end and self._read_through < end < day for end in ends)
+        if is_unmeasured:
             raise Refused(f"The supply before {day} still lacks its closing reading.")
         if first.kind == "opening" and contract and contract.start != day:
             raise Refused(f"There is an opening reading on {day}, when no supply starts.")
@@ -103,7 +115,7 @@ class Metering:
             contract=contract,
             cycle=cycle or self._timeline.calendar.cycle_of(day),
             kind="closing" if closing else "regular" if self.on_regular_read else "opening",
-            usage=self._estimate() if estimated else self.dials.used(),
+            usage=self._estimate() if estimated else used(self.dials.stretches()),
             meters=self.dials.count_on(marks),
             retailer_delay=any(mark.retailer_delay for mark in marks),
             interrupted_days=sum(
@@ -135,6 +147,8 @@ class Metering:
             settled = settle([period.usage for period in self._estimated], real.usage)
             for period, (usage, kind) in zip([*self._estimated, real], settled, strict=True):
                 period.usage, period.estimate = usage, kind
+                if kind == "shared":
+                    period.dials, period.read_versions = real.dials, real.read_versions
         self._estimated = []
 
     def _problem(self, start: date, day: date, contract: Contract, unread: list[str]) -> str | None:
@@ -146,5 +160,8 @@ class Metering:
             last_day = ended.end if ended and ended.end else contract.start - DAY
             return f"The contract changed after {last_day}, and that day's reading is missing."
         if unread:
-            return f"Meter {', '.join(unread)} has no reading on {day}."
+            return (
+                f"Meter {', '.join(unread)} has no reading on {day}. "
+                "If it cannot be read, void that day's other readings and estimate."
+            )
         return None

@@ -19,7 +19,7 @@ class Standing(Struct):
 
     @property
     def settled_on(self) -> date | None:
-        if self.unpaid:
+        if self.unpaid or self.debt.written_off:
             return None
         return self.parts[-1].payment.on if self.parts else self.debt.arises_on
 
@@ -35,7 +35,7 @@ class Allocation(Struct, frozen=True):
 
 def allocate(account: Account, through: date = date.max) -> Allocation:
     """In date order, each payment goes to the invoice it names and then to the oldest debt."""
-    standings = [Standing(debt, debt.amount, []) for debt in account.debts]
+    standings = [Standing(debt, debt.amount - debt.written_off, []) for debt in account.debts]
     credits = []
     oldest = 0
     for payment in account.payments:
@@ -44,7 +44,7 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
         left = payment.amount
         if payment.invoice:
             for standing in standings:
-                if standing.debt.invoice == payment.invoice:
+                if payment.invoice in (standing.debt.invoice, *standing.debt.replaces):
                     left -= _cover(standing, payment, left)
         while left and oldest < len(standings):
             left -= _cover(standings[oldest], payment, left)

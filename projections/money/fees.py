@@ -52,7 +52,7 @@ def fee(standing: Standing, catalog: Catalog, rest_paid_on: date | None = None) 
     """The fee on a settled charge; on another, what it would be if the rest were paid that day."""
     debt, parts = standing.debt, standing.parts
     deadline = debt.early_until or debt.due
-    if debt.kind != "charge" or deadline is None:
+    if debt.kind != "charge" or deadline is None or debt.written_off:
         return NO_FEE
     if standing.unpaid:
         if rest_paid_on is None:

@@ -1,6 +1,6 @@
-"""Double entry (仕訳): the balanced lines that each event posts."""
+"""Double entry (仕訳): the balanced entry that each event posts."""
 
-from typing import Literal
+from typing import NamedTuple
 
 from events.base import Event
 from events.invoices import InvoiceIssued
@@ -11,55 +11,68 @@ from events.payments import (
     PaymentReceived,
     PaymentReversed,
     PaymentUnassigned,
+    WriteOffReversed,
+    WrittenOff,
 )
 
-Heading = Literal[
-    "receivables",
-    "customer-credit",
-    "cash",
-    "suspense",
-    "sales",
-    "consumption-tax",
-    "late-fees",
-    "opening-balances",
-]
-Line = tuple[Heading, int]
-"""A debit is positive and a credit negative."""
+
+class Entry(NamedTuple):
+    """A line for each heading (勘定科目): a debit is positive, and a credit negative."""
+
+    cash: int = 0
+    receivables: int = 0
+    suspense: int = 0
+    customer_credit: int = 0
+    consumption_tax: int = 0
+    opening_balances: int = 0
+    sales: int = 0
+    late_fees: int = 0
+    bad_debts: int = 0
 
 
-def lines(event: Event, balance_before: int) -> list[Line]:
-    return [line for line in _postings(event, balance_before) if line[1]]
-
-
-def _postings(event: Event, balance: int) -> list[Line]:
+def entry(event: Event, balance: int) -> Entry | None:
+    """`balance` is the customer's, before the event."""
     match event:
-        case InvoiceIssued(kind="opening"):
-            return [*_customer(balance, event.total), ("opening-balances", -event.total)]
         case InvoiceIssued():
-            total, stated_tax = event.total, sum(line.tax for line in event.taxes)
-            sales = event.charge - event.tax
-            return [
-                *_customer(balance, total),
-                ("sales", -sales),
-                ("consumption-tax", -stated_tax),
-                ("late-fees", sales + stated_tax - total),
-            ]
-        case PaymentReceived():
-            return [("cash", event.amount), ("suspense", -event.amount)]
-        case PaymentReversed():
-            return [("suspense", event.amount), ("cash", -event.amount)]
-        case PaymentAssigned():
-            return [("suspense", event.amount), *_customer(balance, -event.amount)]
-        case PaymentUnassigned():
-            return [*_customer(balance, event.amount), ("suspense", -event.amount)]
-        case CreditCarriedOver():
-            return [("opening-balances", event.amount), *_customer(balance, -event.amount)]
-        case CreditRefunded():
-            return [*_customer(balance, event.amount), ("cash", -event.amount)]
-    return []
+            return _invoice(event, balance)
+        case PaymentReceived(amount=yen):
+            return Entry(cash=yen, suspense=-yen)
+        case PaymentAssigned(amount=yen):
+            return _customer(balance, -yen, suspense=yen)
+        case PaymentReversed(amount=yen):
+            return Entry(cash=-yen, suspense=yen)
+        case PaymentUnassigned(amount=yen, cause="carry-over"):
+            return _customer(balance, yen, opening_balances=-yen)
+        case PaymentUnassigned(amount=yen):
+            return _customer(balance, yen, suspense=-yen)
+        case CreditCarriedOver(amount=yen):
+            return _customer(balance, -yen, opening_balances=yen)
+        case CreditRefunded(amount=yen):
+            return _customer(balance, yen, cash=-yen)
+        case WrittenOff(amount=yen, tax=tax):
+            return _customer(balance, -yen, bad_debts=yen - tax, consumption_tax=tax)
+        case WriteOffReversed(amount=yen, tax=tax):
+            return _customer(balance, yen, bad_debts=tax - yen, consumption_tax=-tax)
+    return None
 
 
-def _customer(balance: int, change: int) -> list[Line]:
+def _invoice(invoice: InvoiceIssued, balance: int) -> Entry:
+    total, sales, earlier = invoice.total, invoice.charge - invoice.tax, 0
+    if invoice.carried_over:
+        sales, earlier = 0, invoice.charge + sum(f.amount for f in invoice.fees if not f.invoice)
+    tax = sum(line.tax for line in invoice.taxes)
+    fees = total - sales - tax - earlier
+    return _customer(
+        balance,
+        total,
+        sales=-sales,
+        consumption_tax=-tax,
+        late_fees=-fees,
+        opening_balances=-earlier,
+    )
+
+
+def _customer(balance: int, change: int, **other_side: int) -> Entry:
     """A balance above zero is a receivable, and one below it the customer's credit."""
     receivable = max(balance + change, 0) - max(balance, 0)
-    return [("receivables", receivable), ("customer-credit", change - receivable)]
+    return Entry(receivables=receivable, customer_credit=change - receivable, **other_side)

@@ -2,88 +2,103 @@
 
 from datetime import date
 
-from sqlalchemy import Connection, update
+from sqlalchemy import Connection, Table, update
 
 from events.accounts import AccountOpened, AccountTransferred
 from events.base import Event
 from events.invoices import InvoiceIssued
-from events.store.log import account_stream
+from events.payments import PaymentReceived, PaymentReversed
+from events.store.log import account_stream, payment_stream
 from events.store.tables import among, copy_rows
 from projections.account import snapshot
 from projections.account.state import Account
+from projections.catalog import Catalog
 from projections.money import journal
 from projections.tables import schema
 
+Row = tuple[object, ...]
+
 _SAVE_STATES = """
-    INSERT INTO account_state (account, version, balance, next_work, held, snapshot)
-    SELECT * FROM unnest(%b::text[], %b::integer[], %b::bigint[], %b::date[], %b::text[],
-        %b::bytea[])
+    INSERT INTO account_state (account, version, balance, next_work, held, snapshot, held_at)
+    SELECT *, CASE WHEN held IS NOT NULL AND %s THEN statement_timestamp() END
+    FROM unnest(%b::text[], %b::integer[], %b::bigint[], %b::date[], %b::text[], %b::bytea[])
+        AS state (account, version, balance, next_work, held, snapshot)
     ON CONFLICT (account) DO UPDATE SET version = excluded.version, balance = excluded.balance,
-        next_work = excluded.next_work, held = excluded.held, snapshot = excluded.snapshot
+        next_work = excluded.next_work, held = excluded.held, snapshot = excluded.snapshot,
+        held_at = coalesce(excluded.held_at, account_state.held_at)
 """
 
 
 class Rows:
+    """Each event comes with the catalog as it stood then, which says what month is open."""
+
     def __init__(self) -> None:
-        self._accounts: list[tuple[object, ...]] = []
-        self._customers: dict[str, str] = {}
-        self._states: list[tuple[object, ...]] = []
-        self._invoices: list[tuple[object, ...]] = []
-        self._cancelled: list[str] = []
-        self._journal: list[tuple[object, ...]] = []
+        self._accounts: list[Row] = []
+        self._holders: list[Row] = []
+        self._invoices: dict[str, Row] = {}
+        self._entries: list[Row] = []
+        self._states: list[Row] = []
+        self._cancelled: dict[str, str] = {}
 
-    def add_account_event(self, account: Account, version: int, event: Event, balance: int) -> None:
-        """`balance` is the account's balance before the event."""
-        self.add_journal(account_stream(account.id), version, account.retailer, event, balance)
-        match event:
-            case AccountOpened():
-                self._accounts.append(
-                    (account.id, event.retailer, event.customer, event.premises, event.payer_code)
-                )
-            case AccountTransferred():
-                self._customers[account.id] = event.customer
-            case InvoiceIssued():
-                self._invoices.append((
-                    event.number, account.id, version, account.retailer, event.kind, event.on,
-                    event.period_end, event.total, event.kind == "gas",
-                ))  # fmt: skip
-                if event.kind == "cancellation" and event.corrects:
-                    self._cancelled.append(event.corrects)
-
-    def add_journal(
-        self, stream: str, version: int, retailer: str, event: Event, balance: int = 0
+    def add_account_event(
+        self, account: Account, version: int, event: Event, balance: int, catalog: Catalog
     ) -> None:
-        self._journal += [
-            (stream, version, retailer, event.on, heading, max(amount, 0), max(-amount, 0))
-            for heading, amount in journal.lines(event, balance)
-        ]
+        """`balance` is the account's balance before the event."""
+        retailer = account.retailer
+        posted_on = catalog.posting_day(retailer, event.on)
+        if entry := journal.entry(event, balance):
+            self._entries.append((account_stream(account.id), version, retailer, posted_on, *entry))
+        if isinstance(event, InvoiceIssued):
+            tariff = catalog.published_tariffs[event.tariff_version].id
+            self._invoices[event.number] = (
+                account.id, event.number, version, retailer, tariff, event.kind, posted_on,
+                event.period_end, event.usage, event.subsidy, event.kind == "gas",
+            )  # fmt: skip
+            if event.kind == "cancellation" and event.corrects:
+                self._cancel(account.id, event.corrects)
+        elif isinstance(event, AccountOpened | AccountTransferred):
+            self._holders.append((account.id, version, event.customer))
+            if version == 1:
+                self._accounts.append((account.id, retailer, account.premises, account.payer_code))
+
+    def _cancel(self, account: str, number: str) -> None:
+        if number in self._invoices:
+            self._invoices[number] = (*self._invoices[number][:-1], False)
+        else:
+            self._cancelled[number] = account
+
+    def add_payment_event(
+        self, version: int, event: PaymentReceived | PaymentReversed, catalog: Catalog
+    ) -> None:
+        posted_on, entry = catalog.posting_day(event.retailer, event.on), journal.entry(event, 0)
+        assert entry is not None
+        stream = payment_stream(event.payment)
+        self._entries.append((stream, version, event.retailer, posted_on, *entry))
 
     def add_state(self, account: Account, next_work: date | None, held: str | None) -> None:
-        self._states.append(
-            (
-                account.id,
-                account.version,
-                account.balance,
-                next_work,
-                held,
-                snapshot.encode(account),
-            )
-        )
+        stored = snapshot.encode(account)
+        self._states.append((account.id, account.version, account.balance, next_work, held, stored))
 
-    def write(self, connection: Connection) -> None:
-        account, invoice = schema.account, schema.invoice
-        copy_rows(connection, account, self._accounts)
-        for account_id, customer in self._customers.items():
-            connection.execute(
-                update(account).where(account.c.account == account_id).values(customer=customer)
-            )
+    def added(self) -> dict[Table, list[Row]]:
+        return {
+            schema.account: self._accounts,
+            schema.holder: self._holders,
+            schema.invoice: list(self._invoices.values()),
+            schema.journal_entry: self._entries,
+        }
+
+    def write(self, connection: Connection, *, by_bill_run: bool = False) -> None:
+        """A run notes when it held an account, so that its other workers pass that one by."""
         if self._states:
-            columns = tuple(list(column) for column in zip(*self._states, strict=True))
-            connection.exec_driver_sql(_SAVE_STATES, columns)
+            columns = [list(column) for column in zip(*self._states, strict=True)]
+            connection.exec_driver_sql(_SAVE_STATES, (by_bill_run, *columns))
         # Before the replacements go in, as one may end on the same day as the bill it replaces.
         if self._cancelled:
-            connection.execute(
-                update(invoice).where(among(invoice.c.number, self._cancelled)).values(live=False)
+            invoice = schema.invoice.c
+            cancelled = update(schema.invoice).where(
+                among(invoice.account, self._cancelled.values()),
+                among(invoice.number, self._cancelled),
             )
-        copy_rows(connection, invoice, self._invoices)
-        copy_rows(connection, schema.journal_line, self._journal)
+            connection.execute(cancelled.values(live=False))
+        for table, rows in self.added().items():
+            copy_rows(connection, table, rows)

@@ -1,17 +1,36 @@
 """The read tables, for queries. The migrations create them."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Integer, LargeBinary, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Integer,
+    LargeBinary,
+    Numeric,
+    Table,
+    Text,
+)
 
 from events.store.tables import metadata
+from projections.money.journal import Entry
 
 account = Table(
     "account",
     metadata,
     Column("account", Text, primary_key=True),
     Column("retailer", Text),
-    Column("customer", Text),
     Column("premises", Text),
     Column("payer_code", Text),
+)
+
+holder = Table(
+    "holder",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("customer", Text),
 )
 
 # Apart from `account`, so that the update on every event touches few indexes.
@@ -23,33 +42,34 @@ account_state = Table(
     Column("balance", BigInteger),
     Column("next_work", Date),
     Column("held", Text),
+    Column("held_at", DateTime(timezone=True)),
     Column("snapshot", LargeBinary),
 )
 
 invoice = Table(
     "invoice",
     metadata,
+    Column("account", Text, primary_key=True),
     Column("number", Text, primary_key=True),
-    Column("account", Text),
     Column("version", Integer),
     Column("retailer", Text),
+    Column("tariff", Text),
     Column("kind", Text),
-    Column("issued_on", Date),
+    Column("posted_on", Date),
     Column("period_end", Date),
-    Column("total", BigInteger),
+    Column("usage", Numeric),
+    Column("subsidy", Numeric),
     Column("live", Boolean),
 )
 
-journal_line = Table(
-    "journal_line",
+journal_entry = Table(
+    "journal_entry",
     metadata,
-    Column("stream", Text),
-    Column("version", Integer),
+    Column("stream", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
     Column("retailer", Text),
     Column("posted_on", Date),
-    Column("heading", Text),
-    Column("debit", BigInteger),
-    Column("credit", BigInteger),
+    *(Column(heading, BigInteger) for heading in Entry._fields),
 )
 
 billing_progress = Table("billing_progress", metadata, Column("catalog_version", Integer))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from ledger.cli.views.terminal import heading, print_table, say
-from ledger.clock import JAPAN
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step
 from ledger.explain.words import yen
@@ -52,9 +51,9 @@ def print_explanation(explanation: "Explanation") -> None:
     heading("Events")
     rows = [
         [
-            each.position,
+            str(each.position),
             each.what,
-            f"{each.recorded_at.astimezone(JAPAN):%Y-%m-%d %H:%M}",
+            each.recorded_at,
             f"{each.actor}, {each.source}",
         ]
         for each in explanation.events

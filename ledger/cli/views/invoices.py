@@ -17,6 +17,8 @@ def _standing(invoice: Invoice) -> Text:
         notes.append("estimated")
     if invoice.cancelled:
         notes.append("cancelled")
+    elif invoice.written_off:
+        notes.append(f"{yen(invoice.written_off)} written off")
     elif invoice.unpaid:
         notes.append(
             "unpaid" if invoice.unpaid == invoice.total else f"{yen(invoice.unpaid)} unpaid"

@@ -1,7 +1,5 @@
 """What a bill run did."""
 
-from datetime import date
-
 from ledger.billing.report import BillRun, IssuedInvoice
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.explain.words import counted, yen
@@ -21,10 +19,11 @@ def _print_invoices(invoices: list[IssuedInvoice], count: int, to_stderr: bool =
         say(f"  and {count - len(rows):,} more", to_stderr=to_stderr)
 
 
-def print_run(run: BillRun, today: date, dry_run: bool) -> None:
+def print_run(run: BillRun, title: str) -> None:
     counts = f"{run.issued:,} issued, {run.corrected:,} corrected, {run.held:,} held"
-    title = "Dry run (nothing is recorded)" if dry_run else "Bill run"
-    say(f"{title} for {today}: {counts}; {yen(run.total)} in all.", "bold")
+    say(f"{title}: {counts}; {yen(run.total)} in all.", "bold")
+    if run.failed_workers:
+        say(f"{counted(run.failed_workers, 'worker')} failed: the counts may be a chunk short.")
     for label, invoices, count in (
         ("Invoices", run.invoices, run.issued),
         ("Corrections", run.corrections, run.corrected),

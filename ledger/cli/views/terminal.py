@@ -3,12 +3,16 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
 from itertools import islice
 
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
+
+from ledger.clock import JAPAN
 
 _ROWS_AT_ONCE = 500
 _WIDEST = 130
@@ -33,6 +37,10 @@ def heading(text: str) -> None:
 def _cell(value: object) -> Text:
     if isinstance(value, bool):
         return Text("yes" if value else "no")
+    if isinstance(value, int | Decimal):
+        return Text(f"{value:,}")
+    if isinstance(value, datetime):
+        return Text(f"{value.astimezone(JAPAN):%Y-%m-%d %H:%M}")
     return value if isinstance(value, Text) else Text("" if value is None else str(value))
 
 

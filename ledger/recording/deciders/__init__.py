@@ -9,10 +9,12 @@ from ledger.recording.deciders import (
     applications,
     carry_over,
     catalog,
+    debts,
     endings,
     meters,
     payments,
     reads,
+    withdrawals,
 )
 from ledger.recording.decision import Decision
 from ledger.recording.work import Work
@@ -23,6 +25,7 @@ DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
     c.PublishReadDates: catalog.publish_read_dates,
     c.PublishTariff: catalog.publish_tariff,
     c.SetRetailer: catalog.set_retailer,
+    c.CloseMonth: catalog.close_month,
     c.OpenAccount: accounts.open_account,
     c.ChangeDetails: accounts.change_details,
     c.Transfer: accounts.transfer,
@@ -31,7 +34,7 @@ DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
     c.Switch: applications.apply,
     c.CarryOver: carry_over.carry_over,
     c.Cancel: endings.cancel,
-    c.Withdraw: endings.withdraw,
+    c.Withdraw: withdrawals.withdraw,
     c.ObjectToRenewal: endings.object_to_renewal,
     c.EndTariff: endings.end_tariff,
     c.FindIneligible: endings.find_ineligible,
@@ -47,6 +50,9 @@ DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
     c.VoidInterruption: meters.void_interruption,
     c.Pay: payments.pay,
     c.ReversePayment: payments.reverse_payment,
+    c.CorrectPayment: payments.correct_payment,
+    c.WriteOff: debts.write_off,
+    c.ReverseWriteOff: debts.reverse_write_off,
     c.Refund: payments.refund,
-    c.WaiveFee: payments.waive_fee,
+    c.WaiveFee: debts.waive_fee,
 }

@@ -1,5 +1,7 @@
 """Deciding commands about an account itself."""
 
+from datetime import date
+
 from events.accounts import (
     AccountOpened,
     AccountTransferred,
@@ -17,6 +19,7 @@ from ledger.commands.parsing import parse
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.account.state import in_force
+from projections.contracts.timeline import Timeline
 
 
 def _details_in(command: Command) -> dict[str, object]:
@@ -92,6 +95,8 @@ def set_account(command: SetAccount, work: Work) -> Decision:
         command.due_days is not None and command.tariff_due_days
     ):
         raise Refused("A setting cannot be both given and taken away.")
+    if command.due_days is not None:
+        _check_due_days(command.due_days, work.timeline(account.id), on)
     events: list[Event] = []
     read_day, route = schedule = in_force(account.schedules, on)
     read_day, route = command.read_day or read_day, command.route or route
@@ -105,3 +110,10 @@ def set_account(command: SetAccount, work: Work) -> Decision:
     if sets_due_days and command.due_days != in_force(account.due_days, on):
         events.append(DueDaysChanged(on=on, due_days=command.due_days))
     return Decision(f"Changed account {account.id} from {on}.", events) if events else DUPLICATE
+
+
+def _check_due_days(days: int, timeline: Timeline, on: date) -> None:
+    for contract in timeline.contracts:
+        late = timeline.catalog.version_on(contract.tariff, on).tariff.payment.late_charge
+        if late and days < late.early_days and on <= (contract.end or on):
+            raise Refused(f"{contract.tariff} allows {late.early_days} days at the early charge.")

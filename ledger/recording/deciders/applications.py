@@ -7,6 +7,7 @@ from events.contracts import (
     ApplicationAccepted,
     ApplicationDeclined,
     ApplicationMade,
+    ChangeWithdrawn,
     ContractAgreed,
     Ground,
     Start,
@@ -25,6 +26,7 @@ from projections.contracts.grounds import FINAL, grounds_to_decline
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 
+NOT_RENEWED = "not-renewed"
 _ANNUAL_USAGE = "annual_m3"
 
 
@@ -67,7 +69,7 @@ def start_of(timeline: Timeline, agreed: ContractAgreed) -> date:
 
 def check_day_is_free(timeline: Timeline, day: date) -> None:
     if any(effective == day for effective, _ in timeline.changes):
-        raise Refused(f"Another change to the contract takes effect on {day}. Withdraw it first.")
+        raise Refused(f"Another change to the contract takes effect on {day}. Withdraw that first.")
 
 
 def standing_grounds(grounds: tuple[Ground, ...], override: str | None) -> bool:
@@ -112,13 +114,23 @@ def apply(command: Apply | Switch, work: Work) -> Decision:
     accepted = ApplicationAccepted(
         on=accepted_on, overridden=grounds, override=command.override if grounds else None
     )
-    reading = _reading(command, with_events(timeline, application, accepted, *agreed), agreed[0])
+    events: list[Event] = [application, accepted, *agreed]
     warnings = [f"Overridden: {ground.code}. {ground.detail}" for ground in grounds]
-    return Decision(
-        f"Accepted {what} for account {command.account}, from {start}.",
-        [application, accepted, *agreed, *reading],
-        warnings=warnings + _advice(command, tariff),
-    )
+    for day, later in timeline.changes:
+        if day > start and later.tariff:
+            # An objection was to the term of the contract that now ends.
+            moot = later.reason == NOT_RENEWED or (later.tariff, later.plan) == (
+                tariff.id,
+                command.plan,
+            )
+            if moot:
+                reason = "An earlier change made it needless."
+                events.append(ChangeWithdrawn(on=accepted_on, change=later.version, reason=reason))
+            fate = "is withdrawn" if moot else "still stands"
+            warnings.append(f"The change to {later.tariff} on {day} {fate}.")
+    events += _reading(command, with_events(timeline, *events), agreed[0])
+    message = f"Accepted {what} for account {command.account}, from {start}."
+    return Decision(message, events, warnings=warnings + _advice(command, tariff))
 
 
 def _check_conditions_stated(command: Apply | Switch, tariff: Tariff) -> None:

@@ -1,25 +1,28 @@
 """Deciding the carry-over of a contract that began before the ledger."""
 
 from events.base import Event
-from events.contracts import ContractCarriedOver
+from events.contracts import ChangeWithdrawn, ContractCarriedOver
 from events.errors import Refused
-from events.meters import FIRST_METER
-from events.payments import CreditCarriedOver
+from events.meters import FIRST_METER, ReadVoided
+from events.payments import CreditCarriedOver, PaymentUnassigned
 from ledger.commands import CarryOver
-from ledger.recording.deciders.applications import tariff_for
+from ledger.recording.deciders.applications import tariff_for, with_events
 from ledger.recording.deciders.payments import next_payment_id
-from ledger.recording.deciders.reads import meter_read
+from ledger.recording.deciders.reads import cycle_for, meter_read
 from ledger.recording.decision import Decision
 from ledger.recording.work import Work
+from projections.billing.bills import bills_in
 from projections.billing.issuer import Issuer
-from projections.dates import DAY, month_of
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY
 
 
 def carry_over(command: CarryOver, work: Work) -> Decision:
     timeline, read_on = work.timeline(command.account), command.read_on
     account = timeline.account
-    if account.changes:
-        raise Refused(f"Account {account.id} has a contract already.")
+    undone = _undo_earlier(command, timeline, work)
+    timeline = with_events(timeline, *undone)
+    account = timeline.account
     if not command.start - DAY <= read_on <= work.today:
         raise Refused(
             f"read_on must be from the contract's start to the business date, {work.today}."
@@ -37,10 +40,19 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
 
     meter = command.meter or FIRST_METER
     events: list[Event] = [
+        *undone,
         ContractCarriedOver(
             on=command.start, tariff=tariff.id, plan=command.plan, term_ends=command.term_ends
         ),
-        meter_read(timeline, "carried", read_on, meter, command.reading, cycle=month_of(read_on)),
+        meter_read(
+            timeline,
+            "carried",
+            read_on,
+            meter,
+            command.reading,
+            cycle=cycle_for(timeline, read_on, command.month),
+            previous_usage=command.previous_usage,
+        ),
     ]
     issuer = Issuer(account, work.catalog, work.today)
     for bill in sorted(command.unpaid, key=lambda bill: bill.period_end):
@@ -66,3 +78,42 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
         f"from a balance of ¥{balance:,}.",
         events,
     )
+
+
+def _undo_earlier(command: CarryOver, timeline: Timeline, work: Work) -> list[Event]:
+    account, reason = timeline.account, command.reason
+    if not account.changes:
+        return []
+    first = timeline.changes[0][1]
+    if first.origin != "carried":
+        raise Refused(f"Account {account.id} has a contract already.")
+    if not reason:
+        raise Refused(
+            f"Account {account.id} is carried over already. To replace that, give a reason."
+        )
+    if len(timeline.changes) > 1 and timeline.changes[1][0] <= command.start:
+        raise Refused(f"The contract changed on {timeline.changes[1][0]}, so it began before that.")
+    if account.written_off:
+        raise Refused("Reverse the account's write-offs first.")
+    # Dated as what they undo, so that no day sees both the old and the new.
+    events: list[Event] = [
+        ChangeWithdrawn(on=timeline.changes[0][0], change=first.version, reason=reason)
+    ]
+    events += [
+        ReadVoided(on=m.on, read=m.version, reason=reason)
+        for m in account.marks
+        if m.kind == "carried"
+    ]
+    standing = {payment.id for payment in account.payments}
+    events += [
+        PaymentUnassigned(
+            on=e.on, payment=e.payment, amount=e.amount, cause="carry-over", reason=reason
+        )
+        for e in work.events(account.id)
+        if isinstance(e, CreditCarriedOver) and e.payment in standing
+    ]
+    issuer = Issuer(account, work.catalog, work.today)
+    for bill in bills_in(account.invoices).values():
+        if bill.first.kind == "opening" and not bill.cancelled:
+            issuer.cancellation(bill)
+    return [*events, *issuer.issued]

@@ -5,6 +5,7 @@ from typing import get_args
 
 from events.base import Event
 from events.catalog import (
+    MonthClosed,
     PricesPublished,
     ReadDatesPublished,
     Retailer,
@@ -15,6 +16,7 @@ from events.catalog import (
 from events.errors import Refused
 from events.values import Fuel
 from ledger.commands import (
+    CloseMonth,
     PublishPrices,
     PublishReadDates,
     PublishSubsidy,
@@ -154,3 +156,13 @@ def set_retailer(command: SetRetailer, work: Work) -> Decision:
         return DUPLICATE
     message = f"{'Updated' if before else 'Registered'} {retailer.id} ({retailer.name})."
     return Decision(message, [RetailerRegistered(on=work.today, retailer=retailer)])
+
+
+def close_month(command: CloseMonth, work: Work) -> Decision:
+    retailer, end = work.catalog.retailer(command.retailer).id, last_day(command.month)
+    if work.catalog.posting_day(retailer, end) > end:
+        return DUPLICATE
+    if end >= work.today:
+        raise Refused(f"{command.month} runs to {end}, so it cannot be closed on {work.today}.")
+    event = MonthClosed(on=work.today, retailer=retailer, month=command.month)
+    return Decision(f"Closed {retailer}'s books through {command.month}.", [event])

@@ -1,4 +1,4 @@
-"""Deciding how a contract ends, and withdrawals."""
+"""Deciding how a contract ends."""
 
 from datetime import date
 
@@ -14,9 +14,9 @@ from events.contracts import (
     SupplyCancelled,
 )
 from events.errors import Refused
-from events.meters import ReadVoided
-from ledger.commands import Cancel, EndTariff, FindIneligible, ObjectToRenewal, Read, Withdraw
+from ledger.commands import Cancel, EndTariff, FindIneligible, ObjectToRenewal, Read
 from ledger.recording.deciders.applications import (
+    NOT_RENEWED,
     check_day_is_free,
     standing_grounds,
     start_of,
@@ -33,6 +33,8 @@ from projections.contracts.terms import term_on
 from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY
 from projections.metering.periods import Metering
+
+INELIGIBLE = "ineligible"
 
 
 def _contract_on(timeline: Timeline, day: date) -> Contract:
@@ -115,27 +117,6 @@ def _closing_reading(command: Cancel, timeline: Timeline, today: date) -> list[E
     return reading_events(Read(**command.model_dump(include=shared)), timeline)
 
 
-def withdraw(command: Withdraw, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
-    if not timeline.changes or timeline.changes[-1][1].origin == "carried":
-        raise Refused(f"Account {command.account} has no application or cancellation to withdraw.")
-    day, change = timeline.changes[-1]
-    what = f"start of {change.tariff} on {day}" if change.tariff else f"cancellation of {day - DAY}"
-    if day <= command.on and not command.mistake:
-        raise Refused(f"The {what} has taken effect. If it was recorded in error, give mistake.")
-    events: list[Event] = [
-        ChangeWithdrawn(on=command.on, change=change.version, reason=command.reason)
-    ]
-    starts_supply = change.origin == "new" or not timeline.contract_on(day - DAY)
-    opening_day = day if change.origin == "new" else day - DAY
-    events += [
-        ReadVoided(on=mark.on, read=mark.version, reason=command.reason)
-        for mark in timeline.account.marks
-        if starts_supply and mark.on == opening_day
-    ]
-    return Decision(f"Withdrew the {what}.", events)
-
-
 def _move_to_general(
     command: ObjectToRenewal | EndTariff, timeline: Timeline, start: Start, reason: str
 ) -> tuple[Event, str]:
@@ -156,7 +137,7 @@ def object_to_renewal(command: ObjectToRenewal, work: Work) -> Decision:
     if term is None:
         raise Refused(f"{contract.tariff} has no term to renew.")
     start = Start(after_read_of=term.end_month)
-    move, message = _move_to_general(command, timeline, start, "not-renewed")
+    move, message = _move_to_general(command, timeline, start, NOT_RENEWED)
     return Decision(message, [RenewalObjected(on=command.on, by=command.by), move])
 
 
@@ -187,7 +168,8 @@ def find_ineligible(command: FindIneligible, work: Work) -> Decision:
 
     ends = [period.end for period in Metering(timeline, on).periods]
     carried = [mark.on for mark in account.marks if mark.kind == "carried"]
-    events, warnings = [], []
+    events: list[Event] = []
+    warnings = []
     for contract in liable:
         ended = contract.end if contract.end and contract.end <= on else None
         through = ended or max([contract.start - DAY, *carried, *ends])
@@ -200,7 +182,6 @@ def find_ineligible(command: FindIneligible, work: Work) -> Decision:
                 since=since,
                 through=through,
                 general_tariff=general,
-                moves_contract=not ended,
                 reason=command.reason,
             )
         )
@@ -208,5 +189,7 @@ def find_ineligible(command: FindIneligible, work: Work) -> Decision:
         warnings.append(f"Periods up to {carried[0]} were billed elsewhere, and are not re-rated.")
     message = f"The next run back-bills the periods up to {through} at {general}."
     if not ended:
+        start = Start(day=through + DAY)
+        events.append(to_general(account, catalog, general, on, start, INELIGIBLE))
         message += f" The account is on that tariff from {through + DAY}."
     return Decision(message, events, warnings=warnings)

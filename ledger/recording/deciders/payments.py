@@ -1,15 +1,17 @@
-"""Deciding payments, reversals, refunds and waivers."""
+"""Deciding payments, their reversal and correction, and refunds."""
 
+from typing import Any
+
+from events.base import Event
 from events.errors import Refused
 from events.payments import (
     CreditRefunded,
-    FeeWaived,
     PaymentAssigned,
     PaymentReceived,
     PaymentReversed,
     PaymentUnassigned,
 )
-from ledger.commands import Pay, Refund, ReversePayment, WaiveFee
+from ledger.commands import CorrectPayment, Pay, Refund, ReversePayment
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.account.state import Account
@@ -24,66 +26,134 @@ def _balance(yen: int) -> str:
     return f"The account is ¥{-yen:,} in credit." if yen < 0 else f"The balance is ¥{yen:,}."
 
 
+def _written_off(account: Account) -> str:
+    return f"¥{account.written_off:,} is written off. To recover it, use reverse-write-off."
+
+
+def _check(assigned: PaymentAssigned, account: Account) -> None:
+    if assigned.invoice and not account.has_invoice(assigned.invoice):
+        raise Refused(f"Account {account.id} has no invoice {assigned.invoice}.")
+    if assigned.retailer_delay and assigned.method != "debit":
+        raise Refused("retailer_delay is only for the method debit.")
+
+
+def _received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
+    return PaymentReceived(
+        on=assigned.on,
+        payment=assigned.payment,
+        retailer=account.retailer,
+        amount=assigned.amount,
+        method=assigned.method,
+        reference=assigned.reference,
+    )
+
+
 def pay(command: Pay, work: Work) -> Decision:
     account = work.recent(command.account)
     if account.closed and command.on < account.closed.paid_through:
         account = work.whole(command.account)
-    if command.invoice and not account.has_invoice(command.invoice):
-        raise Refused(f"Account {account.id} has no invoice {command.invoice}.")
-    if command.retailer_delay and command.method != "debit":
-        raise Refused("retailer_delay is only for the method debit.")
-    payment, on, amount = next_payment_id(account), command.on, command.amount
-    received = PaymentReceived(
-        on=on,
-        payment=payment,
-        retailer=account.retailer,
-        amount=amount,
-        method=command.method,
-        reference=command.reference,
-    )
-    assigned = PaymentAssigned(
-        on=on,
-        payment=payment,
-        amount=amount,
+    paid = PaymentAssigned(
+        on=command.on,
+        payment=next_payment_id(account),
+        amount=command.amount,
         invoice=command.invoice,
         method=command.method,
         reference=command.reference,
         key=command.key,
         retailer_delay=command.retailer_delay,
     )
-    message = (
-        f"Recorded payment {payment} of ¥{amount:,} on {on}. {_balance(account.balance - amount)}"
+    _check(paid, account)
+    balance = account.balance - paid.amount
+    return Decision(
+        f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. {_balance(balance)}",
+        [_received(paid, account), paid],
+        warnings=[_written_off(account)] if account.written_off and balance < 0 else (),
     )
-    return Decision(message, [received, assigned])
+
+
+def _named_payment(account: Account, name: str, work: Work) -> tuple[PaymentAssigned, str | None]:
+    """With the cause for which it was since taken off the account, if it was."""
+    events = work.events(account.id)
+    assigned = [each for each in events if isinstance(each, PaymentAssigned)]
+    named = [e for e in assigned if e.payment == name] or [e for e in assigned if e.key == name]
+    if not named:
+        raise Refused(f"Account {account.id} has no payment with the id or key {name}.")
+    paid = named[-1]
+    entries = [e for e in events if isinstance(e, PaymentAssigned | PaymentUnassigned)]
+    last = next(each for each in reversed(entries) if each.payment == paid.payment)
+    return paid, last.cause if isinstance(last, PaymentUnassigned) else None
+
+
+def _gone(paid: PaymentAssigned, cause: str) -> Refused:
+    return Refused(f"Payment {paid.payment} was taken off this account by a {cause}.")
+
+
+def _taken_back(
+    paid: PaymentAssigned, account: Account, command: ReversePayment | CorrectPayment
+) -> list[Event]:
+    """A wrong entry is undone as of its own date, so that no day counts the money twice."""
+    shared: dict[str, Any] = {
+        "payment": paid.payment,
+        "amount": paid.amount,
+        "reason": command.reason,
+    }
+    if isinstance(command, ReversePayment):
+        unassigned = PaymentUnassigned(on=command.on, cause="reversal", **shared)
+    else:
+        unassigned = PaymentUnassigned(on=paid.on, cause="correction", **shared)
+    return [unassigned, PaymentReversed(on=unassigned.on, retailer=account.retailer, **shared)]
 
 
 def reverse_payment(command: ReversePayment, work: Work) -> Decision:
     account = work.whole(command.account)
-    assigned = [each for each in work.events(account.id) if isinstance(each, PaymentAssigned)]
-    named = [each for each in assigned if command.payment == each.payment] or [
-        each for each in assigned if command.payment == each.key
-    ]
-    if not named:
-        raise Refused(f"Account {account.id} has no payment with the id or key {command.payment}.")
-    paid, on, reason = named[0], command.on, command.reason
-    if all(payment.id != paid.payment for payment in account.payments):
+    paid, taken_off = _named_payment(account, command.payment, work)
+    if taken_off == "reversal":
         return DUPLICATE
-    if on < paid.on:
-        raise Refused(f"The payment was made on {paid.on}, so it cannot be reversed on {on}.")
-    payment, amount = paid.payment, paid.amount
-    events = [
-        PaymentUnassigned(on=on, payment=payment, amount=amount, reason=reason),
-        PaymentReversed(
-            on=on, payment=payment, retailer=account.retailer, amount=amount, reason=reason
-        ),
-    ]
+    if taken_off:
+        raise _gone(paid, taken_off)
+    if command.on < paid.on:
+        raise Refused(f"It was paid on {paid.on}, so it cannot be reversed on {command.on}.")
     return Decision(
-        f"Reversed {payment} of ¥{amount:,}. {_balance(account.balance + amount)}", events
+        f"Reversed {paid.payment} of ¥{paid.amount:,}. {_balance(account.balance + paid.amount)}",
+        _taken_back(paid, account, command),
     )
+
+
+def correct_payment(command: CorrectPayment, work: Work) -> Decision:
+    account, target = (work.whole(each) for each in command.accounts)
+    wrong, taken_off = _named_payment(account, command.payment, work)
+    if taken_off:
+        raise _gone(wrong, taken_off)
+    moves = target.id != account.id
+    if target.retailer != account.retailer:
+        raise Refused(f"Account {target.id} is with {target.retailer}, who did not get the money.")
+    if command.paid_on and command.paid_on > work.today:
+        raise Refused(f"{command.paid_on} is after the business date, {work.today}.")
+    if command.invoice and command.no_invoice:
+        raise Refused("Give invoice or no_invoice, not both.")
+    changes = command.model_dump(include={"amount", "retailer_delay"}, exclude_none=True)
+    changes["on"] = command.paid_on or wrong.on
+    changes["invoice"] = command.invoice or (None if moves or command.no_invoice else wrong.invoice)
+    right = wrong.model_copy(update=changes)
+    if right == wrong and not moves:
+        return DUPLICATE
+    _check(right, target)
+
+    undone, redone = _taken_back(wrong, account, command), list[Event]()
+    if (right.on, right.amount) == (wrong.on, wrong.amount):
+        undone = undone[:1]  # The money came as recorded. Only its assignment was wrong.
+    else:
+        right = right.model_copy(update={"payment": next_payment_id(target)})
+        redone.append(_received(right, target))
+    redone.append(right.model_copy(update={"corrects": wrong.payment}))
+    message = f"It is now {right.payment}: ¥{right.amount:,} on {right.on}, to account {target.id}."
+    return Decision(message, undone, elsewhere=(target.id, redone))
 
 
 def refund(command: Refund, work: Work) -> Decision:
     account = work.whole(command.account)
+    if account.written_off:
+        raise Refused(f"Nothing can be refunded while {_written_off(account)}")
     taken_from, left = {}, command.amount
     for credit in reversed(allocate(account).credits):
         if left and credit.payment.on <= command.on:
@@ -94,22 +164,8 @@ def refund(command: Refund, work: Work) -> Decision:
             f"Account {account.id} has only ¥{command.amount - left:,} of credit "
             f"from payments up to {command.on}."
         )
-    event = CreditRefunded(on=command.on, taken_from=taken_from, reason=command.reason)
+    event = CreditRefunded(
+        on=command.on, amount=command.amount, taken_from=taken_from, reason=command.reason
+    )
     message = f"Refunded ¥{event.amount:,}. {_balance(account.balance + event.amount)}"
     return Decision(message, [event])
-
-
-def waive_fee(command: WaiveFee, work: Work) -> Decision:
-    account, number = work.whole(command.account), command.invoice
-    charge = next((d for d in account.debts if (d.kind, d.invoice) == ("charge", number)), None)
-    if charge is None:
-        raise Refused(
-            f"Account {account.id} has no invoice {number} with a charge of its own. "
-            "Name the bill that was paid late, not the one that carries the fee."
-        )
-    if charge.fee_waived:
-        return DUPLICATE
-    message = f"Waived the late fee on invoice {number}."
-    if charge.fee_invoiced:
-        message += f" The next bill run credits the ¥{charge.fee_invoiced:,} already billed."
-    return Decision(message, [FeeWaived(on=command.on, invoice=number, reason=command.reason)])

@@ -77,7 +77,7 @@ def check_cycle(month: str, day: date, others: Mapping[str, date]) -> None:
             )
 
 
-def _cycle(timeline: Timeline, day: date, stated: str | None) -> str | None:
+def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
     """The month whose regular read this is. None for a reading that only ends a contract."""
     calendar, own = timeline.calendar, month_of(day)
     nearby = (own, add_months(own, -1), add_months(own, 1))
@@ -107,8 +107,13 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
     if starts_supply and not any(mark.kind == "opening" for mark in marks):
         return [meter_read(timeline, "opening", day, meter, command.reading)]
 
+    # On the day gas starts, a second reading is the regular one only if that is due, or ends it.
+    calendar = timeline.calendar
+    is_due = command.month or calendar.read_date(calendar.cycle_of(day)) == day
+    repeats_opening = starts_supply and not is_due and contract and contract.end != day
+    same_kinds = ("read", "carried", *(("opening", "fitted") if repeats_opening else ()))
     for mark in marks:
-        if mark.meter == meter and mark.kind in ("read", "carried"):
+        if mark.meter == meter and mark.kind in same_kinds:
             if mark.reading != counted(command.reading, account, timeline.catalog):
                 raise Refused(
                     f"The reading on {day} is recorded as {mark.reading}. Use correct-read."
@@ -121,7 +126,7 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
         day,
         meter,
         command.reading,
-        cycle=_cycle(timeline, day, command.month),
+        cycle=cycle_for(timeline, day, command.month),
         rollover_digits=command.rollover_digits,
         confirmed=command.confirmed,
         retailer_delay=command.retailer_delay,
@@ -156,7 +161,7 @@ def estimate(command: Estimate, work: Work) -> Decision:
         for mark in _marks_on(timeline.account, command.on)
     ):
         raise Refused(f"The account has a reading or an estimate on {command.on} already.")
-    cycle = _cycle(timeline, command.on, command.month)
+    cycle = cycle_for(timeline, command.on, command.month)
     if cycle is None:
         raise Refused(f"The reading on {command.on} ends a contract, so it cannot be an estimate.")
     event = ReadEstimated(on=command.on, cycle=cycle)
@@ -192,6 +197,7 @@ def correct_read(command: CorrectRead, work: Work) -> Decision:
         as_read=None if reading == command.reading else command.reading,
         rollover_digits=digits,
         retailer_delay=delay,
+        confirmed=command.confirmed,
         reason=command.reason,
     )
     return Decision(
@@ -202,7 +208,7 @@ def correct_read(command: CorrectRead, work: Work) -> Decision:
 def void_read(command: VoidRead, work: Work) -> Decision:
     mark = _latest_mark(command, work.timeline(command.account))
     if mark.kind == "carried":
-        raise Refused("A carried-over reading can be corrected, but not voided.")
+        raise Refused("A carried-over reading cannot be voided. Correct it, or carry over again.")
     event = ReadVoided(on=mark.on, read=mark.version, reason=command.reason)
     return Decision(f"Voided the entry of {mark.on}.", [event])
 

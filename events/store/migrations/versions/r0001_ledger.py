@@ -1,4 +1,4 @@
-"""The log, its guards and the read tables."""
+"""The log, its guards, the read tables and the history of runs."""
 
 from alembic import op
 
@@ -15,6 +15,7 @@ CREATE TABLE event_log (
     payload_version smallint NOT NULL,
     occurred_on date NOT NULL,
     recorded_on date NOT NULL,
+    amount bigint,
     actor text NOT NULL,
     source text NOT NULL,
     key text COLLATE "C",
@@ -27,6 +28,7 @@ CREATE TABLE event_log (
 );
 CREATE UNIQUE INDEX event_log_key ON event_log (key) WHERE key IS NOT NULL;
 CREATE INDEX event_log_fact ON event_log (fact) WHERE fact IS NOT NULL;
+CREATE INDEX event_log_occurred_on ON event_log USING brin (occurred_on) WITH (autosummarize = on);
 
 CREATE TABLE log_head (position bigint NOT NULL, recorded_at timestamptz NOT NULL,
     hash bytea NOT NULL);
@@ -80,12 +82,18 @@ READ_TABLES = """
 CREATE TABLE account (
     account text COLLATE "C" PRIMARY KEY,
     retailer text NOT NULL,
-    customer text COLLATE "C" NOT NULL,
     premises text COLLATE "C" NOT NULL,
     payer_code text COLLATE "C" NOT NULL UNIQUE
 );
-CREATE INDEX account_customer ON account (customer);
 CREATE INDEX account_premises ON account (premises);
+
+CREATE TABLE holder (
+    account text COLLATE "C",
+    version integer,
+    customer text COLLATE "C" NOT NULL,
+    PRIMARY KEY (account, version)
+);
+CREATE INDEX holder_customer ON holder (customer);
 
 CREATE TABLE account_state (
     account text COLLATE "C" PRIMARY KEY,
@@ -93,38 +101,68 @@ CREATE TABLE account_state (
     balance bigint NOT NULL,
     next_work date,
     held text,
+    held_at timestamptz,
     snapshot bytea
 );
-CREATE INDEX account_state_next_work ON account_state (next_work) WHERE next_work IS NOT NULL;
+CREATE INDEX account_state_has_work ON account_state (account) WHERE next_work IS NOT NULL;
 
 CREATE TABLE invoice (
-    number text COLLATE "C" PRIMARY KEY,
-    account text COLLATE "C" NOT NULL,
+    account text COLLATE "C",
+    number text COLLATE "C",
     version integer NOT NULL,
     retailer text NOT NULL,
+    tariff text NOT NULL,
     kind text NOT NULL,
-    issued_on date NOT NULL,
+    posted_on date NOT NULL,
     period_end date,
-    total bigint NOT NULL,
-    live boolean NOT NULL
+    usage numeric,
+    subsidy numeric,
+    live boolean NOT NULL,
+    PRIMARY KEY (account, number)
 );
 CREATE UNIQUE INDEX invoice_one_bill_a_period ON invoice (period_end, account) WHERE live;
 
-CREATE TABLE journal_line (
-    stream text COLLATE "C" NOT NULL,
-    version integer NOT NULL,
+-- A row for each entry, with debits positive, so that the database can check that it balances.
+CREATE TABLE journal_entry (
+    stream text COLLATE "C",
+    version integer,
     retailer text NOT NULL,
     posted_on date NOT NULL,
-    heading text NOT NULL,
-    debit bigint NOT NULL,
-    credit bigint NOT NULL
+    cash bigint NOT NULL,
+    receivables bigint NOT NULL,
+    suspense bigint NOT NULL,
+    customer_credit bigint NOT NULL,
+    consumption_tax bigint NOT NULL,
+    opening_balances bigint NOT NULL,
+    sales bigint NOT NULL,
+    late_fees bigint NOT NULL,
+    bad_debts bigint NOT NULL,
+    PRIMARY KEY (stream, version),
+    CONSTRAINT balanced CHECK (cash + receivables + suspense + customer_credit + consumption_tax
+        + opening_balances + sales + late_fees + bad_debts = 0)
 );
 
 CREATE TABLE billing_progress (catalog_version integer NOT NULL);
 INSERT INTO billing_progress VALUES (0);
 """
 
+RUNS = """
+CREATE TABLE job_run (
+    id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    job text NOT NULL,
+    host text NOT NULL,
+    started_at timestamptz NOT NULL,
+    finished_at timestamptz,
+    outcome text,
+    summary jsonb,
+    error text
+);
+CREATE INDEX job_run_by_job ON job_run (job, id);
+
+CREATE TABLE job_timetable (job text PRIMARY KEY, timing text NOT NULL, since timestamptz NOT NULL);
+"""
+
 
 def upgrade() -> None:
-    for statements in (LOG, GUARDS, READ_TABLES):
+    for statements in (LOG, GUARDS, READ_TABLES, RUNS):
         op.execute(statements)

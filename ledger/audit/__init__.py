@@ -1,0 +1,1 @@
+"""What an auditor asks: history, differences, reports, and proof that nothing was altered."""

@@ -1,0 +1,112 @@
+"""`Ledger.audit`: the questions of an auditor or an accountant."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+from events.errors import Refused
+from ledger.audit import chain, reports
+from ledger.audit.diff import AccountDiff, View, diff
+from ledger.audit.findings import Verification
+from ledger.audit.rebuild import Rebuilt, rebuild
+from ledger.audit.search import Entry, Search, search
+from ledger.audit.verify import verify
+from ledger.commands.parsing import parse
+from ledger.progress import Progress
+from ledger.session import KnownAt, PathLike, Session
+from projections.dates import last_day
+from scheduler.history import recorded_run
+
+
+class Audit:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def search(self, *, known_at: KnownAt = None, **wanted: object) -> Iterator[Entry]:
+        """Events in the log's order. The keywords are the fields of `Search`."""
+        checked = parse(Search, wanted)
+        with self._session.moment(known_at) as known:
+            yield from search(known, checked)
+
+    def diff(
+        self,
+        account: str | None = None,
+        *,
+        from_known_at: KnownAt = None,
+        from_on: date | None = None,
+        to_known_at: KnownAt = None,
+        to_on: date | None = None,
+    ) -> Iterator[AccountDiff]:
+        if from_known_at is None and from_on is None:
+            raise Refused("Give the moment or the business date to compare from.")
+        with (
+            self._session.moment(from_known_at) as before,
+            self._session.moment(to_known_at) as after,
+        ):
+            yield from diff(View(before, from_on), View(after, to_on), account)
+
+    def journal(
+        self, *, known_at: KnownAt = None, **scope: str | None
+    ) -> Iterator[reports.JournalLine]:
+        """This and the next three take `retailer`, `first_month` and `last_month`."""
+        with self._session.moment(known_at) as known:
+            yield from reports.journal(known, _scope(scope))
+
+    def trial_balance(
+        self, *, known_at: KnownAt = None, **scope: str | None
+    ) -> list[reports.TrialBalanceLine]:
+        with self._session.moment(known_at) as known:
+            return reports.trial_balance(known, _scope(scope))
+
+    def sales(self, *, known_at: KnownAt = None, **scope: str | None) -> list[reports.Sales]:
+        with self._session.moment(known_at) as known:
+            return list(reports.sales(known, _scope(scope)))
+
+    def subsidy(
+        self, *, known_at: KnownAt = None, **scope: str | None
+    ) -> list[reports.SubsidyGranted]:
+        with self._session.moment(known_at) as known:
+            return list(reports.subsidy(known, _scope(scope)))
+
+    def ageing(
+        self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
+    ) -> Iterator[reports.Ageing]:
+        with self._session.moment(known_at) as known:
+            yield from reports.ageing(known, retailer, on)
+
+    def month_end_ageing(self, month: str, retailer: str | None = None) -> Iterator[reports.Ageing]:
+        """For a closed month, as known when it was closed."""
+        end = last_day(_scope({"last_month": month}).last_month)
+        with self._session.moment() as now:
+            retailers = [retailer] if retailer else sorted(now.catalog.retailers)
+            closed_at = {each: reports.closing_position(now, each, month) for each in retailers}
+        for each, position in closed_at.items():
+            yield from self.ageing(each, on=end, known_at=position)
+
+    def contracts(
+        self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
+    ) -> Iterator[reports.ContractInForce]:
+        with self._session.moment(known_at) as known:
+            yield from reports.contracts(known, retailer, on)
+
+    def verify(
+        self, *, against: Iterable[PathLike] = (), progress: Progress | None = None
+    ) -> Verification:
+        """`against` names files that hold heads saved earlier."""
+        anchors, database = [chain.read_anchor(path) for path in against], self._session.database
+        with recorded_run(database.session, "verify") as run, database.frozen() as connection:
+            result = verify(connection, anchors, progress)
+            run.summary = {"position": result.position, "head": result.head}
+            run.attention = [problem.message for problem in result.problems]
+        return result
+
+    def rebuild(self, *, progress: Progress | None = None) -> Rebuilt:
+        return rebuild(self._session.database, self._session.origin().today, progress)
+
+    def export_log(self, file: PathLike, *, progress: Progress | None = None) -> chain.Anchor:
+        with self._session.database.frozen() as connection:
+            return chain.export_log(connection, Path(file), progress)
+
+
+def _scope(given: dict[str, str | None]) -> reports.Scope:
+    return parse(reports.Scope, {name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,75 @@
+"""Recomputing an issued invoice from its recorded inputs."""
+
+from collections.abc import Iterator
+
+from events.invoices import InvoiceIssued, RatedPeriod
+from projections.account.debts import bill_of
+from projections.account.state import Account
+from projections.billing.bills import Bill
+from projections.billing.issuer import stated_tax
+from projections.catalog import Catalog
+from projections.dates import month_of
+from projections.metering.dials import used
+from projections.money.allocation import allocate
+from projections.money.fees import fee, late_charge
+from projections.rating.charge import price
+from projections.rating.fuel import window_for
+
+
+def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -> Iterator[str]:
+    """The account is as it stood after the invoice, and the catalog as it stood then."""
+    if invoice.number != account.invoice_number(account.invoice_count):
+        yield "its number is out of sequence"
+    if invoice.kind == "opening":
+        return
+    number = bill_of(invoice)
+    amends = number != invoice.number
+    bill = Bill([e for e in account.invoices if bill_of(e) == number] if amends else [invoice])
+    for rated in invoice.rated:
+        yield from _rating_faults(rated, catalog, afresh=not amends or bool(invoice.charge))
+    if invoice.kind == "cancellation":
+        owed = (0, 0)
+    elif bill.first.kind == "gas":
+        owed = (bill.rated[0].charge, bill.rated[0].tax)
+    else:
+        owed = (bill.charge, bill.tax)
+    if (bill.charge, bill.tax) != owed:
+        yield f"it leaves ¥{bill.charge:,} billed where ¥{owed[0]:,} was owed"
+
+    tariff = catalog.published_tariffs[invoice.tariff_version]
+    if invoice.late_charge not in (None, late_charge(tariff, invoice.charge)):
+        yield "its late charge does not follow from its charge"
+    taxable = 0 if bill.first.kind == "opening" else bill.charge
+    if list(invoice.taxes) != stated_tax(
+        tariff.tax.rate, taxable, invoice.fees, bill.invoices[:-1]
+    ):
+        yield "its stated tax does not follow from its amounts"
+
+
+def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterator[str]:
+    inputs = rated.inputs
+    working = price(catalog.published_tariffs[inputs.tariff_version], inputs)
+    recomputed = (working.charge, working.tax, working.table.name, working.unit_rate)
+    if recomputed != (rated.charge, rated.tax, rated.table, rated.unit_rate):
+        yield f"it was priced at ¥{rated.charge:,}, and its inputs give ¥{working.charge:,}"
+    if rated.estimate is None and used(rated.dials) != inputs.usage:
+        yield "its usage does not follow from its readings"
+    # A correction of a fee alone repeats the inputs of its bill, which may since be replaced.
+    prices = catalog.prices.get(window_for(inputs.end))
+    if inputs.prices and afresh and (not prices or prices.yen_per_tonne != inputs.prices):
+        yield "its prices are not those that were published"
+    subsidy = catalog.subsidies.get(month_of(inputs.end))
+    if inputs.subsidy and afresh and (not subsidy or subsidy.per_m3 != inputs.subsidy):
+        yield "its subsidy is not the one that was published"
+
+
+def fee_faults(invoices: list[InvoiceIssued], account: Account, catalog: Catalog) -> Iterator[str]:
+    """For the invoices of one run, and the account as that run left it."""
+    billed = {line.invoice for invoice in invoices for line in invoice.fees}
+    if billed:
+        for standing in allocate(account, account.last_issued_on).standings:
+            debt = standing.debt
+            if debt.kind == "charge" and debt.invoice in billed and debt.fee_invoiced:
+                owed = fee(standing, catalog).amount
+                if owed != debt.fee_invoiced:
+                    yield f"the fee on {debt.invoice} is ¥{owed:,}, not ¥{debt.fee_invoiced:,}"

@@ -1,0 +1,88 @@
+"""Checking the hash chain, and exporting the log so that others can check it."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from msgspec import json
+from pydantic import ConfigDict
+from sqlalchemy import Connection, select
+
+from events.errors import Refused
+from events.store import chain, log
+from events.store.tables import log_head
+from events.values import Value, matching, whole
+from ledger.audit.findings import Verification, report
+from ledger.commands.parsing import parse
+from ledger.files.jsonl import parse_json
+from ledger.files.output import replacing
+from ledger.files.text import open_text
+from ledger.progress import Progress
+
+_EVERY = 5000
+
+
+class Anchor(Value):
+    """A head of the chain that was kept elsewhere. `verify --json` output serves too."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    position: Annotated[int, whole(1, 2**62)]
+    head: Annotated[str, matching("[0-9a-f]{64}", "a SHA-256 hash in lower-case hex")]
+
+
+def read_anchor(path: str | os.PathLike[str]) -> Anchor:
+    with open_text(Path(path)) as file:
+        text = file.read(100_000)
+    try:
+        return parse(Anchor, parse_json(text))
+    except Refused as refusal:
+        raise Refused(f"{path} is not a saved head: {refusal}") from None
+
+
+def check_chain(
+    connection: Connection, result: Verification, anchors: Iterable[Anchor], progress: Progress
+) -> None:
+    """Stops at the first bad event, as nothing after it can be trusted."""
+    kept = {(anchor.position, anchor.head) for anchor in anchors}
+    anchored, previous, total = (
+        {position for position, _ in kept},
+        chain.GENESIS,
+        log.head_position(connection),
+    )
+    for position, (columns, stored_hash) in enumerate(chain.walk(connection), start=1):
+        if columns[0] != str(position):
+            message = f"Event {position} is missing: the next one is at position {columns[0]}."
+            return report(result, "chain", message, position)
+        if chain.link(previous, "\n".join([column or "" for column in columns])) != stored_hash:
+            message = f"Event {position} ({columns[2]}) was altered or moved: its hash is wrong."
+            return report(result, "chain", message, position)
+        previous, result.position, result.head = stored_hash, position, stored_hash.hex()
+        if position in anchored and {
+            p for p, head in kept if p == position and head != result.head
+        }:
+            message = f"The log was rewritten: event {position} has another hash than was saved."
+            report(result, "anchor", message, position)
+        if position % _EVERY == 0:
+            progress(position, total)
+
+    end = result.position
+    if connection.execute(select(log_head.c.position, log_head.c.hash)).all() != [(end, previous)]:
+        message = f"The log ends at event {end}, but its head is another, at position {total}."
+        report(result, "chain", message, min(end + 1, total))
+    if max(anchored, default=0) > end:
+        message = f"The log was cut off: it ends at event {end}, and once had {max(anchored)}."
+        report(result, "anchor", message, end + 1)
+    return None
+
+
+def export_log(connection: Connection, path: Path, progress: Progress | None) -> Anchor:
+    total, position, head = log.head_position(connection), 0, chain.GENESIS
+    with replacing(path) as file:
+        for position, (columns, head) in enumerate(chain.walk(connection), start=1):
+            line = dict(zip(chain.HASHED_COLUMNS, columns, strict=True), hash=head.hex())
+            file.write(json.encode(line) + b"\n")
+            if progress and position % _EVERY == 0:
+                progress(position, total)
+    return Anchor(position=position, head=head.hex())

@@ -1,0 +1,56 @@
+"""Comparing an account's stored state, its snapshot too, with a replay."""
+
+from collections.abc import Iterator
+from datetime import date
+from operator import attrgetter
+from typing import Any
+
+from msgspec.structs import replace
+
+from projections.account import snapshot
+from projections.account.state import Account
+from projections.billing.closing import closed_at
+from projections.billing.plan import plan
+from projections.catalog import Catalog
+from projections.contracts.timeline import Timeline
+from projections.metering.periods import Metering
+from projections.money.allocation import allocate
+
+
+def state_faults(row: Any, account: Account, catalog: Catalog, reviewed: int) -> Iterator[str]:
+    """`reviewed` is the catalog version whose publications the bill run has taken in."""
+    for name in ("version", "balance"):
+        if getattr(row, name) != getattr(account, name):
+            yield f"{name} is {getattr(row, name)}, and the log gives {getattr(account, name)}"
+    stored = snapshot.decode(row.snapshot)
+    if stored and _in_order(stored) != _in_order(_closed_like(stored, account, catalog)):
+        yield "the snapshot is not what the log gives"
+    if row.held and row.next_work is None:
+        yield "it is held, but no run would look at it"
+    awaited = any(r.retailer in (None, account.retailer) for r in catalog.reaches_since(reviewed))
+    if row.next_work is None and not awaited:
+        planned = plan(account, catalog, _last_day_with_facts(account))
+        if planned.invoices or planned.held:
+            yield "something is still to be issued, but no run would look at it"
+
+
+def _last_day_with_facts(account: Account) -> date:
+    last_read = account.marks[-1].on if account.marks else date.min
+    return max(last_read, account.payments[-1].on if account.payments else date.min)
+
+
+def _closed_like(stored: Account, whole: Account, catalog: Catalog) -> Account:
+    """The whole account, with as much of its history dropped as the snapshot has dropped."""
+    if stored.closed is None:
+        return whole
+    through, timeline = stored.closed.through, Timeline(whole, catalog)
+    dropped = allocate(whole).standings[: max(0, len(whole.debts) - len(stored.debts))]
+    settled = [standing for standing in dropped if not standing.unpaid]
+    expected = closed_at(whole, timeline, Metering(timeline, through), through, settled)
+    assert expected.closed is not None
+    version = min(stored.closed.catalog_version, catalog.version)
+    return replace(expected, closed=replace(expected.closed, catalog_version=version))
+
+
+def _in_order(account: Account) -> Account:
+    return replace(account, changes=tuple(sorted(account.changes, key=attrgetter("version"))))

@@ -1,0 +1,168 @@
+"""Checking the whole ledger, as it stands at one instant."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sqlalchemy import Connection, Table, func, select
+
+from events.invoices import InvoiceIssued
+from events.store import log
+from events.store.details import SealedDetails
+from events.store.tables import personal_details
+from ledger.audit import bills
+from ledger.audit.chain import Anchor, check_chain
+from ledger.audit.derivation import CatalogHistory, Span, derive, next_span, streams_in
+from ledger.audit.findings import Verification, report
+from ledger.audit.states import state_faults
+from ledger.progress import Progress
+from projections.account.state import Account
+from projections.tables.rows import Row, Rows
+from projections.tables.schema import account_state, billing_progress, journal_entry
+
+# The chain is this much of the work, in percent.
+_CHAIN_SHARE = 15
+
+
+def verify(
+    connection: Connection, anchors: Iterable[Anchor], progress: Progress | None
+) -> Verification:
+    result, tell = Verification(), progress or (lambda done, total: None)
+    check_chain(
+        connection, result, anchors, lambda done, total: tell(done * _CHAIN_SHARE // 100, total)
+    )
+    if any(problem.check == "chain" for problem in result.problems):
+        return result
+    total = result.position
+    try:
+        verifier = _Verifier(connection, result)
+        for done in verifier.check_streams():
+            tell((total * _CHAIN_SHARE + done * (100 - _CHAIN_SHARE)) // 100, total)
+    except log.Unreadable as error:
+        report(result, "chain", str(error), error.position)
+    else:
+        verifier.check_totals()
+    return result
+
+
+class _Verifier:
+    def __init__(self, connection: Connection, result: Verification) -> None:
+        self._connection, self._result = connection, result
+        self._catalogs = CatalogHistory()
+        self._catalogs.catch_up(connection)
+        self._balances = 0
+        versions = connection.scalars(select(billing_progress.c.catalog_version)).all()
+        self._reviewed = min(versions, default=0)
+        if len(versions) != 1 or self._reviewed > self._catalogs.now.version:
+            report(result, "tables", "billing_progress must be one row, not ahead of the log.")
+
+    def check_streams(self) -> Iterator[int]:
+        """Yields the number of events done so far."""
+        after, done = "", 0
+        while span := next_span(self._connection, after):
+            rows, digests = Rows(), {}
+            states = {row.account: row for row in self._stored(account_state, span)}
+            for stream in streams_in(self._connection, span):
+                done += len(stream)
+                for stored in stream:
+                    if digest := vars(stored.event).get("details_digest"):
+                        digests[stored.stream, stored.version] = digest
+                if account := self._check_events(stream, rows):
+                    self._check_state(states.pop(account.id, None), account)
+            for stray in states:
+                report(
+                    self._result, "tables", f"account_state {stray}: the log has no such account."
+                )
+            for table, expected in rows.added().items():
+                self._check_rows(table, span, expected)
+            self._check_details(span, digests)
+            after = span.through
+            yield done
+
+    def _stored(self, table: Table, span: Span) -> list[Any]:
+        return list(self._connection.execute(select(table).where(span.of(table))))
+
+    def _check_events(self, stream: list[log.StoredEvent], rows: Rows) -> Account | None:
+        for version, stored in enumerate(stream, start=1):
+            if stored.version != version:
+                message = f"Version {version} of {stored.stream} is missing."
+                report(self._result, "chain", message, stored.position)
+                return None
+        account, run, stored = None, [], stream[0]
+        try:
+            for stored, account in derive(stream, self._catalogs, rows):
+                if isinstance(invoice := stored.event, InvoiceIssued):
+                    catalog = self._catalogs.before(stored.position)
+                    faults = list(bills.invoice_faults(invoice, account, catalog))
+                    run.append(invoice)
+                    following = stream[stored.version : stored.version + 1]
+                    if not following or following[0].recorded_at != stored.recorded_at:
+                        faults += bills.fee_faults(run, account, catalog)
+                        run = []
+                    self._result.invoices += 1
+                    for fault in faults:
+                        message = f"Invoice {invoice.number} (event {stored.position}): {fault}."
+                        report(self._result, "bills", message, stored.position)
+        except Exception as error:
+            # The chain holds, so whoever wrote this could also write what makes no sense.
+            message = f"{stored.stream} cannot be replayed from event {stored.position}: {error!r}"
+            report(self._result, "bills", message, stored.position)
+            return None
+        return account
+
+    def _check_state(self, row: Any, account: Account) -> None:
+        self._result.accounts += 1
+        self._balances += account.balance
+        try:
+            catalog = self._catalogs.now
+            faults = (
+                list(state_faults(row, account, catalog, self._reviewed))
+                if row
+                else ["it is missing"]
+            )
+        except Exception as error:
+            faults = [f"it makes no sense ({error!r})"]
+        for fault in faults:
+            report(self._result, "tables", f"account_state {account.id}: {fault}.")
+
+    def _check_rows(self, table: Table, span: Span, derived: list[Row]) -> None:
+        width = len(table.primary_key)
+        expected = {row[:width]: row for row in derived}
+        stored = {tuple(row[:width]): tuple(row) for row in self._stored(table, span)}
+        if stored == expected:
+            return
+        for key in sorted(expected.keys() | stored.keys()):
+            if key not in stored:
+                fault = "it is missing"
+            elif key not in expected:
+                fault = "the log gives no such row"
+            else:
+                columns = zip(table.columns.keys(), stored[key], expected[key], strict=True)
+                wrong = [
+                    f"{name} is {a}, and the log gives {b}" for name, a, b in columns if a != b
+                ]
+                fault = "; ".join(wrong)
+            if fault:
+                report(self._result, "tables", f"{table.name} {' '.join(map(str, key))}: {fault}.")
+
+    def _check_details(self, span: Span, digests: dict[tuple[str, int], str]) -> None:
+        """Details may have been erased, but not changed."""
+        for row in self._stored(personal_details, span):
+            if SealedDetails(row.salt, row.details).digest != digests.get(
+                (row.stream, row.version)
+            ):
+                message = (
+                    f"personal_details {row.stream} {row.version}: not what the event recorded."
+                )
+                report(self._result, "details", message)
+
+    def check_totals(self) -> None:
+        entry = journal_entry.c
+        posted = self._connection.scalar(
+            select(func.sum(entry.receivables + entry.customer_credit))
+        )
+        if (posted or 0) != self._balances:
+            message = (
+                f"Receivables less credits are ¥{posted or 0:,}, "
+                f"and the customers' balances add to ¥{self._balances:,}."
+            )
+            report(self._result, "journal", message)

@@ -1,0 +1,176 @@
+"""Commands for auditors."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+from msgspec import json
+
+from events.values import parse_day
+from ledger.cli import common
+from ledger.explain.words import counted
+from ledger.files.output import replacing
+
+_PAGE = 50
+_FILE = click.Path(path_type=Path, readable=False)
+_limit_option = click.option(
+    "--limit", metavar="N", help=f"At most this many. A table shows {_PAGE} at a time."
+)
+_after_option = click.option("--after", metavar="POSITION", help="Go on from an earlier page.")
+
+
+def _print_entries(
+    wanted: dict[str, Any], known_at: int | datetime | None, csv: Path | None
+) -> None:
+    wanted = {name: value for name, value in wanted.items() if value is not None}
+    audit = common.open_ledger().audit
+    if csv or common.wants_json():
+        common.print_rows(audit.search(known_at=known_at, **wanted), "position on what", csv=csv)
+        return
+    from ledger.cli.views.audit import print_entries
+
+    page = list(audit.search(known_at=known_at, **({"limit": _PAGE} | wanted)))
+    print_entries(page, with_account="account" not in wanted)
+    rest = wanted | {"after": page[-1].position, "limit": 1} if page else None
+    if rest and list(audit.search(known_at=known_at, **rest)):
+        click.echo(f"There is more: add --after {rest['after']}")
+
+
+@click.command(cls=common.Command, examples=["history 1001", "history 1001 --csv 1001.csv"])
+@click.argument("account")
+@_after_option
+@_limit_option
+@common.known_at_option
+@common.csv_option
+def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
+    """Show an account's events in plain words, with who recorded each, when and from what."""
+    _print_entries(wanted, known_at, csv)
+
+
+@click.command(
+    cls=common.Command,
+    examples=[
+        "search bills --from 2026-04-01 --to 2026-06-30 --min 10000 --customer 見本",
+        "search payments --recorded-late 14 --csv late.csv",
+    ],
+)
+@click.argument("kind", type=click.Choice(["events", "bills", "payments"]))
+@click.option("--from", "first_day", metavar="DATE", help="Dated on or after.")
+@click.option("--to", "last_day", metavar="DATE", help="Dated on or before.")
+@click.option("--min", "min_amount", metavar="YEN")
+@click.option("--max", "max_amount", metavar="YEN")
+@click.option("--customer", help="A customer's id, or part of a name or its kana.")
+@click.option("--account")
+@common.retailer_option
+@click.option(
+    "--recorded-late",
+    "recorded_late_days",
+    metavar="DAYS",
+    help="Recorded at least this long after its date.",
+)
+@_after_option
+@_limit_option
+@common.known_at_option
+@common.csv_option
+def search(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
+    """Search events, bills or payments by date, amount and customer together."""
+    _print_entries(wanted, known_at, csv)
+
+
+@click.command(
+    cls=common.Command,
+    examples=["diff --from 120 --account 1001", "diff --from-on 2026-05-31 --to-on 2026-06-30"],
+)
+@click.option(
+    "--from",
+    "from_known_at",
+    type=common.as_moment,
+    metavar="POSITION|TIME",
+    help="As known then...",
+)
+@click.option(
+    "--to",
+    "to_known_at",
+    type=common.as_moment,
+    metavar="POSITION|TIME",
+    help="...against as known then. Default: now.",
+)
+@click.option("--from-on", type=parse_day, metavar="DATE", help="Up to this business date...")
+@click.option("--to-on", type=parse_day, metavar="DATE", help="...against up to this one.")
+@click.option("--account", help="Only this account.")
+def diff(
+    account: str | None,
+    from_known_at: int | datetime | None,
+    to_known_at: int | datetime | None,
+    from_on: date | None,
+    to_on: date | None,
+) -> None:
+    """Show what changed between two moments, and which events caused it."""
+    changed = common.open_ledger().audit.diff(
+        account, from_known_at=from_known_at, from_on=from_on, to_known_at=to_known_at, to_on=to_on
+    )
+    if common.wants_json():
+        common.print_json_list(changed)
+    else:
+        from ledger.cli.views.audit import print_diffs
+
+        print_diffs(changed)
+
+
+@click.command(
+    cls=common.Command,
+    examples=["verify", "verify --against june.head --save-head july.head"],
+)
+@click.option(
+    "--against", type=_FILE, multiple=True, help="A saved head, which the log must still hold."
+)
+@click.option(
+    "--save-head", type=_FILE, help="If all is well, save the head here, to keep elsewhere."
+)
+def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
+    """Check the hash chain, every issued bill, the read tables and the journal."""
+    with common.progress_bar("Verifying") as progress:
+        result = common.open_ledger().audit.verify(against=against, progress=progress)
+    if save_head and result.ok:
+        with replacing(save_head) as file:
+            file.write(json.encode({"position": result.position, "head": result.head}) + b"\n")
+    if common.wants_json():
+        common.print_json(result)
+    elif result.ok:
+        checked = f"{counted(result.position, 'event')}, {counted(result.accounts, 'account')}"
+        click.echo(f"Verified {checked} and {counted(result.invoices, 'invoice')}.")
+        click.echo(f"The head at position {result.position} is {result.head}.")
+    else:
+        click.echo(
+            "\n".join(["The ledger does NOT verify.", *(f"  {p.message}" for p in result.problems)])
+        )
+        if all(problem.check in ("tables", "journal") for problem in result.problems):
+            click.echo("The log itself is sound. `gas-ledger rebuild` derives the tables anew.")
+    if not result.ok:
+        raise SystemExit(1)
+
+
+@click.command(cls=common.Command, examples=["rebuild"])
+def rebuild() -> None:
+    """Derive every read table anew from the log. Recording can go on, and nothing is issued."""
+    with common.progress_bar("Rebuilding") as progress:
+        done = common.open_ledger().audit.rebuild(progress=progress)
+    if common.wants_json():
+        common.print_json(done)
+    else:
+        click.echo(
+            f"Rebuilt {counted(done.accounts, 'account')} from {counted(done.events, 'event')}."
+        )
+
+
+@click.command("export-log", cls=common.Command, examples=["export-log log.jsonl"])
+@click.argument("file", type=_FILE)
+def export_log(file: Path) -> None:
+    """Write the log as JSON Lines, whose chain can be checked without this program."""
+    with common.progress_bar("Exporting") as progress:
+        head = common.open_ledger().audit.export_log(file, progress=progress)
+    if common.wants_json():
+        common.print_json(head)
+    else:
+        click.echo(f"Wrote {counted(head.position, 'event')} to {file}. The head is {head.head}.")

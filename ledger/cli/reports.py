@@ -1,0 +1,103 @@
+"""Accounting reports."""
+
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ledger.cli import common
+
+_KnownAt = int | datetime | None
+
+
+@click.group(cls=common.Group)
+def report() -> None:
+    """Report the trial balance, journal, sales, subsidy, ageing or contracts."""
+
+
+def _monthly(name: str, fields: str, about: str) -> None:
+    """A report from the journal, over a range of months."""
+
+    @report.command(
+        name,
+        help=about,
+        examples=[
+            f"report {name} --month 2026-05",
+            f"report {name} --from 2026-04 --to 2027-03 --csv year.csv",
+        ],
+    )
+    @click.option("--month", metavar="MONTH", help="One month.")
+    @click.option("--from", "first", metavar="MONTH")
+    @click.option("--to", "last", metavar="MONTH")
+    @common.retailer_option
+    @common.known_at_option
+    @common.csv_option
+    def run(
+        month: str | None, first: str | None, last: str | None, csv: Path | None, **rest: Any
+    ) -> None:
+        if month and (first or last):
+            raise click.UsageError("Give --month, or --from and --to.")
+        ask: Callable[..., Iterable[object]] = getattr(
+            common.open_ledger().audit, name.replace("-", "_")
+        )
+        rows = ask(first_month=month or first, last_month=month or last, **rest)
+        common.print_rows(rows, fields, "Nothing was posted.", csv)
+
+
+_monthly(
+    "trial-balance",
+    "heading opening> debit> credit> closing>",
+    "The trial balance (試算表). A debit balance is positive.",
+)
+_monthly(
+    "journal", "posted_on position> stream heading debit> credit>", "The journal's lines (仕訳)."
+)
+_monthly(
+    "sales",
+    "month tariff invoices> usage> sales> late_fees> tax> total>",
+    "Sales and tax by month and tariff.",
+)
+_monthly(
+    "subsidy",
+    "month retailer read_month subsidy>",
+    "The government's discount granted, in yen with tax.",
+)
+
+
+@report.command(examples=["report ageing", "report ageing --month 2026-05 --csv may.csv"])
+@click.option(
+    "--month", metavar="MONTH", help="At its end; for a closed month, as known at the close."
+)
+@common.on_option
+@common.retailer_option
+@common.known_at_option
+@common.csv_option
+def ageing(
+    month: str | None, on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None
+) -> None:
+    """Each account's balance, by days past the due date (年齢表)."""
+    if month and (on or known_at):
+        raise click.UsageError("Give --month, or --on and --known-at.")
+    audit = common.open_ledger().audit
+    rows = (
+        audit.month_end_ageing(month, retailer)
+        if month
+        else audit.ageing(retailer, on=on, known_at=known_at)
+    )
+    fields = "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit> balance>"
+    common.print_rows(rows, fields, "No account has a balance.", csv)
+
+
+@report.command(examples=["report contracts --on 2026-05-31"])
+@common.on_option
+@common.retailer_option
+@common.known_at_option
+@common.csv_option
+def contracts(on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None) -> None:
+    """The contracts in force."""
+    rows = common.open_ledger().audit.contracts(retailer, on=on, known_at=known_at)
+    common.print_rows(
+        rows, "account tariff plan start term_end end", "No contract is in force.", csv
+    )

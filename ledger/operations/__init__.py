@@ -1,0 +1,1 @@
+"""Running unattended: the scheduled jobs, and what needs attention."""

@@ -1,0 +1,68 @@
+"""The last and next runs, and what needs attention."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, select
+
+from ledger.billing import due
+from ledger.explain.words import counted
+from ledger.queries import worklists
+from ledger.queries.moment import Moment
+from projections.rating.fuel import month_priced_by
+from scheduler import history, locks, timetable
+from scheduler.history import Run
+
+PRICE_WARNING_DAYS = 10
+_JOBS = ("bill", "prices", "overdue", "missing-reads", "verify")
+_LATE_AFTER = timedelta(hours=1)
+
+
+@dataclass(frozen=True, slots=True)
+class JobStatus:
+    job: str
+    timing: str | None
+    last: Run | None
+    next_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    ok: bool
+    scheduler_running: bool
+    position: int
+    held: int
+    jobs: list[JobStatus]
+    attention: list[str]
+
+
+def price_warning(window: str) -> str:
+    return f"Publish prices for {window}: periods ending in {month_priced_by(window)} need them."
+
+
+def status(now: Moment) -> Status:
+    connection, upcoming = now.connection, timetable.next_runs(now.connection)
+    leads, time = connection.execute(select(locks.someone_leads(), func.now())).one()
+    jobs = []
+    for name in _JOBS:
+        timing, next_at = upcoming.get(name, (None, None))
+        last = next(iter(history.runs(connection, name, 1)), None)
+        jobs.append(JobStatus(name, timing, last, next_at))
+
+    attention = ["No scheduler is running."] if upcoming and not leads else []
+    busy = any(job.last and job.last.outcome == "running" for job in jobs)
+    for job in jobs:
+        if job.last and job.last.outcome in ("failed", "interrupted"):
+            cause = f": {job.last.error}" if job.last.error else "."
+            attention.append(
+                f"The last {job.job} run {'failed' if job.last.error else 'was interrupted'}{cause}"
+            )
+        elif job.next_at and job.next_at + _LATE_AFTER < time and not busy:
+            attention.append(f"The {job.job} run is over an hour late.")
+    if problem := history.last_attention(connection, "verify"):
+        attention.append(f"The last verify found: {problem.splitlines()[0]}")
+    # These two are asked afresh, so that they clear as soon as they are put right.
+    if held := due.count(connection, worklists.IS_HELD):
+        attention.append(f"{counted(held, 'account')} held: see `gas-ledger list held`.")
+    attention += map(price_warning, worklists.windows_missing(now, PRICE_WARNING_DAYS))
+    return Status(not attention, leads, now.position, held, jobs, attention)

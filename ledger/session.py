@@ -1,0 +1,74 @@
+"""An open ledger: its database, its business date and who is using it."""
+
+import getpass
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+
+from events.catalog import LedgerCreated
+from events.errors import Refused
+from events.store import log
+from events.values import is_control
+from ledger import clock
+from ledger.database.connection import Database
+from ledger.database.location import describe, locate
+from ledger.queries.moment import Moment, moment
+from projections.catalog import Catalog
+
+PathLike = str | os.PathLike[str]
+KnownAt = int | datetime | None
+
+
+class Session:
+    def __init__(
+        self, db: PathLike | None, today: date | None, actor: str | None, source: str, create: bool
+    ) -> None:
+        self._rehearsal_date = today or clock.rehearsal_date()
+        self._actor = _printable(actor or os.environ.get("GAS_LEDGER_ACTOR") or _login_name())
+        self._source = source
+        self.database = Database(locate(db), create=create)
+        try:
+            with self.database.transaction() as connection:
+                if self.database.check_schema(connection, create=create):
+                    created = LedgerCreated(on=self.today, rehearsal=bool(self._rehearsal_date))
+                    origin = self.origin("init", writes=False)
+                    log.append(connection, [log.NewEvent(log.CATALOG, 1, created, origin)])
+        except BaseException:
+            self.database.close()
+            raise
+
+    def close(self) -> None:
+        self.database.close()
+
+    @property
+    def today(self) -> date:
+        return self._rehearsal_date or clock.date_in_japan()
+
+    def catalog(self) -> Catalog:
+        with self.database.transaction() as connection:
+            return self.database.catalog(connection)
+
+    @contextmanager
+    def moment(self, known_at: KnownAt = None) -> Iterator[Moment]:
+        with self.database.transaction() as connection:
+            yield moment(self.database, connection, self.today, known_at)
+
+    def origin(self, source: str | None = None, *, writes: bool = True) -> log.Origin:
+        if writes and self._rehearsal_date and not self.catalog().rehearsal:
+            raise Refused(
+                f"The ledger at {describe(self.database.location)} is a real one, and records "
+                "nothing under a rehearsal date. Unset GAS_LEDGER_TODAY."
+            )
+        return log.Origin(self._actor, _printable(source or self._source), self.today)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"
+
+
+def _printable(text: str) -> str:
+    return "".join("?" if is_control(character) else character for character in text[:200])

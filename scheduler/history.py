@@ -1,0 +1,106 @@
+"""The history of runs, whether scheduled or started by hand."""
+
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
+from sqlalchemy.exc import DBAPIError
+
+from scheduler import locks
+from scheduler.tables import job_run
+
+Connect = Callable[[], AbstractContextManager[Connection]]
+"""Opens a connection of its own, on which each statement commits."""
+
+_run = job_run.c
+
+
+class Stopped(Exception):
+    """Raised into a job to end it between two chunks."""
+
+
+@dataclass
+class Report:
+    """A job fills this in. Anything in `attention` marks the run as needing a person."""
+
+    summary: dict[str, object] = field(default_factory=dict)
+    attention: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """`outcome` is ok, attention, failed, stopped, running, or interrupted if its process died."""
+
+    id: int
+    job: str
+    host: str
+    started_at: datetime
+    finished_at: datetime | None
+    outcome: str
+    summary: dict[str, Any] | None
+    error: str | None
+
+
+@contextmanager
+def recorded_run(connect: Connect, job: str) -> Iterator[Report]:
+    report = Report()
+    with connect() as connection:
+        may_write = func.has_table_privilege(job_run.name, "INSERT")
+        if not connection.scalar(
+            select(may_write & (func.current_setting("transaction_read_only") == "off"))
+        ):
+            yield report
+            return
+        start = insert(job_run).values(job=job, host=socket.gethostname(), started_at=func.now())
+        # The lock lasts as long as this process does, which is how others know that it lives.
+        run_id = connection.execute(start.returning(_run.id, locks.take_run(_run.id))).one()[0]
+        finish = update(job_run).where(_run.id == run_id).values(finished_at=func.now())
+        try:
+            yield report
+        except BaseException as error:
+            stopped = isinstance(error, Stopped | KeyboardInterrupt)
+            outcome, message = (
+                ("stopped", None) if stopped else ("failed", str(error) or repr(error))
+            )
+            with suppress(DBAPIError):
+                connection.execute(finish.values(outcome=outcome, error=message))
+            raise
+        outcome, message = "attention" if report.attention else "ok", "\n".join(report.attention)
+        finish = finish.values(outcome=outcome, summary=report.summary, error=message or None)
+        try:
+            connection.execute(finish)
+        except DBAPIError:
+            with connect() as fresh:
+                fresh.execute(finish)
+
+
+def runs(connection: Connection, job: str | None, limit: int) -> list[Run]:
+    """Newest first."""
+    query = select(job_run, locks.run_is_alive(_run.id)).order_by(_run.id.desc()).limit(limit)
+    found = []
+    for *columns, outcome, summary, error, alive in connection.execute(
+        query.where(_run.job == job) if job else query
+    ):
+        run_id, name, host, started_at, finished_at = columns
+        outcome = outcome or ("running" if alive else "interrupted")
+        found.append(Run(run_id, name, host, started_at, finished_at, outcome, summary, error))
+    return found
+
+
+def _of_last_completed(connection: Connection, job: str, column: ColumnElement[Any]) -> Any:
+    query = select(column).where(_run.job == job, _run.outcome.in_(("ok", "attention")))
+    return connection.scalar(query.order_by(_run.id.desc()).limit(1))
+
+
+def last_completed_start(connection: Connection, job: str) -> datetime | None:
+    started_at: datetime | None = _of_last_completed(connection, job, _run.started_at)
+    return started_at
+
+
+def last_attention(connection: Connection, job: str) -> str | None:
+    found: str | None = _of_last_completed(connection, job, _run.error)
+    return found

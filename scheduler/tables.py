@@ -1,0 +1,27 @@
+"""The scheduler's tables, for queries. The migrations create them."""
+
+from sqlalchemy import Column, DateTime, Integer, Table, Text
+from sqlalchemy.dialects.postgresql import JSONB
+
+from events.store.tables import metadata
+
+job_run = Table(
+    "job_run",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("job", Text),
+    Column("host", Text),
+    Column("started_at", DateTime(timezone=True)),
+    Column("finished_at", DateTime(timezone=True)),
+    Column("outcome", Text),
+    Column("summary", JSONB),
+    Column("error", Text),
+)
+
+job_timetable = Table(
+    "job_timetable",
+    metadata,
+    Column("job", Text, primary_key=True),
+    Column("timing", Text),
+    Column("since", DateTime(timezone=True)),
+)
