@@ -22,7 +22,7 @@ test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 test-slow: $(READY)
-	$(BIN)/python -m pytest -q -m slow
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -31,4 +31,4 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
-	$(BIN)/python benchmarks/bill_run.py
+	$(BIN)/python benchmarks/run.py

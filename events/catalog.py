@@ -8,7 +8,7 @@ from pydantic import AfterValidator
 
 from events.base import Event
 from events.tariff.schema import Tariff
-from events.values import Exact, Fuel, Id, Text, Value, Volume, matching, parse_day, whole
+from events.values import Fuel, Id, Text, Value, Volume, matching, parse_day, whole
 
 
 def _real_day(holiday: str) -> str:
@@ -72,7 +72,7 @@ class PricesPublished(Event):
 
 class SubsidyPublished(Event):
     month: str
-    per_m3: Exact
+    per_m3: Decimal
     reason: str | None = None
 
 

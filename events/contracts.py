@@ -1,10 +1,11 @@
 """Events in the life of a contract."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from events.base import Event
-from events.values import Exact, Value
+from events.values import Value
 
 GroundCode = Literal[
     "reapplication", "mid-term-switch", "arrears", "closed", "conditions", "notice"
@@ -40,7 +41,7 @@ class ApplicationMade(Event):
     tariff: str
     plan: str | None = None
     conditions_met: bool | None = None
-    facts: dict[str, Exact] | None = None
+    facts: dict[str, Decimal] | None = None
     gas_start: date | None = None
     temporary_non_use: bool = False
 

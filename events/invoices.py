@@ -1,10 +1,11 @@
 """An issued invoice, with everything that it was priced from."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from events.base import Event
-from events.values import Exact, Fuel, Value
+from events.values import Fuel, Value
 
 InvoiceKind = Literal["gas", "correction", "cancellation", "late-fee", "back-billing", "opening"]
 PeriodKind = Literal["regular", "opening", "closing"]
@@ -14,8 +15,8 @@ class Dial(Value):
     """One meter's readings at the two ends of a stretch of a period."""
 
     meter: str
-    previous: Exact
-    current: Exact
+    previous: Decimal
+    current: Decimal
     rollover_digits: int | None = None
 
 
@@ -29,13 +30,13 @@ class RatingInputs(Value):
     end: date
     cycle: str
     period_kind: PeriodKind = "regular"
-    usage: Exact
+    usage: Decimal
     meters: int = 1
     retailer_delay: bool = False
     interrupted_days: int = 0
     prices: dict[Fuel, int] | None = None
     prices_version: int | None = None
-    subsidy: Exact | None = None
+    subsidy: Decimal | None = None
     subsidy_version: int | None = None
 
 
@@ -47,7 +48,7 @@ class RatedPeriod(Value):
     estimate: Literal["estimated", "remainder", "shared"] | None = None
     read_versions: tuple[int, ...]
     table: str
-    unit_rate: Exact
+    unit_rate: Decimal
     charge: int
     tax: int
 
@@ -58,13 +59,13 @@ class FeeLine(Value):
     invoice: str | None = None
     """None for fees that were billed before the ledger."""
     amount: int
-    tax_rate: Exact | None = None
+    tax_rate: Decimal | None = None
 
 
 class TaxLine(Value):
     """The tax stated for one rate. `taxable` includes the tax."""
 
-    rate: Exact
+    rate: Decimal
     taxable: int
     tax: int
 
@@ -84,9 +85,9 @@ class InvoiceIssued(Event):
     """One period on a gas bill and its corrections; all those re-rated in a back-billing."""
     charge: int
     tax: int
-    usage: Exact | None = None
+    usage: Decimal | None = None
     """The gas billed; like `charge`, a difference where the invoice amends a bill."""
-    subsidy: Exact | None = None
+    subsidy: Decimal | None = None
     """The government's discount on that gas, in yen with tax."""
     fees: tuple[FeeLine, ...] = ()
     taxes: tuple[TaxLine, ...] = ()

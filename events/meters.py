@@ -1,10 +1,10 @@
 """Events at the meter. Readings are as counted; `as_read` keeps any decimals dropped."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from events.base import Event
-from events.values import Exact
 
 FIRST_METER = "1"
 
@@ -14,14 +14,14 @@ ReadKind = Literal["opening", "carried", "fitted", "read", "removed"]
 class MeterRead(Event):
     kind: ReadKind
     meter: str
-    reading: Exact
-    as_read: Exact | None = None
+    reading: Decimal
+    as_read: Decimal | None = None
     cycle: str | None = None
     """The month whose regular read (定例検針) this is, if it is one."""
     rollover_digits: int | None = None
     confirmed: bool = False
     retailer_delay: bool = False
-    previous_usage: Exact | None = None
+    previous_usage: Decimal | None = None
     """With a carried-over reading: the usage that was billed elsewhere up to it."""
 
 
@@ -31,8 +31,8 @@ class ReadEstimated(Event):
 
 class MeterExchanged(Event):
     meter: str
-    old_reading: Exact
-    new_reading: Exact
+    old_reading: Decimal
+    new_reading: Decimal
     rollover_digits: int | None = None
     replaces: int | None = None
     """The stream version of the exchange that this corrects."""
@@ -43,8 +43,8 @@ class ReadCorrected(Event):
     """A new value for the reading that the event at stream version `read` gave."""
 
     read: int
-    reading: Exact
-    as_read: Exact | None = None
+    reading: Decimal
+    as_read: Decimal | None = None
     rollover_digits: int | None = None
     retailer_delay: bool = False
     confirmed: bool = False

@@ -16,7 +16,7 @@ EVENT_TYPES: dict[str, type[Event]] = {
 
 
 def encode(event: Event) -> str:
-    return event.model_dump_json(exclude_none=True)
+    return event.__pydantic_serializer__.to_json(event, exclude_none=True).decode()
 
 
 def decode(type_name: str, payload_version: int, payload: str) -> Event:
@@ -26,4 +26,5 @@ def decode(type_name: str, payload_version: int, payload: str) -> Event:
             f"It is a {type_name} of version {payload_version}, which this program does not "
             "know. Upgrade gas-ledger."
         )
-    return model.model_validate_json(payload)
+    event: Event = model.__pydantic_validator__.validate_json(payload)
+    return event

@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, StrictBool
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, StrictBool
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 MAX_YEN = 999_999_999_999
@@ -26,12 +27,19 @@ def shown(value: object) -> str:
     return text if len(text) <= 40 else text[:39] + "…"
 
 
+@lru_cache(maxsize=4096)
+def _day_in_text(text: str) -> date | str:
+    if not re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+        return text
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"{text} is not a day in the calendar") from None
+
+
 def parse_day(value: object) -> date:
-    if isinstance(value, str) and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
-        try:
-            value = date.fromisoformat(value)
-        except ValueError:
-            raise ValueError(f"{value} is not a day in the calendar") from None
+    if isinstance(value, str):
+        value = _day_in_text(value)
     if not isinstance(value, date) or isinstance(value, datetime):
         raise ValueError(f"{shown(value)} is not a date such as 2026-04-01")
     if not FIRST_YEAR <= value.year <= LAST_YEAR:
@@ -40,6 +48,8 @@ def parse_day(value: object) -> date:
 
 
 def _number(value: object, low: int, high: int, places: int) -> Decimal:
+    if type(value) is int and low <= value <= high:
+        return Decimal(value)
     if isinstance(value, float):
         raise ValueError(f"{value} is a float, which is inexact; give a string or a Decimal")
     if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30})?", value):
@@ -94,21 +104,22 @@ def is_control(character: str) -> bool:
 
 
 def matching(pattern: str, description: str) -> BeforeValidator:
+    fits = re.compile(pattern).fullmatch
+
     def check(value: object) -> str:
         if not isinstance(value, str):
             raise ValueError(f"{shown(value)} must be text, in quotes")
-        if not re.fullmatch(pattern, value):
+        if not fits(value):
             raise ValueError(f"{shown(value)} is not {description}")
         return value
 
     return BeforeValidator(check)
 
 
-def _plain(value: Decimal) -> str:
-    return f"{value:f}"
+def _without_trailing_zeros(value: Decimal) -> Decimal:
+    text = str(value)
+    return Decimal(text.rstrip("0").rstrip(".")) if "." in text else value
 
-
-Exact = Annotated[Decimal, PlainSerializer(_plain, when_used="json")]
 
 Day = Annotated[date, BeforeValidator(parse_day)]
 Month = Annotated[str, matching(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", "a month such as 2026-04")]
@@ -121,9 +132,10 @@ Text = Annotated[str, BeforeValidator(_text(200))]
 Note = Annotated[str, BeforeValidator(_text(1000))]
 Yen = Annotated[int, whole(1, MAX_YEN)]
 YenPerTonne = Annotated[int, whole(1, 9_999_999)]
-Price = Annotated[Exact, decimal(999_999_999, 12)]
-Ratio = Annotated[Exact, decimal(1, 12)]
-Volume = Annotated[Exact, decimal(999_999_999, 6)]
+Price = Annotated[Decimal, decimal(999_999_999, 12)]
+Ratio = Annotated[Decimal, decimal(1, 12)]
+# Spelt one way, so that 10.0 and 10 are known as the same fact.
+Volume = Annotated[Decimal, decimal(999_999_999, 6), AfterValidator(_without_trailing_zeros)]
 Days = Annotated[int, whole(0, 366)]
 ReadDay = Annotated[int, whole(1, 31)]
 InvoiceNumber = Annotated[str, matching(r"[0-9]{16}", "an invoice number of 16 digits")]

@@ -33,7 +33,7 @@ class Session:
                 if self.database.check_schema(connection, create=create):
                     created = LedgerCreated(on=self.today, rehearsal=bool(self._rehearsal_date))
                     origin = self.origin("init", writes=False)
-                    log.append(connection, [log.NewEvent(log.CATALOG, 1, created, origin)])
+                    log.append(connection, [log.new_event(log.CATALOG, 1, created, origin)])
         except BaseException:
             self.database.close()
             raise

@@ -7,6 +7,7 @@ from functools import cache
 DAY = timedelta(days=1)
 
 
+@cache
 def month_of(day: date) -> str:
     return day.isoformat()[:7]
 

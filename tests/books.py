@@ -4,13 +4,18 @@ import json
 import os
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
 import psycopg
 from msgspec import to_builtins
+from psycopg.conninfo import make_conninfo
 
+from events.store import log
 from ledger import Ledger, bundled
+from ledger.database.layout import Layout
 from projections.dates import add_months
 
 CASES = Path(__file__).with_name("cases")
@@ -58,10 +63,21 @@ def run_command(*arguments, env=None, **options):
     return subprocess.run(command, env=environment, timeout=120, check=False, **options)
 
 
+def wait_for(condition):
+    """Whatever it gives, once that is true."""
+    give_up = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < give_up, "it never happened"
+        time.sleep(0.05)
+    return result
+
+
 class Books:
+    FAR_AHEAD = date(2030, 12, 31)
+
     def __init__(self, url):
         self.url, self.ledger = url, None
-        self.at("2030-12-31")
+        self.at(self.FAR_AHEAD)
 
     def at(self, today):
         self.close()
@@ -73,13 +89,72 @@ class Books:
             self.ledger.close()
 
     def sql(self, statement, *parameters):
-        with psycopg.connect(self.url, options="-c datestyle=ISO") as connection:
+        url = self.url
+        if "://" not in url:
+            url = make_conninfo(
+                host=Layout(Path(url)).socket_folder(), user="ledger", dbname="postgres"
+            )
+        with psycopg.connect(url, options="-c datestyle=ISO") as connection:
             cursor = connection.execute(statement, parameters or None)
             return cursor.fetchall() if cursor.description else None
 
     def command(self, *arguments, **options):
         env = {"GAS_LEDGER_DB": self.url, "GAS_LEDGER_TODAY": self.ledger.today}
         return run_command(*arguments, env=env | options.pop("env", {}), **options)
+
+    @contextmanager
+    def process(self, *arguments, env=None):
+        """A command that runs alongside the test."""
+        own = {"GAS_LEDGER_DB": self.url, "GAS_LEDGER_TODAY": str(self.ledger.today)}
+        line, pipe = [sys.executable, "-m", "ledger", *map(str, arguments)], subprocess.PIPE
+        env = os.environ | own | (env or {})
+        with subprocess.Popen(line, env=env, stdout=pipe, stderr=pipe, text=True) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+
+    @contextmanager
+    def log_held(self):
+        """Every writer then stops mid-transaction, its read rows written and its events not."""
+        with psycopg.connect(self.url) as connection:
+            connection.execute("SELECT pg_advisory_xact_lock(%s)", [log._HEAD_LOCK])
+            yield
+
+    def sessions(self, which):
+        here = "SELECT pid FROM pg_stat_activity WHERE datname = current_database()"
+        return [pid for (pid,) in self.sql(f"{here} AND {which}")]
+
+    def wait_for_writers(self, count):
+        return wait_for(
+            lambda: len(found := self.sessions("wait_event = 'advisory'")) == count and found
+        )
+
+    def crowd(self, count):
+        """Accounts on the five tariffs, each with one period to bill."""
+        self.at("2026-11-11").prices(80_000)
+        tariffs, lines = list(TARIFFS.values()), []
+        for number in range(count):
+            tariff, account = tariffs[number % 5], {"account": f"{number:05}"}
+            who = {"customer": f"C{number}", "premises": f"P{number}", "name": "見本"}
+            contract = {
+                "tariff": tariff.id,
+                "plan": "1" if tariff.plans else None,
+                "start": "2026-01-11",
+            }
+            lines += [
+                {
+                    "do": "open-account",
+                    "retailer": tariff.retailer,
+                    "read_day": 10,
+                    **account,
+                    **who,
+                },
+                {"do": "carry-over", "read_on": "2026-10-10", "reading": 0, **account, **contract},
+                {"do": "read", "on": "2026-11-10", "reading": number % 300, **account},
+            ]
+        self.record(lines)
+        return self
 
     def do(self, do, **given):
         return self.ledger.submit({"do": do} | given)

@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from contextlib import closing
 from datetime import date
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -102,9 +103,14 @@ def external_server(scratch):
 
     run("initdb", "-U", "clerk", "-E", "UTF8", "-A", "scram-sha-256", f"--pwfile={own}/password")
     options = f"-p {port} -h 127.0.0.1 -k '' -c timezone=America/Los_Angeles -c datestyle=German"
-    run("pg_ctl", "start", "-w", "-l", own / "log", "-o", options)
+    start = partial(run, "pg_ctl", "start", "-w", "-l", own / "log", "-o", options)
+    start()
     try:
-        yield Server(f"postgresql://clerk:s3cret@127.0.0.1:{port}/{{}}")
+        server = Server(f"postgresql://clerk:s3cret@127.0.0.1:{port}/{{}}")
+        server.port = port
+        server.crash = lambda: run("pg_ctl", "stop", "-w", "-m", "immediate")
+        server.start = start
+        yield server
     finally:
         run("pg_ctl", "stop", "-w", "-m", "immediate")
 
@@ -135,3 +141,8 @@ def books_on_each_server(request):
 @pytest.fixture
 def empty_url(embedded_server):
     return embedded_server.create("template0")
+
+
+@pytest.fixture
+def books_over_tcp(external_server):
+    yield from _books(external_server)

@@ -238,6 +238,14 @@ def test_explain_shows_clauses_assumptions_and_events(cli, billed):
         f"tariff show {SAKATA}",
         "tariff list",
         "list missing-reads",
+        "history 1001",
+        "search bills --min 1",
+        "diff --from 70",
+        "report trial-balance",
+        "report journal --month 2026-05",
+        "report sales",
+        "report ageing --month 2026-05",
+        "report contracts",
     ],
 )
 def test_output_fits_80_columns_with_nothing_cut(cli, billed, line):

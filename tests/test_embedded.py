@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from books import run_command
+from books import run_command, wait_for
 
 from ledger import Ledger, Refused
 from ledger.database import binaries, embedded, folders
@@ -41,10 +41,7 @@ def wait_until_gone(*processes):
             return process.status() != psutil.STATUS_ZOMBIE
         return False
 
-    give_up = time.monotonic() + 30
-    while any(map(alive, processes)):
-        assert time.monotonic() < give_up
-        time.sleep(0.05)
+    wait_for(lambda: not any(map(alive, processes)))
 
 
 def test_it_starts_in_an_awkward_folder_whatever_the_environment(folder):

@@ -69,7 +69,10 @@ def test_a_deadline_is_the_first_working_day_from_its_nominal_day(start, count):
     assert due >= nominal
     assert due.weekday() < 5
     assert (due.month, due.day) not in {(12, 31), (1, 1), (1, 2), (1, 3), (2, 11), (5, 3), (11, 23)}
-    assert all(is_holiday(nominal + timedelta(n), retailer) for n in range((due - nominal).days))
+    assert all(
+        is_holiday(nominal + timedelta(n), retailer.weekend, ())
+        for n in range((due - nominal).days)
+    )
 
 
 @given(day=days, count=st.integers(-600, 600))

@@ -3,12 +3,14 @@
 import json
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 
 import pytest
 from books import TOCHIGI, fields
 
 from ledger import Ledger, Refused, commands
 from ledger.recording import spool
+from ledger.recording.identity import identify
 
 PAY = {"do": "pay", "account": "A", "on": "2026-05-01", "amount": 500}
 OPEN = {
@@ -268,3 +270,9 @@ def test_a_file_can_void_a_read_and_give_it_again(books):
     books.record([read, PAY])
     assert outcomes(books, void, read, PAY) == ["recorded", "recorded", "duplicate"]
     assert outcomes(books, void, read, PAY) == ["duplicate"] * 3
+
+
+def test_a_facts_digest_is_part_of_the_stored_format():
+    text = b'pay{"account":"A","on":"2026-05-01","amount":500,"method":"cash"}'
+    command = commands.Pay(amount=500, on=date(2026, 5, 1), method="cash", account="A")
+    assert identify(command).fact == "2026-05:" + sha256(text).hexdigest()[:32]

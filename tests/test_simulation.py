@@ -8,7 +8,6 @@ import pytest
 from books import SAKATA, TARIFFS, TATEBAYASHI, plain
 from model import DAY, Model, month_number
 
-
 START = date(2026, 10, 2)
 TABLES = {
     "account": "*",
@@ -216,30 +215,47 @@ def any_command(random, account, tariff, today, summary):
     plan = random.choice("12") if tariff.plans else None
     application = {"tariff": tariff.id, "plan": plan, "conditions_met": True, "override": "x"}
     meter, why = random.choice([None, None, "1", "2"]), {"reason": "x"}
-    do, given = random.choice([
-        *[("read", {"on": today - random.randrange(8) * DAY, "reading": reading, "meter": meter})] * 10,
-        *[("pay", {"amount": max(1, summary.balance), "key": str(random.random())})] * 5,
-        ("pay", {"amount": random.randint(1, 40_000), "invoice": invoice}),
-        ("read", {"on": known_day, "reading": reading, "meter": meter}),
-        ("correct-read", {"on": known_day, "reading": reading - 100, **why}),
-        ("void-read", {"on": known_day, "meter": meter, **why}),
-        ("estimate", {}),
-        ("exchange-meter", {"old_reading": reading, "new_reading": top, "meter": meter}),
-        (random.choice(["add-meter", "remove-meter", "remove-meter"]), {"meter": "2", "reading": reading}),
-        ("interrupt", {"last_day": min(today, past + 9 * DAY), **why}),
-        ("switch", application),
-        ("switch", {"tariff": "general"}),
-        ("cancel", {"reading": random.choice([None, reading])}),
-        ("apply", application | {"gas_start": past, "reading": reading}),
-        ("withdraw", {"mistake": True, **why}),
-        ("object-to-renewal", {}),
-        ("find-ineligible", {"since": past - 60 * DAY, **why}),
-        ("set-account", random.choice([{"read_day": random.randint(1, 31)}, {"subsidy_eligible": False}])),
-        ("reverse-payment", {"on": today, "payment": payment, **why}),
-        ("correct-payment", {"on": None, "payment": payment, "paid_on": past, **why}),
-        ("refund", {"on": today, "amount": max(1, -summary.balance), **why}),
-        (random.choice(["waive-fee", "write-off", "reverse-write-off"]), {"on": today, "invoice": invoice, **why}),
-    ])  # fmt: skip
+    do, given = random.choice(
+        [
+            *[
+                (
+                    "read",
+                    {"on": today - random.randrange(8) * DAY, "reading": reading, "meter": meter},
+                )
+            ]
+            * 10,
+            *[("pay", {"amount": max(1, summary.balance), "key": str(random.random())})] * 5,
+            ("pay", {"amount": random.randint(1, 40_000), "invoice": invoice}),
+            ("read", {"on": known_day, "reading": reading, "meter": meter}),
+            ("correct-read", {"on": known_day, "reading": reading - 100, **why}),
+            ("void-read", {"on": known_day, "meter": meter, **why}),
+            ("estimate", {}),
+            ("exchange-meter", {"old_reading": reading, "new_reading": top, "meter": meter}),
+            (
+                random.choice(["add-meter", "remove-meter", "remove-meter"]),
+                {"meter": "2", "reading": reading},
+            ),
+            ("interrupt", {"last_day": min(today, past + 9 * DAY), **why}),
+            ("switch", application),
+            ("switch", {"tariff": "general"}),
+            ("cancel", {"reading": random.choice([None, reading])}),
+            ("apply", application | {"gas_start": past, "reading": reading}),
+            ("withdraw", {"mistake": True, **why}),
+            ("object-to-renewal", {}),
+            ("find-ineligible", {"since": past - 60 * DAY, **why}),
+            (
+                "set-account",
+                random.choice([{"read_day": random.randint(1, 31)}, {"subsidy_eligible": False}]),
+            ),
+            ("reverse-payment", {"on": today, "payment": payment, **why}),
+            ("correct-payment", {"on": None, "payment": payment, "paid_on": past, **why}),
+            ("refund", {"on": today, "amount": max(1, -summary.balance), **why}),
+            (
+                random.choice(["waive-fee", "write-off", "reverse-write-off"]),
+                {"on": today, "invoice": invoice, **why},
+            ),
+        ]
+    )
     line = {"do": do, "account": account, "on": past} | given
     return {name: value for name, value in line.items() if value is not None}
 

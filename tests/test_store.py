@@ -33,7 +33,7 @@ def database(books):
 
 def append(database, *versions, origin=ORIGIN, identity=None, unchanged=None):
     event = UsageConfirmed(on=date(2026, 4, 1))
-    events = [log.NewEvent("s", v, event, origin, identity or log.Identity()) for v in versions]
+    events = [log.new_event("s", v, event, origin, identity or log.Identity()) for v in versions]
     with database.transaction() as connection:
         log.append(connection, events, unchanged)
 

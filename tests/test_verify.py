@@ -60,7 +60,7 @@ def test_a_sound_ledger_verifies(history):
     [
         "UPDATE event_log SET payload = payload || ' ' WHERE position = 100",
         "UPDATE event_log SET actor = 'someone else' WHERE position = 100",
-        "UPDATE event_log SET recorded_at = recorded_at - interval '1 microsecond' WHERE position = 100",
+        "UPDATE event_log SET recorded_at = recorded_at - interval '1 us' WHERE position = 100",
         "UPDATE event_log SET occurred_on = occurred_on - 1 WHERE position = 100",
         "UPDATE event_log SET amount = 1 WHERE position = 100",
         "DELETE FROM event_log WHERE position = 100",
@@ -122,7 +122,8 @@ def test_a_wrong_bill_is_caught_even_under_a_sound_chain(history, old, new, mess
     )
     tamper(
         history,
-        f"UPDATE event_log SET payload = replace(payload, '{old}', '{new}') WHERE position = {position}",
+        f"UPDATE event_log SET payload = replace(payload, '{old}', '{new}') "
+        f"WHERE position = {position}",
     )
     rehash(history)
     problem = first_problem(history)
@@ -192,7 +193,8 @@ def test_a_bill_hidden_from_the_run_is_caught_and_rebuild_leaves_issuing_to_the_
 
 def test_receivables_that_differ_from_the_balances_are_caught(history):
     history.sql(
-        "UPDATE journal_entry SET receivables = 0, suspense = 0, customer_credit = 0 WHERE stream = 'account/1001' AND suspense > 0"
+        "UPDATE journal_entry SET receivables = 0, suspense = 0, customer_credit = 0 "
+        "WHERE stream = 'account/1001' AND suspense > 0"
     )
     assert "customers' balances add to ¥5,217" in history.ledger.audit.verify().problems[-1].message
 

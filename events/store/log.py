@@ -54,13 +54,10 @@ class Identity(NamedTuple):
     content: str | None = None
 
 
-class NewEvent(NamedTuple):
-    stream: str
-    version: int
-    """One more than the version that the writer saw."""
-    event: Event
-    origin: Origin
-    identity: Identity = Identity()
+NewEvent = tuple[tuple[str | None, ...], str]
+"""An event's columns that need no lock, and the text of them that is hashed."""
+
+NO_IDENTITY = Identity()
 
 
 class StoredEvent(NamedTuple):
@@ -87,7 +84,6 @@ def append(
 
     `unchanged` gives streams that the writer read, with the versions that it saw.
     """
-    bodies = [_body(new) for new in events]
     # Held until commit, this stops two writers from taking the same position, and a reader
     # from seeing a later position before an earlier one.
     connection.execute(_TAKE_HEAD)
@@ -98,7 +94,7 @@ def append(
     # A clock that is set back must not put the log out of time order.
     time = chain.time_text(max(now, previous_time))
     rows = []
-    for body, text in bodies:
+    for body, text in events:
         position += 1
         digest = chain.link(digest, f"{position}\n{time}\n{text}")
         rows.append((position, time, *body, digest))
@@ -108,20 +104,22 @@ def append(
         raise Conflict(error.diag.message_detail) from error
 
 
-def _body(new: NewEvent) -> tuple[tuple[str | None, ...], str]:
-    """The columns that need no lock, and the text of them that is hashed."""
-    event, origin = new.event, new.origin
+def new_event(
+    stream: str, version: int, event: Event, origin: Origin, identity: Identity = NO_IDENTITY
+) -> NewEvent:
+    """`version` is one more than the version of the stream that the writer saw."""
+    yen = event.yen
     columns = (
-        new.stream,
-        str(new.version),
+        stream,
+        str(version),
         type(event).__name__,
         str(event.PAYLOAD_VERSION),
         event.on.isoformat(),
         origin.today.isoformat(),
-        None if (yen := event.yen) is None else str(yen),
+        None if yen is None else str(yen),
         origin.actor,
         origin.source,
-        *new.identity,
+        *identity,
         registry.encode(event),
     )
     text = "\n".join([column or "" for column in columns])
@@ -144,12 +142,12 @@ EVENTS = select(
 
 def stored(rows: Iterable[Sequence[Any]]) -> Iterator[StoredEvent]:
     """Decodes rows of EVENTS."""
-    for *columns, type_name, payload_version, payload in rows:
+    for position, time, day, stream, version, actor, source, kind, kind_version, payload in rows:
         try:
-            columns.append(registry.decode(type_name, payload_version, payload))
+            event = registry.decode(kind, kind_version, payload)
         except (Unavailable, ValidationError) as error:
-            raise Unreadable(columns[0], error) from error
-        yield StoredEvent._make(columns)
+            raise Unreadable(position, error) from error
+        yield StoredEvent(position, time, day, stream, version, actor, source, event)
 
 
 def read(

@@ -18,7 +18,9 @@ from sqlalchemy import (
     Table,
     Text,
     any_,
-    literal,
+    cast,
+    func,
+    select,
 )
 
 metadata = MetaData()
@@ -64,8 +66,13 @@ personal_details = Table(
 
 
 def among(column: ColumnElement[str], values: Iterable[str]) -> ColumnElement[bool]:
-    """Like IN, with one parameter however many values there are."""
-    return column == any_(literal(list(values), ARRAY(Text)))
+    """Like IN, for values without line breaks.
+
+    One string is quick to send, and the subquery hides the list from the planner, which would
+    weigh every value and, on stale statistics, scan the table.
+    """
+    listed = select(func.string_to_array("\n".join(values), "\n")).scalar_subquery()
+    return column == any_(cast(listed, ARRAY(Text)))
 
 
 def copy_rows(connection: Connection, table: Table, rows: Sequence[Sequence[object]]) -> None:

@@ -129,8 +129,8 @@ def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
         for row in rows:
             position, posted_on, retailer, stream = row[:4]
             amounts = row[4:]
-            lines = sorted(zip(Entry._fields, amounts, strict=True), key=lambda line: line[1] < 0)
-            for name, yen in lines:
+            lines: list[tuple[str, int]] = list(zip(Entry._fields, amounts, strict=True))
+            for name, yen in sorted(lines, key=lambda line: line[1] < 0):
                 if yen:
                     debit, credit = max(yen, 0), max(-yen, 0)
                     yield JournalLine(

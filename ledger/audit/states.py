@@ -1,7 +1,6 @@
 """Comparing an account's stored state, its snapshot too, with a replay."""
 
 from collections.abc import Iterator
-from datetime import date
 from operator import attrgetter
 from typing import Any
 
@@ -29,14 +28,9 @@ def state_faults(row: Any, account: Account, catalog: Catalog, reviewed: int) ->
         yield "it is held, but no run would look at it"
     awaited = any(r.retailer in (None, account.retailer) for r in catalog.reaches_since(reviewed))
     if row.next_work is None and not awaited:
-        planned = plan(account, catalog, _last_day_with_facts(account))
+        planned = plan(account, catalog, account.last_fact_on)
         if planned.invoices or planned.held:
             yield "something is still to be issued, but no run would look at it"
-
-
-def _last_day_with_facts(account: Account) -> date:
-    last_read = account.marks[-1].on if account.marks else date.min
-    return max(last_read, account.payments[-1].on if account.payments else date.min)
 
 
 def _closed_like(stored: Account, whole: Account, catalog: Catalog) -> Account:

@@ -63,12 +63,12 @@ def _bill(
     catalog = proposed or database.catalog(connection)
 
     done, rows, events = BillRun(), Rows(), []
-    plans = sorted(_plans(claimed, catalog, origin.today, connection), key=lambda each: each[0].id)
-    for before, planned in plans:
+    # Each account becomes text and bytes before the next is read, while it is still in the cache.
+    for before, planned in _plans(claimed, catalog, origin.today, connection):
         stream, balance = log.account_stream(before.id), before.balance
         for version, invoice in enumerate(planned.invoices, start=before.version + 1):
             rows.add_account_event(before, version, invoice, balance, catalog)
-            events.append(log.NewEvent(stream, version, invoice, origin))
+            events.append(log.new_event(stream, version, invoice, origin))
             balance += invoice.total
         rows.add_state(planned.account, planned.next_work, planned.held)
         report.add_plan(done, before.id, planned)
@@ -77,7 +77,8 @@ def _bill(
         if events:
             # A publication since the catalog was read sends the chunk round again.
             log.append(connection, events, {log.CATALOG: catalog.version})
-    return done, plans[-1][0].id if plans else ""
+    report.sort_by_account(done)
+    return done, claimed[done.visited - 1][0] if claimed else ""
 
 
 def _plans(

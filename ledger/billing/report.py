@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, field, fields
 from datetime import date
+from operator import attrgetter
 
 from events.invoices import InvoiceIssued
 from projections.billing.plan import Plan
@@ -68,6 +69,11 @@ def add_plan(run: BillRun, account: str, planned: Plan) -> None:
         if is_issued_late(invoice):
             run.issued_late += 1
             run.late_invoices.append(listed)
+
+
+def sort_by_account(run: BillRun) -> None:
+    for listed in (run.held_accounts, run.invoices, run.corrections, run.late_invoices):
+        listed.sort(key=attrgetter("account"))
 
 
 def merge(run: BillRun, chunk: BillRun) -> None:

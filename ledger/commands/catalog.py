@@ -1,5 +1,6 @@
 """Commands that publish something for many accounts at once."""
 
+from decimal import Decimal
 from typing import Annotated
 
 from pydantic import Field
@@ -13,10 +14,10 @@ from events.catalog import (
     Weekend,
 )
 from events.tariff.schema import Tariff
-from events.values import Day, Exact, Fuel, Id, Month, Text, Volume, YenPerTonne, decimal
+from events.values import Day, Fuel, Id, Month, Text, Volume, YenPerTonne, decimal
 from ledger.commands.base import Command, OptionalReason
 
-SubsidyRate = Annotated[Exact, decimal(9999, 4)]
+SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
 
 
 class PublishPrices(Command):

@@ -27,12 +27,15 @@ def parse_command(data: Mapping[str, object]) -> Command:
         close = get_close_matches(str(do)[:40], COMMANDS, 1)
         hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(COMMANDS)}"
         raise Refused(f"do: {'is required' if do is None else f'{shown(do)} is unknown'}; {hint}")
-    return parse(COMMANDS[do], {name: value for name, value in data.items() if name != "do"})
+    fields = dict(data)
+    del fields["do"]
+    return parse(COMMANDS[do], fields)
 
 
 def parse(model: type[M], data: object) -> M:
     try:
-        return model.model_validate(data)
+        checked: M = model.__pydantic_validator__.validate_python(data)
+        return checked
     except ValidationError as error:
         problems = []
         for problem in error.errors()[:_MOST_PROBLEMS]:

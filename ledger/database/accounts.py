@@ -28,7 +28,7 @@ class Loaded(Struct):
 
 
 def no_such_account(account: str) -> Refused:
-    return Refused(f"There is no account {account}.")
+    return Refused(f"There is no account {account if account.isprintable() else ascii(account)}.")
 
 
 def histories(

@@ -27,7 +27,7 @@ class Moment:
     catalog: Catalog
 
     def history(self, account: str) -> list[log.StoredEvent]:
-        for history in self.histories([account]):
+        for history in self.histories([account] if account.isprintable() else []):
             return history
         raise accounts.no_such_account(account)
 

@@ -2,42 +2,32 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
 from hashlib import sha256
 
-from msgspec import json
 from sqlalchemy import Connection
 
 from events.errors import Refused
 from events.store import requests
 from events.store.log import Identity
 from ledger.commands import Command
+from ledger.commands.base import DatedCommand
+from projections.dates import month_of
 
-_canonical = json.Encoder(order="sorted")
+_KEY = {"key"}
 
 
 def identify(command: Command) -> Identity:
     """Defaults are left out, so that a field added in a later release changes no digest."""
-    fields = command.model_dump(exclude_defaults=True, exclude={"key"})
-    content = _digest(command.DO, fields)
-    fact = content
-    if command.KNOWN_BY and not fields.keys() <= command.KNOWN_BY:
-        fact = _digest(
-            command.DO, {name: fields[name] for name in fields.keys() & command.KNOWN_BY}
-        )
-    return Identity(command.key, fact, content if command.key else None)
+    fact = _digest(command, set(command.KNOWN_BY) if command.KNOWN_BY else None)
+    return Identity(command.key, fact, _digest(command, None) if command.key else None)
 
 
-def _digest(do: str, fields: dict[str, object]) -> str:
-    plain = {name: _one_spelling(value) for name, value in fields.items()}
-    return sha256(_canonical.encode([do, plain])).hexdigest()[:32]
-
-
-def _one_spelling(value: object) -> object:
-    if isinstance(value, Decimal):
-        text = f"{value:f}"
-        return text.rstrip("0").rstrip(".") if "." in text else text
-    return value
+def _digest(command: Command, only: set[str] | None) -> str:
+    as_json = command.__pydantic_serializer__.to_json
+    text = as_json(command, include=only, exclude=_KEY, exclude_defaults=True)
+    digest = sha256(command.DO.encode() + text).hexdigest()[:32]
+    # With the month in front, a day's work stays in one corner of an index that spans years.
+    return f"{month_of(command.on)}:{digest}" if isinstance(command, DatedCommand) else digest
 
 
 class Repeats:

@@ -17,7 +17,12 @@ class Neighbourhood:
         self._at_premises: defaultdict[str, set[str]] = defaultdict(set)
         self._invoiced_to: defaultdict[str, set[str]] = defaultdict(set)
 
-    def note(self, account: Account) -> None:
+    def update(self, account: Account) -> None:
+        """Until a first search there is nothing to keep up to date: that notes the whole chunk."""
+        if self._searched:
+            self._note(account)
+
+    def _note(self, account: Account) -> None:
         self._known[account.id] = account
         self._at_premises[account.premises].add(account.id)
         if account.invoice_count:
@@ -35,10 +40,10 @@ class Neighbourhood:
         """For the whole chunk at once, since a query for each application would be slow."""
         new = [each for each in in_chunk if (each.premises, each.customer) not in self._searched]
         for account in new:
-            self.note(account)
+            self._note(account)
             self._searched.add((account.premises, account.customer))
         related = neighbours.related(
             self._connection, {each.premises for each in new}, {each.customer for each in new}
         )
         for account in accounts.replayed(self._connection, set(related) - self._known.keys()):
-            self.note(account)
+            self._note(account)

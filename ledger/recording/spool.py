@@ -13,7 +13,7 @@ from ledger.commands.base import AccountCommand
 from ledger.recording.decision import Outcome
 from ledger.recording.identity import identify
 
-CHUNK = 2000
+CHUNK = 500
 MOST_ALL_OR_NOTHING = 250_000
 MOST_PARTIAL = 1_000_000
 
@@ -66,18 +66,34 @@ class Spool:
 
     def _set_aside(self, chunk: list[Entry]) -> None:
         self._note_locks(chunk)
-        pickle.dump(chunk, self._file, pickle.HIGHEST_PROTOCOL)
+        # Plain tuples, as pickling a model or a named tuple takes several times as long.
+        plain = [
+            (line, type(command), tuple(vars(command).values()), tuple(identity), occurrence)
+            for line, command, identity, occurrence in chunk
+        ]
+        pickle.dump(plain, self._file, pickle.HIGHEST_PROTOCOL)
         self._chunks += 1
 
     def chunks(self) -> Iterator[list[Entry]]:
         self._file.seek(0)
         for _ in range(self._chunks):
-            yield pickle.load(self._file)
+            yield [
+                Entry(line, _restored(model, values), Identity._make(identity), occurrence)
+                for line, model, values, identity, occurrence in pickle.load(self._file)
+            ]
         if self._last:
             yield self._last
 
     def close(self) -> None:
         self._file.close()
+
+
+def _restored(model: type[Command], values: tuple[object, ...]) -> Command:
+    """Without checking it again."""
+    command, fields = model.__new__(model), model.__pydantic_fields__
+    state: dict[str, object] = {"__dict__": dict(zip(fields, values, strict=True))}
+    command.__setstate__(state | {"__pydantic_extra__": None, "__pydantic_private__": None})
+    return command
 
 
 def accounts_in(chunk: Iterable[Entry]) -> set[str]:

@@ -81,9 +81,9 @@ class Work:
     def publish(self, decision: Decision, origin: log.Origin, identity: log.Identity) -> None:
         for event in decision.events:
             self.catalog = catalog_fold.evolve(self.catalog, event)
-            new = log.NewEvent(log.CATALOG, self.catalog.version, event, origin, identity)
+            new = log.new_event(log.CATALOG, self.catalog.version, event, origin, identity)
             self._events.append(new)
-            identity = log.Identity()
+            identity = log.NO_IDENTITY
 
     def record(
         self, account_id: str, decision: Decision, origin: log.Origin, identity: log.Identity
@@ -109,15 +109,15 @@ class Work:
                 place, balance = (stream, state.version), before.balance if before else 0
                 self._rows.add_account_event(state, state.version, event, balance, self.catalog)
                 self._pending[account_id].append(event)
-            self._events.append(log.NewEvent(*place, event, origin, identity))
-            identity = log.Identity()
+            self._events.append(log.new_event(*place, event, origin, identity))
+            identity = log.NO_IDENTITY
 
         loaded = self._loaded.setdefault(account_id, Loaded(after))
         loaded.account = after
         if self._leaves_work(after, decision):
             earliest = min(self.today, *(event.on for event in decision.events))
             loaded.next_work = min(earliest, loaded.next_work or earliest)
-        self.neighbourhood.note(after)
+        self.neighbourhood.update(after)
         if decision.elsewhere:
             other, events = decision.elsewhere
             self.record(other, Decision(events=events), origin, identity)

@@ -16,8 +16,8 @@ ContractOrigin = Literal["new", "switch", "carried"]
 MarkKind = Literal["opening", "carried", "fitted", "read", "removed", "exchanged", "estimated"]
 
 
-class Record(Struct, frozen=True, array_like=True):
-    pass
+class Record(Struct, frozen=True, array_like=True, gc=False):
+    """Records refer to no cycle, so the cycle collector need not track them."""
 
 
 class Change(Record, frozen=True):
@@ -141,6 +141,12 @@ class Account(Record, frozen=True):
     @property
     def customer(self) -> str:
         return self.holders[-1][1]
+
+    @property
+    def last_fact_on(self) -> date:
+        """Of the readings and payments that the state still holds."""
+        last_read = self.marks[-1].on if self.marks else date.min
+        return max(last_read, self.payments[-1].on) if self.payments else last_read
 
     def invoice_number(self, sequence: int) -> str:
         return f"{self.payer_code}{sequence:06}"

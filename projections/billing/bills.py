@@ -42,12 +42,11 @@ def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
 
 
 def billed_through(account: Account) -> date | None:
-    ends = [
-        bill.first.period_end
-        for bill in bills_in(account.invoices).values()
-        if bill.first.kind == "gas" and bill.first.period_end and not bill.cancelled
-    ]
+    cancelled = [each.corrects for each in account.invoices if each.kind == "cancellation"]
+    ends = [mark.on for mark in account.marks if mark.kind == "carried"]
+    for invoice in account.invoices:
+        if invoice.kind == "gas" and invoice.period_end and invoice.number not in cancelled:
+            ends.append(invoice.period_end)
     if account.closed:
         ends.append(account.closed.through)
-    ends += [mark.on for mark in account.marks if mark.kind == "carried"]
-    return max(ends, default=None)
+    return max(ends) if ends else None

@@ -68,7 +68,8 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
         found.to_cancel = list(live.values())
         for finding in account.findings:
             _compare_back_billing(found, finding, rated, account, catalog)
-        _cancel_withdrawn_back_billing(found, account)
+        if found.bills:
+            _cancel_withdrawn_back_billing(found, account)
     elif live or account.findings:
         found.all_compared = False
         # A bill is cancelled only together with its replacements, and live bills never overlap.
@@ -78,11 +79,11 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
 
 
 def _check_usage(account: Account, metering: Metering, index: int, catalog: Catalog) -> None:
-    period = metering.periods[index]
-    if period.end in account.confirmed:
+    period, retailer = metering.periods[index], catalog.retailers[account.retailer]
+    if period.usage <= retailer.unusual_margin_m3 or period.end in account.confirmed:
         return
     earlier = [*metering.earlier_usages, *(each.as_usage for each in metering.periods[:index])]
-    peak = unusual(period.as_usage, earlier, catalog.retailers[account.retailer])
+    peak = unusual(period.as_usage, earlier, retailer)
     if peak is not None:
         raise Refused(
             f"Unusual usage: {period.usage} m³, where the highest recent month had {peak:.0f} m³. "

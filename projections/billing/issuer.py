@@ -179,6 +179,8 @@ def stated_tax(
     rate: Decimal, charge: int, fees: Sequence[FeeLine], earlier: Sequence[InvoiceIssued] = ()
 ) -> list[TaxLine]:
     """Once per rate on the bill's taxable total, less what its earlier invoices stated."""
+    if charge and not fees and not earlier:
+        return [TaxLine(rate=rate, taxable=charge, tax=tax_within(charge, rate))]
     taxable = {rate: charge}
     for fee in [*fees, *(fee for invoice in earlier for fee in invoice.fees)]:
         if fee.tax_rate is not None:

@@ -1,6 +1,5 @@
 """All that should be issued to one account today. Carrying it out leaves nothing more to issue."""
 
-from collections import Counter
 from datetime import date
 
 from msgspec import Struct
@@ -43,7 +42,7 @@ def plan(account: Account, catalog: Catalog, today: date) -> Plan:
 
     # A changed fee moves money to later charges, and so may change their fees in turn.
     # Working from the oldest lets each bill be corrected once.
-    fee_changes: Counter[str] = Counter()
+    fee_changes: dict[str, int] = {}
     for _ in range(10 * len(account.debts) + 1):
         if account.closed and (found.to_cancel or found.to_correct or fee_changes):
             raise HistoryNeeded
@@ -52,7 +51,7 @@ def plan(account: Account, catalog: Catalog, today: date) -> Plan:
         allocation = _issue_new(issuer, found, no_bill_to_come)
         if not (wrong := _first_wrong_fee(allocation, catalog)):
             break
-        fee_changes.update(wrong)
+        fee_changes[wrong[0]] = fee_changes.get(wrong[0], 0) + wrong[1]
     else:
         raise Refused("The late fees on this account do not settle on one answer.")
 
@@ -90,7 +89,7 @@ def _supply_is_over(timeline: Timeline, metering: Metering, today: date) -> bool
     return last_day is not None and last_day <= today and metering.next_start is None
 
 
-def _amend(issuer: Issuer, found: Differences, fee_changes: Counter[str]) -> None:
+def _amend(issuer: Issuer, found: Differences, fee_changes: dict[str, int]) -> None:
     # Latest first, so that a fee is taken back by the very bill that carried it.
     for bill in reversed(found.to_cancel):
         issuer.cancellation(bill)
@@ -100,7 +99,7 @@ def _amend(issuer: Issuer, found: Differences, fee_changes: Counter[str]) -> Non
         fees = [
             fee_line(debt, fee_changes[debt.invoice], issuer.catalog)
             for debt in issuer.account.debts
-            if debt.kind == "charge" and debt.bill == number and fee_changes[debt.invoice]
+            if debt.kind == "charge" and debt.bill == number and fee_changes.get(debt.invoice)
         ]
         if fees or number in found.to_correct:
             issuer.correction(bill, found.to_correct.get(number), fees)
@@ -117,14 +116,12 @@ def _issue_new(issuer: Issuer, found: Differences, no_bill_to_come: bool) -> All
         issuer.gas_bill(rated, fees, _replaced_by(rated, found))
     for reference, owed in found.back_billing.items():
         issuer.back_billing(owed, reference)
-    while True:
-        allocation = allocate(issuer.account, today)
-        for debt, _, line in _fees_to_invoice(allocation, catalog):
-            if no_bill_to_come or not _is_carried(debt, catalog):
-                issuer.fee_invoice(line, debt.tariff_version)
-                break
-        else:
-            return allocation
+    # These come last in line, so issuing one changes no other fee.
+    allocation, issued = allocate(issuer.account, today), len(issuer.issued)
+    for debt, _, line in _fees_to_invoice(allocation, catalog):
+        if no_bill_to_come or not _is_carried(debt, catalog):
+            issuer.fee_invoice(line, debt.tariff_version)
+    return allocation if len(issuer.issued) == issued else allocate(issuer.account, today)
 
 
 def _is_carried(debt: Debt, catalog: Catalog) -> bool:
@@ -147,20 +144,22 @@ def _fees_to_invoice(allocation: Allocation, catalog: Catalog) -> list[tuple[Deb
     ]
 
 
-def _first_wrong_fee(allocation: Allocation, catalog: Catalog) -> dict[str, int]:
+def _first_wrong_fee(allocation: Allocation, catalog: Catalog) -> tuple[str, int] | None:
     for standing in allocation.standings:
         debt = standing.debt
         if debt.fee_invoiced and (change := fee(standing, catalog).amount - debt.fee_invoiced):
-            return {debt.invoice: change}
-    return {}
+            return debt.invoice, change
+    return None
 
 
 def _next_work(account: Account, hold: Hold | None, today: date) -> date | None:
     """A held account is tried by every run. Facts lie ahead only after a rehearsal goes back."""
     if hold:
         return hold.period_end
+    if account.last_fact_on <= today:
+        return None
     days = [*(mark.on for mark in account.marks), *(paid.on for paid in account.payments)]
-    return min((day for day in days if day > today), default=None)
+    return min(day for day in days if day > today)
 
 
 def fees_are_in_order(account: Account, catalog: Catalog) -> bool:

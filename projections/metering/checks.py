@@ -1,6 +1,6 @@
 """What needs a person: usage far from an account's own history, and reads not yet taken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -15,9 +15,13 @@ HISTORY = timedelta(days=397)
 """Thirteen months, so that the same season of last year is always in it."""
 
 
-def recent(usages: Iterable[Usage], day: date) -> tuple[Usage, ...]:
-    earliest = day - HISTORY
-    return tuple([usage for usage in usages if usage.end >= earliest])
+def recent(usages: Sequence[Usage], day: date) -> tuple[Usage, ...]:
+    """The last, and each earlier one that is above all after it and so may yet be the peak."""
+    earliest, kept = day - HISTORY, list(usages[-1:])
+    for usage in reversed(usages[:-1]):
+        if usage.end >= earliest and usage.m3 * kept[-1].days > kept[-1].m3 * usage.days:
+            kept.append(usage)
+    return tuple(reversed(kept))
 
 
 def unusual(usage: Usage, earlier: Iterable[Usage], retailer: Retailer) -> Decimal | None:
@@ -25,7 +29,8 @@ def unusual(usage: Usage, earlier: Iterable[Usage], retailer: Retailer) -> Decim
 
     Low usage always passes, since an air conditioner can stand idle for months.
     """
-    if usage.m3 <= retailer.unusual_margin_m3 or not (history := recent(earlier, usage.end)):
+    history = [each for each in earlier if each.end >= usage.end - HISTORY]
+    if not history:
         return None
     peak = max(each.m3 * 30 / each.days for each in history)
     monthly = usage.m3 * 30 / max(usage.days, 30)

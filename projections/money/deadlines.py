@@ -1,9 +1,9 @@
 """Payment deadlines on the holiday calendar."""
 
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
-from events.catalog import Retailer
+from events.catalog import Retailer, Weekend
 from events.errors import Refused
 from events.tariff.rates import PaymentTerms
 from projections.dates import DAY
@@ -25,17 +25,24 @@ def _national_holidays(year: int) -> frozenset[date]:
     return frozenset(Japan(years=year, categories=("public", "bank")))
 
 
-def is_holiday(day: date, retailer: Retailer) -> bool:
+def is_holiday(day: date, weekend: Weekend, own_holidays: tuple[str, ...]) -> bool:
     if day in _national_holidays(day.year):
         return True
-    if day.weekday() >= (_SUNDAY if retailer.weekend == "sunday" else _SATURDAY):
+    if day.weekday() >= (_SUNDAY if weekend == "sunday" else _SATURDAY):
         return True
-    return any(day.isoformat().endswith(holiday) for holiday in retailer.holidays)
+    return day.isoformat().endswith(own_holidays)
 
 
 def deadline(counted_from: date, days: int, terms: PaymentTerms, retailer: Retailer) -> date:
     """Day 1 is the day after `counted_from`."""
-    day = counted_from + timedelta(days)
-    while terms.move_off_holidays and is_holiday(day, retailer):
+    if not terms.move_off_holidays:
+        return counted_from + timedelta(days)
+    return _working_day(counted_from, days, retailer.weekend, retailer.holidays)
+
+
+@lru_cache(maxsize=4096)
+def _working_day(after: date, days: int, weekend: Weekend, own_holidays: tuple[str, ...]) -> date:
+    day = after + timedelta(days)
+    while is_holiday(day, weekend, own_holidays):
         day += DAY
     return day

@@ -58,10 +58,11 @@ def fee(standing: Standing, catalog: Catalog, rest_paid_on: date | None = None) 
         if rest_paid_on is None:
             return NO_FEE
         parts = [*parts, Part(Payment("", rest_paid_on, standing.unpaid), standing.unpaid)]
+        parts.sort(key=lambda part: part.payment.on)
+    if not parts or parts[-1].payment.on <= deadline:
+        return NO_FEE
     tariff = catalog.published_tariffs[debt.tariff_version]
     late = [_late_part(part, deadline, tariff) for part in parts if part.payment.on > deadline]
-    if not late:
-        return NO_FEE
     bearing = [each for each in late if each.excuse is None]
     if tariff.payment.interest:
         amount = _interest(debt, bearing, tariff.payment.interest, tariff.tax.rate)

@@ -67,7 +67,10 @@ def _season(tariff: Tariff, inputs: RatingInputs) -> str | None:
     if tariff.seasons is None:
         return None
     month = int(inputs.cycle[5:]) if tariff.seasons.by == "cycle" else inputs.end.month
-    return next(name for name, months in tariff.seasons.months.items() if month in months)
+    for name, months in tariff.seasons.months.items():
+        if month in months:
+            return name
+    raise AssertionError("a tariff's seasons cover the year")
 
 
 def _prorated_days(tariff: Tariff, inputs: RatingInputs) -> int | None:
@@ -88,21 +91,21 @@ def _table(
     tariff: Tariff, inputs: RatingInputs, season: str | None, days: int | None
 ) -> tuple[Table, bool]:
     """The one table for the whole usage, and whether the plan chose it for want of a band."""
-    plan = next((plan for plan in tariff.plans if plan.id == inputs.plan), None)
+    plan = {plan.id: plan for plan in tariff.plans}.get(inputs.plan or "")
     if tariff.plans and plan is None:
         raise Refused(f"This version of {tariff.id} has no plan {inputs.plan}.")
+    # Limits are scaled instead of the usage, so that the month's equivalent is never rounded.
     month_days = tariff.proration.month_days
-
-    def within(limit: Decimal | None) -> bool:
-        # Multiplied out, so that the month's equivalent of the usage is never rounded.
-        return limit is None or inputs.usage * month_days <= limit * (
-            month_days if days is None else days
-        )
+    usage, scale = inputs.usage * month_days, month_days if days is None else days
 
     tables = [table for table in tariff.tables if table.serves(inputs.plan, season)]
-    if plan and plan.low_usage_table and tables[0].over and within(tables[0].over):
+    lowest = tables[0].over
+    if plan and plan.low_usage_table and lowest and usage <= lowest * scale:
         return next(table for table in tables if table.name == plan.low_usage_table), True
-    return next(table for table in tables if within(table.up_to)), False
+    for table in tables[:-1]:
+        if table.up_to is not None and usage <= table.up_to * scale:
+            return table, False
+    return tables[-1], False
 
 
 def _subsidy(tariff: Tariff, per_m3: Decimal | None) -> Decimal:

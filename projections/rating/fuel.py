@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cache, lru_cache
 
 from msgspec import Struct
 
@@ -24,6 +25,7 @@ class Adjustment(Struct, frozen=True):
     """Not rounded: only the final unit rate is."""
 
 
+@cache
 def window_for(period_end: date) -> str:
     """The first of the three months whose prices a period uses."""
     return add_months(month_of(period_end), -_LAG_MONTHS)
@@ -44,11 +46,23 @@ def average_of(imports: Iterable[Imports]) -> int:
 
 
 def adjustment(rule: FuelAdjustment, tax: Tax, prices: Mapping[Fuel, int]) -> Adjustment:
-    rounded = {fuel: half_up_to_10(prices[fuel]) for fuel in rule.weights}
-    weighted = sum((rounded[fuel] * weight for fuel, weight in rule.weights.items()), Decimal(0))
-    average = half_up_to_10(weighted) if rule.round_average else weighted
-    if rule.cap is not None:
-        average = min(average, rule.cap)
-    hundreds = int(Decimal(average - rule.base_price) / 100)
-    per_m3 = rule.coefficient * hundreds * (1 + tax.rate if tax.included else 1)
-    return Adjustment(rounded, weighted, int(average), hundreds * 100, per_m3)
+    fuels = tuple([(fuel, prices[fuel], weight) for fuel, weight in rule.weights.items()])
+    per_100_yen = rule.coefficient * (1 + tax.rate) if tax.included else rule.coefficient
+    return _adjustment(fuels, rule.round_average, rule.cap, rule.base_price, per_100_yen)
+
+
+@lru_cache(maxsize=4096)
+def _adjustment(
+    fuels: tuple[tuple[Fuel, int, Decimal], ...],
+    round_average: bool,
+    cap: int | None,
+    base_price: int,
+    per_100_yen: Decimal,
+) -> Adjustment:
+    rounded = {fuel: half_up_to_10(price) for fuel, price, _ in fuels}
+    weighted = sum((rounded[fuel] * weight for fuel, _, weight in fuels), Decimal(0))
+    average = half_up_to_10(weighted) if round_average else weighted
+    if cap is not None:
+        average = min(average, cap)
+    hundreds = int(Decimal(average - base_price) / 100)
+    return Adjustment(rounded, weighted, int(average), hundreds * 100, per_100_yen * hundreds)

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from msgspec import json
 from sqlalchemy import Connection, Table, update
 
 from events.accounts import AccountOpened, AccountTransferred
@@ -18,11 +19,13 @@ from projections.tables import schema
 
 Row = tuple[object, ...]
 
+# One JSON document is much quicker for the driver to send than six arrays.
 _SAVE_STATES = """
     INSERT INTO account_state (account, version, balance, next_work, held, snapshot, held_at)
-    SELECT *, CASE WHEN held IS NOT NULL AND %s THEN statement_timestamp() END
-    FROM unnest(%b::text[], %b::integer[], %b::bigint[], %b::date[], %b::text[], %b::bytea[])
-        AS state (account, version, balance, next_work, held, snapshot)
+    SELECT state->>0, (state->1)::integer, (state->2)::bigint, (state->>3)::date, state->>4,
+        decode(state->>5, 'base64'),
+        CASE WHEN state->>4 IS NOT NULL AND %s THEN statement_timestamp() END
+    FROM jsonb_array_elements(%s::jsonb) AS state
     ON CONFLICT (account) DO UPDATE SET version = excluded.version, balance = excluded.balance,
         next_work = excluded.next_work, held = excluded.held, snapshot = excluded.snapshot,
         held_at = coalesce(excluded.held_at, account_state.held_at)
@@ -90,8 +93,8 @@ class Rows:
     def write(self, connection: Connection, *, by_bill_run: bool = False) -> None:
         """A run notes when it held an account, so that its other workers pass that one by."""
         if self._states:
-            columns = [list(column) for column in zip(*self._states, strict=True)]
-            connection.exec_driver_sql(_SAVE_STATES, (by_bill_run, *columns))
+            states = json.encode(self._states).decode()
+            connection.exec_driver_sql(_SAVE_STATES, (by_bill_run, states))
         # Before the replacements go in, as one may end on the same day as the bill it replaces.
         if self._cancelled:
             invoice = schema.invoice.c

@@ -61,7 +61,11 @@ def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
     if named:
         return named
     that_day = {mark.meter for mark in timeline.account.marks if mark.on == day and mark.meter}
-    meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
+    account = timeline.account
+    if account.closed and not account.marks:
+        meters = set(account.closed.dials)
+    else:
+        meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
     if len(meters) > 1:
         raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
     return meters.pop() if meters else FIRST_METER
