@@ -195,7 +195,8 @@ def at_scale(server: Server, size: int) -> None:
     a_month = (sql(large.url, size_query) - first_month) / large.size
     say(
         "Disk for an account",
-        f"{first_month / large.size / 1000:.1f} kB with its first bill, then {a_month / 1000:.1f} kB a month",
+        f"{first_month / large.size / 1000:.1f} kB with its first bill, "
+        f"then {a_month / 1000:.1f} kB a month",
     )
     events = sql(large.url, "SELECT position FROM log_head")
     for line in (["verify"], ["rebuild"], ["export-log", server.folder / "log.jsonl"]):

@@ -76,17 +76,15 @@ class Books:
     FAR_AHEAD = date(2030, 12, 31)
 
     def __init__(self, url):
-        self.url, self.ledger = url, None
-        self.at(self.FAR_AHEAD)
+        self.url, self.ledger = url, Ledger(url, today=self.FAR_AHEAD, actor="clerk")
 
     def at(self, today):
-        self.close()
-        self.ledger = Ledger(self.url, today=day(str(today)), actor="clerk")
+        """Moves the business date. Opening the ledger anew each time would double a test's time."""
+        self.ledger._session._rehearsal_date = day(str(today))
         return self
 
     def close(self):
-        if self.ledger:
-            self.ledger.close()
+        self.ledger.close()
 
     def sql(self, statement, *parameters):
         url = self.url

@@ -73,7 +73,11 @@ def embedded_server(scratch):
     with closing(embedded.EmbeddedServer(scratch / "shared")) as server:
         server.connect().close()
         sockets = quote(Layout(scratch / "shared").socket_folder(), safe="")
-        yield Server(f"postgresql://ledger@{sockets}/{{}}")
+        shared = Server(f"postgresql://ledger@{sockets}/{{}}")
+        # Each test makes and drops a database. Those about crashes have servers of their own.
+        shared.run("ALTER SYSTEM SET fsync = off")
+        shared.run("SELECT pg_reload_conf()")
+        yield shared
 
 
 @pytest.fixture(scope="session")
