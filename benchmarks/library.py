@@ -124,7 +124,7 @@ class Billing(Application[str]):
                 planned = plan(account, catalog, today)
                 for version, invoice in enumerate(planned.invoices, start=account.version + 1):
                     facts.append(Fact(account.id, version, invoice))
-                    rows.add_account_event(account, version, invoice, account.balance, catalog)
+                    rows.add_account_event(account, version, invoice, catalog)
                     total += invoice.total
                 snapshots.append(Fact(account.id, planned.account.version, planned.account))
             self.save(*facts)

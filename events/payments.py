@@ -15,6 +15,12 @@ class _Money(Event):
         return self.amount
 
 
+class _MoneyBack(_Money):
+    @property
+    def yen(self) -> int:
+        return -self.amount
+
+
 class PaymentReceived(_Money):
     """Opens the payment's own stream. The money is in suspense until it is assigned."""
 
@@ -24,7 +30,7 @@ class PaymentReceived(_Money):
     reference: str | None = None
 
 
-class PaymentReversed(_Money):
+class PaymentReversed(_MoneyBack):
     """In the payment's stream: the money never arrived, or was taken back."""
 
     payment: str
@@ -44,7 +50,7 @@ class PaymentAssigned(_Money):
     corrects: str | None = None
 
 
-class PaymentUnassigned(_Money):
+class PaymentUnassigned(_MoneyBack):
     payment: str
     cause: Literal["reversal", "correction", "carry-over"]
     reason: str
@@ -54,7 +60,7 @@ class CreditCarriedOver(_Money):
     payment: str
 
 
-class CreditRefunded(_Money):
+class CreditRefunded(_MoneyBack):
     taken_from: dict[str, int]
     """Yen by payment, so that a later correction cannot change what was given back."""
     reason: str
@@ -73,7 +79,7 @@ class WrittenOff(_Money):
     reason: str
 
 
-class WriteOffReversed(_Money):
+class WriteOffReversed(_MoneyBack):
     invoice: str
     tax: int
     reason: str

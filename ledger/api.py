@@ -13,7 +13,7 @@ from events.errors import Refused
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from ledger import quoting
-from ledger.billing import run
+from ledger.billing import preview, run
 from ledger.billing.report import BillRun, HeldAccount
 from ledger.commands import Command, PublishTariff
 from ledger.commands.base import AccountCommand
@@ -125,13 +125,13 @@ class Ledger:
             return run.dry_run(self._database, self._session.origin(writes=False), progress)
         return run.recorded_bill_run(self._session, workers, progress)
 
-    def preview(self, command: CommandLike, *, another: bool = False) -> BillRun:
-        """What the next run would issue to the accounts that a command affects."""
+    def preview(self, command: CommandLike, *, another: bool = False) -> preview.Preview:
+        """Who a command would affect, and by how much. Nothing is recorded."""
         checked, origin = _command(command), self._session.origin(writes=False)
         with Recorder(self._database, origin, by_hand=True, another=another).trial(checked) as work:
             if isinstance(checked, AccountCommand):
-                return run.preview_accounts(work)
-        return run.preview_publication(self._database, origin, work)
+                return preview.of_accounts(work)
+        return preview.of_publication(self._database, origin, work)
 
     def bills(
         self, account: str | None = None, *, on: date | None = None, known_at: KnownAt = None

@@ -264,3 +264,26 @@ def test_the_exported_log_can_be_checked_without_our_code(history, tmp_path):
         == (len(lines), history.ledger.audit.verify().head)
     )
     assert (tmp_path / "log.jsonl").stat().st_mode & 0o077 == 0
+
+
+def test_receivables_and_credit_tie_to_ageing_after_a_backdated_payment(shop):
+    shop.pay("2026-04-20", 30000)
+    for month, receivables, credit in (("2026-04", 0, 30000), ("2026-05", 0, 7568)):
+        [row], journal = shop.ledger.audit.month_end_ageing(month), shop.journal(last_month=month)
+        assert (journal.get("receivables", 0), -journal["customer-credit"]) == (receivables, credit)
+        assert row.credit == credit
+
+
+def test_a_time_still_to_come_is_refused(shop):
+    with pytest.raises(Refused, match="has not come"):
+        shop.ledger.account("A", known_at=datetime.now(UTC) + timedelta(hours=1))
+
+
+def test_payments_found_add_up_to_what_was_kept_and_a_retailer_has_its_own_events(shop):
+    position = shop.events()
+    shop.pay("2026-05-28", 500)
+    shop.do("correct-payment", account="A", payment="A-P1", amount=5000, reason="misread")
+    assert [each.amount for each in shop.ledger.audit.search(kind="payments")] == [500, -500, 5000]
+    shop.do("close-month", retailer="tochigi-gas", month="2026-05")
+    shop.do("close-month", retailer="tokyo-gas", month="2026-05")
+    assert len(list(shop.ledger.audit.search(retailer="tochigi-gas", after=position))) == 7

@@ -244,7 +244,7 @@ def test_explain_shows_clauses_assumptions_and_events(cli, billed):
         "report trial-balance",
         "report journal --month 2026-05",
         "report sales",
-        "report ageing --month 2026-05",
+        "report ageing --on 2026-05-15",
         "report contracts",
     ],
 )

@@ -1,5 +1,7 @@
 """A later fact changes what a bill should have been. Tochigi's plan 2, at its base rates."""
 
+from dataclasses import astuple
+
 import pytest
 from books import AT_BASE, TOCHIGI, day
 
@@ -40,7 +42,7 @@ def test_a_republished_price_corrects_only_its_month(billed):
     preview = billed.ledger.preview(
         {"do": "publish-prices", "window": "2025-12", "lng": 73830, "lpg": 73830, "reason": "x"}
     )
-    assert [(each.account, each.total) for each in preview.corrections] == [("A", 89)]
+    assert [(each.account, each.total) for each in preview.next_run.corrections] == [("A", 89)]
     assert billed.bill().corrected == 0
     republish(billed, 73830)
     billed.bill()
@@ -234,7 +236,10 @@ def test_a_mistyped_correction_is_held_like_any_read(billed):
 def test_a_dry_run_of_a_correction_shows_who_is_affected_and_by_how_much(billed):
     before = billed.events()
     line = {"do": "correct-read", "account": "A", "on": "2026-05-10", "reading": 110, "reason": "x"}
-    assert [each.total for each in billed.ledger.preview(line).corrections] == [1433, -1434]
+    assert [each.total for each in billed.ledger.preview(line).next_run.corrections] == [
+        1433,
+        -1434,
+    ]
     assert (billed.events(), billed.bill().corrected) == (before, 0)
 
 
@@ -284,6 +289,17 @@ class TestPayments:
         ]
         paid_late.on("reverse-payment", "2026-07-15", "B", payment="A-P1", reason="returned")
         assert "cash" not in paid_late.journal()
+
+    def test_a_dry_run_of_a_move_shows_both_accounts_and_what_was_pending_anyway(self, paid_late):
+        paid_late.start(TOCHIGI, "2026-05-11", "B")
+        paid_late.read("2026-06-10", 100, "B")
+        move = {"account": "A", "payment": "slip", "to_account": "B", "reason": "x"}
+        preview = paid_late.ledger.preview({"do": "correct-payment", **move})
+        assert [astuple(each) for each in preview.accounts] == [
+            ("A", 22432 + 8096 + 672, 2 * 22432 + 8096, 672, 2 * 672),
+            ("B", 22432, 0, 672, 0),
+        ]
+        assert (preview.next_run.total, preview.pending) == (22432 - 672, 22432)
 
     def test_a_payment_can_be_pointed_at_another_invoice(self, paid_late):
         self.correct(paid_late, invoice=paid_late.bills("number")[1])

@@ -109,7 +109,7 @@ def test_it_does_what_is_due_once_and_after_downtime_catches_up(shop):
     ]
     assert (status.ok, status.scheduler_running) == (True, True)
     assert f"{status.jobs[0].next_at.astimezone(JAPAN):%H:%M}" == "05:30"
-    assert shop.ledger.status().attention == ["No scheduler is running."]
+    assert shop.ledger.status().attention == ["Jobs are scheduled, and no scheduler is running."]
 
     shop.sql("UPDATE job_run SET started_at = started_at - interval '3 days' WHERE job = 'bill'")
     assert "The bill run is over an hour late." in shop.ledger.status().attention

@@ -2,6 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from hashlib import sha256
 
 import psycopg
@@ -159,6 +160,7 @@ def test_a_wrong_bill_is_caught_even_under_a_sound_chain(history, old, new, mess
             "UPDATE journal_entry SET posted_on = '2020-01-01' WHERE stream = 'account/1009'",
             "journal_entry account/1009",
         ),
+        ("UPDATE account_state SET next_work = '2199-01-01'", "put off until 2199-01-01"),
         ("UPDATE billing_progress SET catalog_version = 9999", "billing_progress"),
     ],
     ids=lambda value: value[:40],
@@ -192,10 +194,7 @@ def test_a_bill_hidden_from_the_run_is_caught_and_rebuild_leaves_issuing_to_the_
 
 
 def test_receivables_that_differ_from_the_balances_are_caught(history):
-    history.sql(
-        "UPDATE journal_entry SET receivables = 0, suspense = 0, customer_credit = 0 "
-        "WHERE stream = 'account/1001' AND suspense > 0"
-    )
+    history.sql("DELETE FROM journal_entry WHERE stream = 'account/1001' AND suspense > 0")
     assert "customers' balances add to ¥5,217" in history.ledger.audit.verify().problems[-1].message
 
 
@@ -207,6 +206,7 @@ def test_the_database_refuses_an_entry_that_does_not_balance(history):
 def test_personal_details_can_be_erased_but_not_changed(history):
     history.sql("DELETE FROM personal_details WHERE stream = 'account/1001'")
     history.verify()
+    assert history.ledger.audit.verify().erased_details == 1
     history.sql("UPDATE personal_details SET details = replace(details, '見本', '偽名')")
     assert "personal_details account/1002" in first_problem(history).message
 
@@ -231,7 +231,7 @@ def test_an_auditor_who_may_only_read_can_verify(history, embedded_server):
     as_auditor = {"GAS_LEDGER_DB": history.url.replace("//ledger@", "//auditor@")}
     for line in (
         ["verify"],
-        ["bills", "--known-at", "2199-01-01"],
+        ["bills", "--known-at", datetime.now(UTC).isoformat()],
         ["bill", "--dry-run"],
         ["status"],
     ):

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from events.errors import Refused
-from ledger.audit import chain, reports
+from ledger.audit import balances, chain, reports
 from ledger.audit.diff import AccountDiff, View, diff
 from ledger.audit.findings import Verification
 from ledger.audit.rebuild import Rebuilt, rebuild
@@ -14,7 +14,7 @@ from ledger.audit.verify import verify
 from ledger.commands.parsing import parse
 from ledger.progress import Progress
 from ledger.session import KnownAt, PathLike, Session
-from projections.dates import last_day
+from projections.dates import DAY, last_day, month_of
 from scheduler.history import recorded_run
 
 
@@ -70,24 +70,33 @@ class Audit:
 
     def ageing(
         self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
-    ) -> Iterator[reports.Ageing]:
+    ) -> Iterator[balances.Ageing]:
         with self._session.moment(known_at) as known:
-            yield from reports.ageing(known, retailer, on)
+            yield from balances.ageing(known, retailer, on)
 
-    def month_end_ageing(self, month: str, retailer: str | None = None) -> Iterator[reports.Ageing]:
+    def month_end_ageing(
+        self, month: str, retailer: str | None = None
+    ) -> Iterator[balances.Ageing]:
         """For a closed month, as known when it was closed."""
         end = last_day(_scope({"last_month": month}).last_month)
+        if end >= self._session.today:
+            raise Refused(f"{month} has not ended. For today's figures, give no month.")
         with self._session.moment() as now:
             retailers = [retailer] if retailer else sorted(now.catalog.retailers)
-            closed_at = {each: reports.closing_position(now, each, month) for each in retailers}
+            closed_at = {each: balances.closing_position(now, each, month) for each in retailers}
         for each, position in closed_at.items():
             yield from self.ageing(each, on=end, known_at=position)
 
+    def closed_through(self) -> dict[str, str]:
+        """The last closed month of each retailer that has one."""
+        open_from = sorted(self._session.catalog().open_from.items())
+        return {retailer: month_of(day - DAY) for retailer, day in open_from}
+
     def contracts(
         self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
-    ) -> Iterator[reports.ContractInForce]:
+    ) -> Iterator[balances.ContractInForce]:
         with self._session.moment(known_at) as known:
-            yield from reports.contracts(known, retailer, on)
+            yield from balances.contracts(known, retailer, on)
 
     def verify(
         self, *, against: Iterable[PathLike] = (), progress: Progress | None = None

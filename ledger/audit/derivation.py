@@ -84,11 +84,10 @@ def derive(
         if isinstance(event, PaymentReceived | PaymentReversed):
             rows.add_payment_event(stored.version, event, catalog)
         elif stored.stream != log.CATALOG:
-            balance = account.balance if account else 0
             if account is None:
                 assert isinstance(event, AccountOpened)
                 account = fold.opened(event)
             else:
                 account = fold.evolve(account, event)
-            rows.add_account_event(account, stored.version, event, balance, catalog)
+            rows.add_account_event(account, stored.version, event, catalog)
             yield stored, account

@@ -67,7 +67,7 @@ def diff(before: View, after: View, account: str | None) -> Iterator[AccountDiff
     for history in histories:
         account_id = history[0].stream.removeprefix(log.ACCOUNTS)
         old, new = (_facts(view, account_id) for view in (before, after))
-        changes = [Change(k, old.get(k), new.get(k)) for k in old | new if old.get(k) != new.get(k)]
+        changes = [Change(k, old.get(k), new.get(k)) for k in new | old if old.get(k) != new.get(k)]
         own = [stored for stored in history if before.sees(stored) != after.sees(stored)]
         if changes or own:
             cited = _cited_versions(own)

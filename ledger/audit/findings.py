@@ -24,6 +24,7 @@ class Verification:
     head: str = ""
     accounts: int = 0
     invoices: int = 0
+    erased_details: int = 0
     problems: list[Problem] = field(default_factory=list)
 
 

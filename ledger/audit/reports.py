@@ -1,26 +1,40 @@
-"""Accounting reports. Those from the journal go by posting date, so a closed month stays put."""
+"""Reports from the journal. They go by posting date, so a closed month stays put."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Self
 
-from sqlalchemy import ColumnElement, Select, Table, func, literal, select
+from pydantic import model_validator
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Select,
+    Subquery,
+    Table,
+    cast,
+    func,
+    literal,
+    select,
+)
 
-from events.catalog import MonthClosed
 from events.store import log
 from events.store.tables import event_log
 from events.values import Id, Month, Value
-from ledger.queries.accounts import contracts_of
+from ledger.audit.search import entry
 from ledger.queries.moment import Moment
-from projections.contracts.timeline import Timeline
 from projections.dates import day_in, last_day
-from projections.money.allocation import allocate
 from projections.money.journal import Entry
 from projections.tables.schema import invoice, journal_entry
 
 _Query = Select[*tuple[Any, ...]]
+_HEADINGS = [
+    "cash",
+    "receivables",
+    "customer-credit",
+    *(n.replace("_", "-") for n in Entry._fields[2:]),
+]
 _entry, _invoice = journal_entry.c, invoice.c
 
 
@@ -29,16 +43,24 @@ class Scope(Value):
     first_month: Month = "1900-01"
     last_month: Month = "2199-12"
 
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.first_month > self.last_month:
+            raise ValueError("the range of months ends before it starts")
+        return self
+
 
 @dataclass(frozen=True, slots=True)
 class JournalLine:
     position: int
     posted_on: date
     retailer: str
-    stream: str
+    account: str | None
+    reference: str | None
     heading: str
     debit: int
     credit: int
+    what: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,30 +95,6 @@ class SubsidyGranted:
     subsidy: Decimal
 
 
-@dataclass(frozen=True, slots=True)
-class Ageing:
-    """Yen by days past the due date."""
-
-    account: str
-    not_due: int
-    days_1_30: int
-    days_31_60: int
-    days_61_90: int
-    over_90: int
-    credit: int
-    balance: int
-
-
-@dataclass(frozen=True, slots=True)
-class ContractInForce:
-    account: str
-    tariff: str
-    plan: str | None
-    start: date
-    term_end: date | None
-    end: date | None
-
-
 def _scoped(query: _Query, moment: Moment, scope: Scope, from_start: bool = False) -> _Query:
     query = query.where(_entry.posted_on <= last_day(scope.last_month))
     if not from_start:
@@ -115,44 +113,60 @@ def _same_event(table: Table) -> ColumnElement[bool]:
     return (_entry.stream == stream) & (_entry.version == table.c.version)
 
 
-def _heading(column: str) -> str:
-    return column.replace("_", "-")
+def _lines(moment: Moment, scope: Scope) -> Subquery:
+    """Entries from the start, with a column for each heading.
+
+    In posting order, what an account's balance is above zero is a receivable, and the rest credit.
+    """
+    balance = func.sum(_entry.customer).over(
+        partition_by=_entry.stream, order_by=[_entry.posted_on, _entry.version]
+    )
+    receivable = func.greatest(balance, 0) - func.greatest(balance - _entry.customer, 0)
+    split = {"receivables": receivable, "customer-credit": _entry.customer - receivable}
+    amounts = [
+        split[name] if name in split else _entry[name.replace("-", "_")] for name in _HEADINGS
+    ]
+    columns = [cast(yen, BigInteger).label(n) for n, yen in zip(_HEADINGS, amounts, strict=True)]
+    query = select(_entry.stream, _entry.version, _entry.retailer, _entry.posted_on, *columns)
+    return _scoped(query, moment, scope, from_start=True).subquery()
 
 
 def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
-    query = select(event_log.c.position, _entry.posted_on, _entry.retailer, _entry.stream)
-    query = query.add_columns(*(_entry[name] for name in Entry._fields)).where(
-        _same_event(event_log)
+    lines, event = _lines(moment, scope).c, event_log.c
+    query: _Query = (
+        log.EVENTS.add_columns(
+            lines.posted_on, lines.retailer, *(lines[name] for name in _HEADINGS)
+        )
+        .where(event.stream == lines.stream, event.version == lines.version)
+        .where(lines.posted_on >= day_in(scope.first_month, 1))
+        .order_by(lines.posted_on, event.position)
     )
-    query = _scoped(query, moment, scope).order_by(_entry.posted_on, event_log.c.position)
-    with moment.connection.execute(query.execution_options(yield_per=5000)) as rows:
+    width = len(log.EVENTS.selected_columns)
+    with moment.connection.execute(query.execution_options(yield_per=2000)) as rows:
         for row in rows:
-            position, posted_on, retailer, stream = row[:4]
-            amounts = row[4:]
-            lines: list[tuple[str, int]] = list(zip(Entry._fields, amounts, strict=True))
-            for name, yen in sorted(lines, key=lambda line: line[1] < 0):
+            [source] = map(entry, log.stored([row[:width]]))
+            amounts: dict[str, int] = dict(zip(_HEADINGS, row[width + 2 :], strict=True))
+            for heading, yen in sorted(amounts.items(), key=lambda line: line[1] < 0):
                 if yen:
-                    debit, credit = max(yen, 0), max(-yen, 0)
                     yield JournalLine(
-                        position, posted_on, retailer, stream, _heading(name), debit, credit
-                    )
+                        source.position, row.posted_on, row.retailer, source.account,
+                        source.reference, heading, max(yen, 0), max(-yen, 0), source.what,
+                    )  # fmt: skip
 
 
 def trial_balance(moment: Moment, scope: Scope) -> list[TrialBalanceLine]:
-    earlier = _entry.posted_on < day_in(scope.first_month, 1)
+    lines = _lines(moment, scope).c
+    earlier = lines.posted_on < day_in(scope.first_month, 1)
     sums = [
-        func.coalesce(func.sum(_entry[name]).filter(part), 0)
-        for name in Entry._fields
-        for part in (earlier, ~earlier & (_entry[name] > 0), ~earlier & (_entry[name] < 0))
+        func.coalesce(func.sum(lines[name]).filter(part), 0)
+        for name in _HEADINGS
+        for part in (earlier, ~earlier & (lines[name] > 0), ~earlier & (lines[name] < 0))
     ]
-    row = moment.connection.execute(_scoped(select(*sums), moment, scope, from_start=True)).one()
-    lines = []
-    for index, name in enumerate(Entry._fields):
-        opening, debit, credit = map(int, row[3 * index : 3 * index + 3])
-        lines.append(
-            TrialBalanceLine(_heading(name), opening, debit, -credit, opening + debit + credit)
-        )
-    return lines
+    totals = map(int, moment.connection.execute(select(*sums)).one())
+    return [
+        TrialBalanceLine(heading, opening, debit, -credit, opening + debit + credit)
+        for heading, opening, debit, credit in zip(_HEADINGS, totals, totals, totals, strict=True)
+    ]
 
 
 def _by_month(moment: Moment, scope: Scope, by: Any, *sums: Any) -> _Query:
@@ -179,36 +193,3 @@ def subsidy(moment: Moment, scope: Scope) -> Iterator[SubsidyGranted]:
     query = _by_month(moment, scope, read_month, func.sum(_invoice.subsidy))
     for row in moment.connection.execute(query.where(_invoice.subsidy != 0)):
         yield SubsidyGranted(*row)
-
-
-def closing_position(moment: Moment, retailer: str, month: str) -> int | None:
-    """Where the month was closed, if it has been."""
-    for stored in log.read(moment.connection, [log.CATALOG], up_to_position=moment.position):
-        event = stored.event
-        if isinstance(event, MonthClosed) and event.retailer == retailer and event.month >= month:
-            return stored.position
-    return None
-
-
-def ageing(moment: Moment, retailer: str | None, on: date | None) -> Iterator[Ageing]:
-    """For each account that owes or is owed anything."""
-    day = on or moment.today
-    for account in moment.accounts(retailer, on):
-        allocation, columns = allocate(account), [0] * 5
-        for standing in allocation.standings:
-            days_late = (day - (standing.debt.due or standing.debt.arises_on)).days
-            columns[min(4, max(0, (days_late + 29) // 30))] += standing.unpaid
-        credit = sum(part.amount for part in allocation.credits)
-        if credit or any(columns):
-            yield Ageing(account.id, *[*columns, credit, account.balance])
-
-
-def contracts(moment: Moment, retailer: str | None, on: date | None) -> Iterator[ContractInForce]:
-    day = on or moment.today
-    for account in moment.accounts(retailer, on):
-        for each in contracts_of(Timeline(account, moment.catalog), day):
-            if each.start <= day <= (each.end or day):
-                term_end = each.terms[-1].end if each.terms else None
-                yield ContractInForce(
-                    account.id, each.tariff, each.plan, each.start, term_end, each.end
-                )

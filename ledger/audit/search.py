@@ -16,6 +16,7 @@ from events.invoices import InvoiceIssued
 from events.store import log
 from events.store.tables import event_log, personal_details
 from events.values import MAX_YEN, Day, Id, Value, whole
+from ledger.clock import JAPAN
 from ledger.explain.events import describe
 from ledger.queries.moment import Moment
 from projections.tables.schema import account, holder
@@ -86,7 +87,7 @@ def entry(stored: log.StoredEvent) -> Entry:
         reference=fields.get("number") or fields.get("payment") or fields.get("invoice"),
         amount=event.yen,
         what=describe(event),
-        recorded_at=stored.recorded_at,
+        recorded_at=stored.recorded_at.astimezone(JAPAN),
         days_late=max(0, (stored.recorded_on - event.on).days),
         actor=stored.actor,
         source=stored.source,
@@ -117,7 +118,10 @@ def _conditions(moment: Moment, wanted: Search) -> Iterator[ColumnElement[bool]]
         yield _log.stream == log.account_stream(wanted.account)
     if wanted.retailer:
         own = account.c.retailer == moment.catalog.retailer(wanted.retailer).id
-        yield _log.stream.in_(select(literal(log.ACCOUNTS) + account.c.account).where(own))
+        of_accounts = _log.stream.in_(select(literal(log.ACCOUNTS) + account.c.account).where(own))
+        yield of_accounts | _log.payload.contains(
+            f'"retailer":"{wanted.retailer}"', autoescape=True
+        )
     if wanted.customer:
         by_id = select(literal(log.ACCOUNTS) + holder.c.account).where(
             holder.c.customer == wanted.customer

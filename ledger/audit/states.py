@@ -1,6 +1,7 @@
 """Comparing an account's stored state, its snapshot too, with a replay."""
 
 from collections.abc import Iterator
+from datetime import date
 from operator import attrgetter
 from typing import Any
 
@@ -16,8 +17,12 @@ from projections.metering.periods import Metering
 from projections.money.allocation import allocate
 
 
-def state_faults(row: Any, account: Account, catalog: Catalog, reviewed: int) -> Iterator[str]:
-    """`reviewed` is the catalog version whose publications the bill run has taken in."""
+def state_faults(
+    row: Any, account: Account, catalog: Catalog, reviewed: int, latest: date
+) -> Iterator[str]:
+    """`reviewed` is the catalog version whose publications the bill run has taken in, and
+    `latest` the latest business date on which the account had an event.
+    """
     for name in ("version", "balance"):
         if getattr(row, name) != getattr(account, name):
             yield f"{name} is {getattr(row, name)}, and the log gives {getattr(account, name)}"
@@ -26,6 +31,8 @@ def state_faults(row: Any, account: Account, catalog: Catalog, reviewed: int) ->
         yield "the snapshot is not what the log gives"
     if row.held and row.next_work is None:
         yield "it is held, but no run would look at it"
+    if row.next_work and row.next_work > max(latest, account.last_fact_on):
+        yield f"its work is put off until {row.next_work}"
     awaited = any(r.retailer in (None, account.retailer) for r in catalog.reaches_since(reviewed))
     if row.next_work is None and not awaited:
         planned = plan(account, catalog, account.last_fact_on)

@@ -67,7 +67,7 @@ class _Verifier:
                     if digest := vars(stored.event).get("details_digest"):
                         digests[stored.stream, stored.version] = digest
                 if account := self._check_events(stream, rows):
-                    self._check_state(states.pop(account.id, None), account)
+                    self._check_state(states.pop(account.id, None), account, stream)
             for stray in states:
                 report(
                     self._result, "tables", f"account_state {stray}: the log has no such account."
@@ -109,13 +109,13 @@ class _Verifier:
             return None
         return account
 
-    def _check_state(self, row: Any, account: Account) -> None:
+    def _check_state(self, row: Any, account: Account, stream: list[log.StoredEvent]) -> None:
         self._result.accounts += 1
         self._balances += account.balance
         try:
-            catalog = self._catalogs.now
+            catalog, latest = self._catalogs.now, max(each.recorded_on for each in stream)
             faults = (
-                list(state_faults(row, account, catalog, self._reviewed))
+                list(state_faults(row, account, catalog, self._reviewed, latest))
                 if row
                 else ["it is missing"]
             )
@@ -146,7 +146,9 @@ class _Verifier:
 
     def _check_details(self, span: Span, digests: dict[tuple[str, int], str]) -> None:
         """Details may have been erased, but not changed."""
-        for row in self._stored(personal_details, span):
+        kept = self._stored(personal_details, span)
+        self._result.erased_details += len(digests.keys() - {(r.stream, r.version) for r in kept})
+        for row in kept:
             if SealedDetails(row.salt, row.details).digest != digests.get(
                 (row.stream, row.version)
             ):
@@ -157,9 +159,7 @@ class _Verifier:
 
     def check_totals(self) -> None:
         entry = journal_entry.c
-        posted = self._connection.scalar(
-            select(func.sum(entry.receivables + entry.customer_credit))
-        )
+        posted = self._connection.scalar(select(func.sum(entry.customer)))
         if (posted or 0) != self._balances:
             message = (
                 f"Receivables less credits are ¥{posted or 0:,}, "

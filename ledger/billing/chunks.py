@@ -65,11 +65,10 @@ def _bill(
     done, rows, events = BillRun(), Rows(), []
     # Each account becomes text and bytes before the next is read, while it is still in the cache.
     for before, planned in _plans(claimed, catalog, origin.today, connection):
-        stream, balance = log.account_stream(before.id), before.balance
+        stream = log.account_stream(before.id)
         for version, invoice in enumerate(planned.invoices, start=before.version + 1):
-            rows.add_account_event(before, version, invoice, balance, catalog)
+            rows.add_account_event(before, version, invoice, catalog)
             events.append(log.new_event(stream, version, invoice, origin))
-            balance += invoice.total
         rows.add_state(planned.account, planned.next_work, planned.held)
         report.add_plan(done, before.id, planned)
     if claim != "only-look":

@@ -37,15 +37,14 @@ def reached_by(connection: Connection, reaches: Iterable[Reach]) -> ColumnElemen
 
 
 def reviewed_version(connection: Connection) -> int:
-    version: int = connection.execute(select(billing_progress.c.catalog_version)).scalar_one()
-    return version
+    return connection.scalar(select(billing_progress.c.catalog_version)) or 0
 
 
 def take_in_publications(database: Database) -> None:
     """Give work to the accounts that new publications reach. Publishing itself only appends."""
     with database.transaction() as connection:
         # Held to the end, so that runs starting together do this once.
-        reviewed = connection.execute(select(billing_progress).with_for_update()).scalar_one()
+        reviewed = connection.scalar(select(billing_progress).with_for_update()) or 0
         catalog = database.catalog(connection)
         if reviewed == catalog.version:
             return

@@ -8,12 +8,11 @@ from sqlalchemy import false, func, or_, select
 from events.errors import Refused
 from events.store.log import Origin
 from ledger.billing import due, report
-from ledger.billing.chunks import plan_or_hold, sweep
+from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
 from ledger.billing.workers import Orders, in_workers
 from ledger.database.connection import Database
 from ledger.progress import Progress
-from ledger.recording.work import Work
 from ledger.session import Session
 from scheduler.history import recorded_run
 
@@ -42,7 +41,7 @@ def _bill(database: Database, origin: Origin, workers: int, progress: Progress |
     if workers > 1 and total:
         shared = in_workers(Orders(str(database.location), origin, started), workers)
     # What was skipped may have been locked for a payment, or by a worker that then died.
-    return _gathered(chain(shared, sweep(database, origin, which, "wait")), total, progress)
+    return gathered(chain(shared, sweep(database, origin, which, "wait")), total, progress)
 
 
 def dry_run(database: Database, origin: Origin, progress: Progress | None) -> BillRun:
@@ -52,28 +51,10 @@ def dry_run(database: Database, origin: Origin, progress: Progress | None) -> Bi
         now = connection.execute(select(func.clock_timestamp())).scalar_one()
         which = or_(due.has_work(origin.today, now), false() if reached is None else reached)
         total = due.count(connection, which)
-    return _gathered(sweep(database, origin, which, "only-look"), total, progress)
+    return gathered(sweep(database, origin, which, "only-look"), total, progress)
 
 
-def preview_accounts(work: Work) -> BillRun:
-    """What the next run would issue to the accounts that a command, not yet recorded, changes."""
-    run = BillRun()
-    for account in work.changed():
-        report.add_plan(run, account, plan_or_hold(work.whole(account), work.catalog, work.today))
-    return run
-
-
-def preview_publication(database: Database, origin: Origin, work: Work) -> BillRun:
-    """The same, for the accounts whose bills a publication reaches."""
-    with database.transaction() as connection:
-        reaches = work.catalog.reaches_since(database.catalog(connection).version)
-        reached = due.reached_by(connection, reaches)
-    if reached is None:
-        return BillRun()
-    return _gathered(sweep(database, origin, reached, "only-look", work.catalog), 0, None)
-
-
-def _gathered(chunks: Iterable[BillRun], total: int, progress: Progress | None) -> BillRun:
+def gathered(chunks: Iterable[BillRun], total: int, progress: Progress | None) -> BillRun:
     run = BillRun()
     for chunk in chunks:
         report.merge(run, chunk)

@@ -130,6 +130,10 @@ def diff(
 )
 def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
     """Check the hash chain, every issued bill, the read tables and the journal."""
+    if save_head and save_head.exists():
+        from ledger.audit.chain import read_anchor
+
+        read_anchor(save_head)  # Only a head may be replaced by one.
     with common.progress_bar("Verifying") as progress:
         result = common.open_ledger().audit.verify(against=against, progress=progress)
     if save_head and result.ok:
@@ -140,6 +144,8 @@ def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
     elif result.ok:
         checked = f"{counted(result.position, 'event')}, {counted(result.accounts, 'account')}"
         click.echo(f"Verified {checked} and {counted(result.invoices, 'invoice')}.")
+        if result.erased_details:
+            click.echo(f"Personal details erased: {counted(result.erased_details, 'record')}.")
         click.echo(f"The head at position {result.position} is {result.head}.")
     else:
         click.echo(

@@ -1,6 +1,7 @@
 """What every command shares: --db, --json, examples, and errors without a traceback."""
 
 import dataclasses
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -101,7 +102,12 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
 
 
 def print_rows(
-    rows: Iterable[object], fields: str, empty: str = "Nothing.", csv: Path | None = None
+    rows: Iterable[object],
+    fields: str,
+    empty: str = "Nothing.",
+    csv: Path | None = None,
+    *,
+    total: bool = False,
 ) -> None:
     """A table of the named fields. JSON and CSV have all of them."""
     if csv:
@@ -113,7 +119,17 @@ def print_rows(
 
         names = fields.split()
         cells = ([getattr(row, name.rstrip(">")) for name in names] for row in rows)
-        print_table([name.replace("_", " ").capitalize() for name in names], cells, empty=empty)
+        titles = [re.sub(r"(\d) (\d)", r"\1–\2", n.replace("_", " ")).capitalize() for n in names]
+        print_table(titles, _with_total(cells, names) if total else cells, empty=empty)
+
+
+def _with_total(rows: Iterable[list[Any]], names: list[str]) -> Iterator[list[Any]]:
+    sums: dict[int, Any] = {}
+    for row in rows:
+        yield row
+        sums = {i: sums.get(i, 0) + row[i] for i, name in enumerate(names) if name.endswith(">")}
+    if sums:
+        yield ["Total", *(sums.get(index) for index in range(1, len(names)))]
 
 
 def _save_csv(rows: Iterable[Any], names_if_empty: list[str], path: Path) -> None:
@@ -128,6 +144,8 @@ def _save_csv(rows: Iterable[Any], names_if_empty: list[str], path: Path) -> Non
         )
     if wants_json():
         print_json({"file": str(path)})
+    else:
+        click.echo(f"Wrote {path}.")
 
 
 def as_moment(text: str) -> int | datetime:

@@ -81,6 +81,11 @@ def overdue(retailer: str | None, csv: Path | None) -> None:
 @click.option("--job", help="Only this job's.")
 @click.option("--limit", type=click.IntRange(1, 10_000), default=20, show_default=True, metavar="N")
 def runs(job: str | None, limit: int) -> None:
-    """The latest runs. With --json, their counts, totals and held accounts too."""
-    fields = "job started_at finished_at host outcome error"
-    common.print_rows(common.open_ledger().runs(job, limit=limit), fields, "Nothing has run yet.")
+    """The latest runs. With --json, their held accounts too."""
+    found = common.open_ledger().runs(job, limit=limit)
+    if common.wants_json():
+        common.print_json_list(found)
+    else:
+        from ledger.cli.views.status import print_runs
+
+        print_runs(found)

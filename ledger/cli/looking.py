@@ -1,6 +1,7 @@
 """Commands that look at bills and accounts."""
 
 from datetime import date, datetime
+from pathlib import Path
 
 import click
 
@@ -11,11 +12,14 @@ from ledger.cli import common
 @click.option("--account", help="Only this account's.")
 @common.on_option
 @common.known_at_option
-def bills(account: str | None, on: date | None, known_at: int | datetime | None) -> None:
+@common.csv_option
+def bills(
+    account: str | None, on: date | None, known_at: int | datetime | None, csv: Path | None
+) -> None:
     """List invoices, and how each stands."""
     invoices = common.open_ledger().bills(account, on=on, known_at=known_at)
-    if common.wants_json():
-        common.print_json_list(invoices)
+    if csv or common.wants_json():
+        common.print_rows(invoices, "number account total", csv=csv)
     else:
         from ledger.cli.views.invoices import print_invoices
 

@@ -35,6 +35,7 @@ def _time_option(name: str, default: str, what: str) -> click.Option:
     ],
 )
 @common.workers_option
+@click.option("--against", multiple=True, metavar="FILE", help="A saved head for verify to check.")
 @click.option(
     "--poll-seconds",
     type=click.IntRange(1, 3600),
@@ -48,6 +49,7 @@ def schedule(
     checks_at: str | None,
     verify_at: str | None,
     workers: int,
+    against: tuple[str, ...],
     poll_seconds: int,
 ) -> None:
     """Run billing, the daily checks and a weekly verify, until stopped.
@@ -62,7 +64,7 @@ def schedule(
 
     log_to_standard_error()
     with closing(Session(common.given_db(), None, None, "scheduler", create=False)) as session:
-        to_run = jobs(session, bill_at, checks_at, verify_at, workers)
+        to_run = jobs(session, bill_at, checks_at, verify_at, workers, against)
         scheduler = Scheduler(session.database.session, to_run, poll_seconds)
         for stop_signal in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop_signal, lambda *_: scheduler.stop())

@@ -3,14 +3,17 @@
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from events.errors import Refused
-from ledger.billing.report import BillRun
 from ledger.cli import common
 from ledger.explain.words import counted
 from ledger.recording.decision import Outcome
+
+if TYPE_CHECKING:
+    from ledger.billing.preview import Preview
 
 _DUPLICATES_SHOWN = 20
 
@@ -31,21 +34,20 @@ def print_outcome(outcome: Outcome) -> None:
         click.echo("\n".join([outcome.message, *_notes(outcome)]))
 
 
-def print_dry_run(outcome: Outcome, next_run: BillRun) -> None:
+def print_dry_run(outcome: Outcome, preview: "Preview") -> None:
     if common.wants_json():
-        common.print_json(asdict(outcome) | {"next_run": next_run})
+        common.print_json(asdict(outcome) | {"preview": preview})
         return
     click.echo("Dry run, and nothing is recorded. It would say:")
     print_outcome(outcome)
-    if next_run.issued or next_run.corrected or next_run.held:
-        from ledger.cli.views.runs import print_run
+    from ledger.cli.views.runs import print_preview
 
-        print_run(next_run, "\nThe next run, for the accounts affected")
+    print_preview(preview)
 
 
-def confirm_corrections(preview: BillRun, *, ask: bool) -> None:
+def confirm_corrections(preview: "Preview", *, ask: bool) -> None:
     """Show the issued bills that a publication would change, and ask whether to go on."""
-    if not preview.corrected:
+    if not preview.next_run.corrected:
         return
     from ledger.cli.views.runs import print_corrections
 

@@ -1,5 +1,6 @@
 """Accounting reports."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from pathlib import Path
@@ -17,6 +18,24 @@ def report() -> None:
     """Report the trial balance, journal, sales, subsidy, ageing or contracts."""
 
 
+def _month(text: str) -> str:
+    if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text):
+        raise ValueError(f"{text!r} is not a month such as 2026-04")
+    return text
+
+
+def _print_scope(
+    closed: dict[str, str], first: str | None, last: str | None, retailer: str | None
+) -> None:
+    click.echo(
+        f"{retailer or 'All retailers'}, posted from {first or 'the start'} to {last or 'now'}."
+    )
+    through = [
+        f"{each} through {month}" for each, month in closed.items() if retailer in (None, each)
+    ]
+    click.echo(f"Closed: {', '.join(through) or 'no month'}.\n")
+
+
 def _monthly(name: str, fields: str, about: str) -> None:
     """A report from the journal, over a range of months."""
 
@@ -28,9 +47,9 @@ def _monthly(name: str, fields: str, about: str) -> None:
             f"report {name} --from 2026-04 --to 2027-03 --csv year.csv",
         ],
     )
-    @click.option("--month", metavar="MONTH", help="One month.")
-    @click.option("--from", "first", metavar="MONTH")
-    @click.option("--to", "last", metavar="MONTH")
+    @click.option("--month", type=_month, metavar="MONTH", help="One month.")
+    @click.option("--from", "first", type=_month, metavar="MONTH")
+    @click.option("--to", "last", type=_month, metavar="MONTH")
     @common.retailer_option
     @common.known_at_option
     @common.csv_option
@@ -39,11 +58,12 @@ def _monthly(name: str, fields: str, about: str) -> None:
     ) -> None:
         if month and (first or last):
             raise click.UsageError("Give --month, or --from and --to.")
-        ask: Callable[..., Iterable[object]] = getattr(
-            common.open_ledger().audit, name.replace("-", "_")
-        )
+        audit = common.open_ledger().audit
+        ask: Callable[..., Iterable[object]] = getattr(audit, name.replace("-", "_"))
         rows = ask(first_month=month or first, last_month=month or last, **rest)
-        common.print_rows(rows, fields, "Nothing was posted.", csv)
+        if not (csv or common.wants_json()):
+            _print_scope(audit.closed_through(), month or first, month or last, rest["retailer"])
+        common.print_rows(rows, fields, "Nothing was posted.", csv, total=True)
 
 
 _monthly(
@@ -51,12 +71,10 @@ _monthly(
     "heading opening> debit> credit> closing>",
     "The trial balance (試算表). A debit balance is positive.",
 )
-_monthly(
-    "journal", "posted_on position> stream heading debit> credit>", "The journal's lines (仕訳)."
-)
+_monthly("journal", "posted_on reference heading debit> credit>", "The journal's lines (仕訳).")
 _monthly(
     "sales",
-    "month tariff invoices> usage> sales> late_fees> tax> total>",
+    "month tariff sales> late_fees> tax>",
     "Sales and tax by month and tariff.",
 )
 _monthly(
@@ -68,7 +86,10 @@ _monthly(
 
 @report.command(examples=["report ageing", "report ageing --month 2026-05 --csv may.csv"])
 @click.option(
-    "--month", metavar="MONTH", help="At its end; for a closed month, as known at the close."
+    "--month",
+    type=_month,
+    metavar="MONTH",
+    help="At its end; for a closed month, as known at the close.",
 )
 @common.on_option
 @common.retailer_option
@@ -87,7 +108,7 @@ def ageing(
         else audit.ageing(retailer, on=on, known_at=known_at)
     )
     fields = "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit> balance>"
-    common.print_rows(rows, fields, "No account has a balance.", csv)
+    common.print_rows(rows, fields, "No account has a balance.", csv, total=True)
 
 
 @report.command(examples=["report contracts --on 2026-05-31"])

@@ -6,6 +6,7 @@ from datetime import datetime
 from sqlalchemy import select
 
 from events.accounts import SubsidyEligibilityChanged
+from events.base import Event
 from events.contracts import ChangeWithdrawn, ContractAgreed, SupplyCancelled
 from events.errors import LedgerError, Refused
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
@@ -38,8 +39,8 @@ from projections.tables.schema import invoice as invoice_table
 
 # What can cause an amendment without being an input to it.
 _UNDOING = (
-    ReadVoided, InterruptionVoided, PaymentUnassigned, ChangeWithdrawn, ContractAgreed,
-    SupplyCancelled, SubsidyEligibilityChanged,
+    ReadVoided, InterruptionVoided, ChangeWithdrawn, ContractAgreed, SupplyCancelled,
+    SubsidyEligibilityChanged,
 )  # fmt: skip
 
 
@@ -225,27 +226,27 @@ class _Explainer:
         self._fees_on.add(standing.debt.invoice)
 
     def _sources(self) -> list[Source]:
-        cited = [
-            stored
-            for stored in log.read(self._moment.connection, [log.CATALOG])
-            if stored.version in self._catalog_versions
-        ]
-        amends = self._invoice.corrects is not None
-        numbers = {getattr(each.event, "number", None): each.version for each in self._history}
-        since, issued = numbers.get(self._invoice.corrects, 0), self._at_issue.version
+        catalog = log.read(self._moment.connection, [log.CATALOG])
+        cited = [stored for stored in catalog if stored.version in self._catalog_versions]
+        amended = False
         for stored in self._history:
             event = stored.event
-            if (
-                stored.version in self._versions
-                or (
-                    isinstance(event, PaymentAssigned | CreditCarriedOver)
-                    and event.payment in self._payments
-                )
-                or (isinstance(event, FeeWaived | WrittenOff) and event.invoice in self._fees_on)
-                or (amends and since < stored.version < issued and isinstance(event, _UNDOING))
-            ):
+            is_amended = isinstance(event, InvoiceIssued) and event.number == self._invoice.corrects
+            in_between = amended and stored.version < self._at_issue.version
+            if is_amended or stored.version in self._versions or self._bears_on(event, in_between):
                 cited.append(stored)
+            amended |= is_amended
         return [
             Source(each.position, describe(each.event), each.recorded_at, each.actor, each.source)
             for each in sorted(cited, key=lambda each: each.position)
         ]
+
+    def _bears_on(self, event: Event, since_the_amended_bill: bool) -> bool:
+        match event:
+            case PaymentAssigned() | CreditCarriedOver():
+                return event.payment in self._payments
+            case FeeWaived() | WrittenOff():
+                return event.invoice in self._fees_on
+            case PaymentUnassigned():
+                return since_the_amended_bill and bool(self._invoice.fees)
+        return since_the_amended_bill and isinstance(event, _UNDOING)

@@ -1,6 +1,6 @@
 """The jobs that the scheduler is handed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from ledger.audit.api import Audit
@@ -22,6 +22,7 @@ def jobs(
     checks_at: str | None,
     verify_at: str | None,
     workers: int,
+    saved_heads: Sequence[str],
 ) -> list[Job]:
     """A time of None leaves those jobs out."""
     session.origin()  # Refuses a rehearsal date on a real ledger now, and not every night.
@@ -31,7 +32,11 @@ def jobs(
             (name, checks_at, partial(_run_check, session, name, check))
             for name, check in _CHECKS.items()
         ),
-        ("verify", verify_at, lambda pause: Audit(session).verify(progress=pause)),
+        (
+            "verify",
+            verify_at,
+            lambda pause: Audit(session).verify(against=saved_heads, progress=pause),
+        ),
     ]
     return [Job(name, timing, work) for name, timing, work in timed if timing]
 

@@ -49,7 +49,9 @@ def status(now: Moment) -> Status:
         last = next(iter(history.runs(connection, name, 1)), None)
         jobs.append(JobStatus(name, timing, last, next_at))
 
-    attention = ["No scheduler is running."] if upcoming and not leads else []
+    attention = (
+        ["Jobs are scheduled, and no scheduler is running."] if upcoming and not leads else []
+    )
     busy = any(job.last and job.last.outcome == "running" for job in jobs)
     for job in jobs:
         if job.last and job.last.outcome in ("failed", "interrupted"):

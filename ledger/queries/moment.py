@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
 from events.store import log
@@ -17,6 +17,7 @@ from projections.catalog import Catalog, evolve
 from projections.tables.schema import account as account_table
 
 _PAGE = 1000
+_CLOCKS_DIFFER = timedelta(seconds=5)
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,11 @@ def moment(
 
 
 def _position_at(connection: Connection, time: datetime) -> int:
+    if time > connection.execute(select(func.clock_timestamp())).scalar_one() + _CLOCKS_DIFFER:
+        raise Refused(
+            f"{time:%Y-%m-%d %H:%M} has not come, so what is known by then can still change. "
+            "For a business date, use --on."
+        )
     position = log.position_at(connection, time)
     if position == log.head_position(connection):
         log.wait_for_writers(connection)

@@ -57,6 +57,10 @@ class Work:
             self._loaded[account_id].account = fold.replay(self.events(account_id))
         return self.recent(account_id)
 
+    def as_stored(self, account_id: str) -> Account | None:
+        """Before these commands."""
+        return next(accounts.replayed(self._connection, [account_id]), None)
+
     def events(self, account_id: str) -> list[Event]:
         self.recent(account_id)
         stored = log.read(self._connection, [log.account_stream(account_id)])
@@ -99,15 +103,15 @@ class Work:
         if decision.details:
             self._details[stream, after.details_version] = (*decision.details, identity.fact)
             identity = log.Identity(identity.key)
-        for event, before, state in zip(decision.events, states, states[1:], strict=False):
+        for event, state in zip(decision.events, states[1:], strict=True):
             if isinstance(event, PaymentReceived | PaymentReversed):
                 version = 1 if isinstance(event, PaymentReceived) else 2
                 place = log.payment_stream(event.payment), version
                 self._rows.add_payment_event(version, event, self.catalog)
             else:
                 assert state is not None
-                place, balance = (stream, state.version), before.balance if before else 0
-                self._rows.add_account_event(state, state.version, event, balance, self.catalog)
+                place = stream, state.version
+                self._rows.add_account_event(state, state.version, event, self.catalog)
                 self._pending[account_id].append(event)
             self._events.append(log.new_event(*place, event, origin, identity))
             identity = log.NO_IDENTITY

@@ -44,12 +44,11 @@ class Rows:
         self._cancelled: dict[str, str] = {}
 
     def add_account_event(
-        self, account: Account, version: int, event: Event, balance: int, catalog: Catalog
+        self, account: Account, version: int, event: Event, catalog: Catalog
     ) -> None:
-        """`balance` is the account's balance before the event."""
         retailer = account.retailer
         posted_on = catalog.posting_day(retailer, event.on)
-        if entry := journal.entry(event, balance):
+        if entry := journal.entry(event):
             self._entries.append((account_stream(account.id), version, retailer, posted_on, *entry))
         if isinstance(event, InvoiceIssued):
             tariff = catalog.published_tariffs[event.tariff_version].id
@@ -73,7 +72,7 @@ class Rows:
     def add_payment_event(
         self, version: int, event: PaymentReceived | PaymentReversed, catalog: Catalog
     ) -> None:
-        posted_on, entry = catalog.posting_day(event.retailer, event.on), journal.entry(event, 0)
+        posted_on, entry = catalog.posting_day(event.retailer, event.on), journal.entry(event)
         assert entry is not None
         stream = payment_stream(event.payment)
         self._entries.append((stream, version, event.retailer, posted_on, *entry))

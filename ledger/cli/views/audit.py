@@ -14,7 +14,7 @@ def _what(entry: Entry) -> Text:
     late = f" ({entry.days_late} days later)" if entry.days_late > 1 else ""
     recorded = f"{entry.recorded_at.astimezone(JAPAN):%Y-%m-%d %H:%M} JST{late}"
     return Text.assemble(
-        entry.what, (f"\n  {recorded}, by {entry.actor}, from {entry.source}", "dim")
+        entry.what, (f"\n{recorded}, by {entry.actor}, from {entry.source}", "dim")
     )
 
 
@@ -23,7 +23,7 @@ def print_entries(entries: Iterable[Entry], *, with_account: bool, indent: int =
         [str(e.position), e.on, *([e.account] if with_account else []), _what(e)] for e in entries
     )
     headers = [
-        "No.>",
+        "Position>",
         "Date",
         *(["Account"] if with_account else []),
         "What, and how it was recorded",
@@ -35,7 +35,7 @@ def print_diffs(diffs: Iterable[AccountDiff]) -> None:
     changed = False
     for each in diffs:
         heading(f"Account {each.account}")
-        rows = ([change.what, change.before, change.after] for change in each.changes)
+        rows = ([c.what.replace("_", " "), c.before, c.after] for c in each.changes)
         print_table(["What", "Before", "After"], rows, empty="No figure changed.", indent=2)
         say("")
         print_entries(each.causes, with_account=False, indent=2)

@@ -58,7 +58,7 @@ def print_explanation(explanation: "Explanation") -> None:
         ]
         for each in explanation.events
     ]
-    print_table(["No.>", "What", "Recorded (JST)", "By, from"], rows, indent=2)
+    print_table(["Position>", "What", "Recorded (JST)", "By, from"], rows, indent=2)
 
 
 def print_quote(quote: "Quote") -> None:

@@ -1,5 +1,6 @@
 """What a bill run did."""
 
+from ledger.billing.preview import Preview
 from ledger.billing.report import BillRun, IssuedInvoice
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.explain.words import counted, yen
@@ -42,7 +43,37 @@ def print_run(run: BillRun, title: str) -> None:
             say(f"  and {run.held - len(rows):,} more: see `gas-ledger list held`")
 
 
-def print_corrections(preview: BillRun, to_stderr: bool) -> None:
-    count = counted(preview.corrected, "correction")
+def _print_pending(preview: Preview, to_stderr: bool = False) -> None:
+    if preview.pending:
+        own = yen(preview.next_run.total - preview.pending)
+        say(
+            f"\n{yen(preview.pending)} would be issued anyway, so this makes {own}.",
+            to_stderr=to_stderr,
+        )
+
+
+def print_preview(preview: Preview) -> None:
+    rows = [
+        [
+            e.account,
+            f"{yen(e.balance_before)} → {yen(e.balance_after)}",
+            f"{yen(e.fees_before)} → {yen(e.fees_after)}",
+        ]
+        for e in preview.accounts
+        if (e.balance_before, e.fees_before) != (e.balance_after, e.fees_after)
+    ]
+    if rows:
+        heading("After the next run, without it → with it")
+        print_table(["Account", "Balance>", "Late fees still to come>"], rows, indent=2)
+    run = preview.next_run
+    if run.issued or run.corrected or run.held:
+        print_run(run, "\nThe next run, for the accounts affected")
+        _print_pending(preview)
+
+
+def print_corrections(preview: Preview, to_stderr: bool) -> None:
+    run = preview.next_run
+    count = counted(run.corrected, "correction")
     say(f"This changes issued bills. The next run would issue {count}:", to_stderr=to_stderr)
-    _print_invoices(preview.corrections, preview.corrected, to_stderr)
+    _print_invoices(run.corrections, run.corrected, to_stderr)
+    _print_pending(preview, to_stderr)

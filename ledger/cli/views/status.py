@@ -8,6 +8,7 @@ _SHOWN = (
     "issued",
     "corrected",
     "held",
+    "total",
     "windows_missing",
     "invoices",
     "unpaid",
@@ -16,7 +17,7 @@ _SHOWN = (
 )
 
 
-def _result(run: Run) -> str:
+def result(run: Run) -> str:
     summary = run.summary or {}
     counts = [f"{name.replace('_', ' ')} {summary[name]:,}" for name in _SHOWN if name in summary]
     return ", ".join([run.outcome, *counts])
@@ -29,7 +30,7 @@ def print_status(status: Status) -> None:
         [
             job.job,
             job.last and job.last.started_at,
-            _result(job.last) if job.last else "never run",
+            result(job.last) if job.last else "never run",
             job.next_at,
         ]
         for job in status.jobs
@@ -38,3 +39,11 @@ def print_status(status: Status) -> None:
     heading("Needs attention" if status.attention else "Nothing needs attention.")
     for line in status.attention:
         say(f"  {line}", "yellow")
+
+
+def print_runs(runs: list[Run]) -> None:
+    rows = (
+        [run.job, run.started_at, run.host, "\n".join(filter(None, [result(run), run.error]))]
+        for run in runs
+    )
+    print_table(["Job", "Started (JST)", "Host", "Result"], rows, empty="Nothing has run yet.")

@@ -161,7 +161,7 @@ def set_retailer(command: SetRetailer, work: Work) -> Decision:
 def close_month(command: CloseMonth, work: Work) -> Decision:
     retailer, end = work.catalog.retailer(command.retailer).id, last_day(command.month)
     if work.catalog.posting_day(retailer, end) > end:
-        return DUPLICATE
+        return Decision(f"{retailer}'s books are closed through {command.month} already.")
     if end >= work.today:
         raise Refused(f"{command.month} runs to {end}, so it cannot be closed on {work.today}.")
     event = MonthClosed(on=work.today, retailer=retailer, month=command.month)

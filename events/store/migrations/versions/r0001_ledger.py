@@ -129,16 +129,15 @@ CREATE TABLE journal_entry (
     retailer text NOT NULL,
     posted_on date NOT NULL,
     cash bigint NOT NULL,
-    receivables bigint NOT NULL,
+    customer bigint NOT NULL,
     suspense bigint NOT NULL,
-    customer_credit bigint NOT NULL,
     consumption_tax bigint NOT NULL,
     opening_balances bigint NOT NULL,
     sales bigint NOT NULL,
     late_fees bigint NOT NULL,
     bad_debts bigint NOT NULL,
     PRIMARY KEY (stream, version),
-    CONSTRAINT balanced CHECK (cash + receivables + suspense + customer_credit + consumption_tax
+    CONSTRAINT balanced CHECK (cash + customer + suspense + consumption_tax
         + opening_balances + sales + late_fees + bad_debts = 0)
 );
 
