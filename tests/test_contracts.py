@@ -268,7 +268,8 @@ def test_an_objection_ends_the_contract_with_its_term_and_brings_no_restriction(
 
 
 @pytest.mark.parametrize(
-    ("tariff", "reason"), [(TATEBAYASHI, "no-equipment"), (SAKATA, "refused-entry")]
+    ("tariff", "reason"),
+    [(TATEBAYASHI, "no-equipment"), (SAKATA, "refused-entry"), (SAKATA, "no-equipment")],
 )
 def test_the_retailer_can_move_a_customer_to_the_general_tariff(books, tariff, reason):
     books.start(tariff, "2026-04-15")
@@ -289,6 +290,13 @@ def test_the_retailer_ends_a_contract_only_on_the_tariffs_own_grounds(books):
             books.on(do, "2026-06-11", reason=reason)
     books.on("cancel", "2026-06-11", "N", reason="breach", reading=0)
     assert books.contracts("ended", "N") == [("breach",)]
+
+
+@pytest.mark.parametrize("reason", ["agreement", "retailer-breach", "other-retailer"])
+def test_niigata_minami_can_end_within_the_term(books, reason):
+    books.start(NIIGATA, "2026-04-15")
+    books.on("cancel", "2026-06-30", reason=reason, reading=0)
+    assert books.contracts("end ended") == [("2026-06-30", reason)]
 
 
 def test_a_name_changes_and_the_earlier_one_is_still_known(books):
@@ -437,6 +445,20 @@ class TestRevisions:
         run = books.bill()
         assert run.issued == priced
         assert priced or "No published version" in run.held_accounts[0].reason
+
+    def test_contract_rules_change_on_the_versions_own_day(self, books):
+        books.start(TOKYO, "2026-10-15")
+        later = {"period_start": "2027-04-01", "continuing_after_next_read": True}
+        books.revise(TOKYO, applies_from=later, contract={"transfer_needs_consent": False})
+        with pytest.raises(Refused, match="written consent"):
+            books.on("transfer", "2027-03-31", customer="C2", name="見本")
+        assert books.on("transfer", "2027-04-01", customer="C2", name="見本").outcome == "recorded"
+
+    def test_a_term_renews_by_the_version_then_in_force(self, books):
+        books.start(TOCHIGI, "2026-04-15")
+        later = {"applies_from": {"period_end": "2027-01-01"}}
+        books.revise(TOCHIGI, contract={"term": {"renewal_months": 24}}, **later)
+        assert [end for _, end in terms(books, "2027-05-01")] == ["2027-04-10", "2029-04-10"]
 
     def test_a_new_customer_comes_under_it_from_its_first_day(self, books):
         books.prices(AT_BASE[TOKYO])

@@ -21,8 +21,8 @@ from events.tariff.rates import (
 from events.values import Flag, Id, Note, Text, Value
 
 RuleName = Literal[
-    "version", "usage", "estimate", "cycle", "season", "table", "low_usage_table", "window",
-    "average", "variation", "unit_rate", "subsidy", "basic", "proration", "charge",
+    "version", "usage", "decimals", "estimate", "cycle", "season", "table", "low_usage_table",
+    "window", "average", "variation", "unit_rate", "subsidy", "basic", "proration", "charge",
     "charge_rounding", "tax", "obligation", "early_deadline", "due", "holidays", "late_charge",
     "late_charge_rounding", "interest", "grace", "part_payments", "late_debit", "allocation",
     "carry", "corrections", "plans", "conditions", "closed", "arrears", "reapplication",

@@ -8,7 +8,8 @@ import click
 from msgspec import json
 
 from events.values import parse_day
-from ledger.cli import common
+from ledger.cli import common, options
+from ledger.cli.rows import print_rows
 from ledger.explain.words import counted
 from ledger.files.output import replacing
 
@@ -26,7 +27,7 @@ def _print_entries(
     wanted = {name: value for name, value in wanted.items() if value is not None}
     audit = common.open_ledger().audit
     if csv or common.wants_json():
-        common.print_rows(audit.search(known_at=known_at, **wanted), "position on what", csv=csv)
+        print_rows(audit.search(known_at=known_at, **wanted), "position on what", csv=csv)
         return
     from ledger.cli.views.audit import print_entries
 
@@ -41,8 +42,8 @@ def _print_entries(
 @click.argument("account")
 @_after_option
 @_limit_option
-@common.known_at_option
-@common.csv_option
+@options.known_at
+@options.csv
 def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
     """Show an account's events in plain words, with who recorded each, when and from what."""
     _print_entries(wanted, known_at, csv)
@@ -62,7 +63,7 @@ def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | N
 @click.option("--max", "max_amount", metavar="YEN")
 @click.option("--customer", help="A customer's id, or part of a name or its kana.")
 @click.option("--account")
-@common.retailer_option
+@options.retailer
 @click.option(
     "--recorded-late",
     "recorded_late_days",
@@ -71,8 +72,8 @@ def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | N
 )
 @_after_option
 @_limit_option
-@common.known_at_option
-@common.csv_option
+@options.known_at
+@options.csv
 def search(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
     """Search events, bills or payments by date, amount and customer together."""
     _print_entries(wanted, known_at, csv)
@@ -85,14 +86,14 @@ def search(known_at: int | datetime | None, csv: Path | None, **wanted: str | No
 @click.option(
     "--from",
     "from_known_at",
-    type=common.as_moment,
+    type=options.as_moment,
     metavar="POSITION|TIME",
     help="As known then...",
 )
 @click.option(
     "--to",
     "to_known_at",
-    type=common.as_moment,
+    type=options.as_moment,
     metavar="POSITION|TIME",
     help="...against as known then. Default: now.",
 )

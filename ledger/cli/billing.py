@@ -2,11 +2,11 @@
 
 import click
 
-from ledger.cli import common
+from ledger.cli import common, options
 
 
 @click.command(cls=common.Command, examples=["bill", "bill --dry-run", "bill --workers 4"])
-@common.workers_option
+@options.workers
 @click.option("--dry-run", is_flag=True, help="Show what would be issued.")
 def bill(workers: int, dry_run: bool) -> None:
     """Issue all that is due by the business date.

@@ -1,20 +1,15 @@
 """What every command shares: --db, --json, examples, and errors without a traceback."""
 
-import dataclasses
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from itertools import chain, islice
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 from msgspec import json
 
 from events.errors import LedgerError
-from events.values import Value, parse_day
+from events.values import Value
 from ledger.progress import Progress
 
 if TYPE_CHECKING:
@@ -99,82 +94,3 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
     with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def print_rows(
-    rows: Iterable[object],
-    fields: str,
-    empty: str = "Nothing.",
-    csv: Path | None = None,
-    *,
-    total: bool = False,
-) -> None:
-    """A table of the named fields. JSON and CSV have all of them."""
-    if csv:
-        _save_csv(rows, fields.replace(">", "").split(), csv)
-    elif wants_json():
-        print_json_list(rows)
-    else:
-        from ledger.cli.views.terminal import print_table
-
-        names = fields.split()
-        cells = ([getattr(row, name.rstrip(">")) for name in names] for row in rows)
-        titles = [re.sub(r"(\d) (\d)", r"\1–\2", n.replace("_", " ")).capitalize() for n in names]
-        print_table(titles, _with_total(cells, names) if total else cells, empty=empty)
-
-
-def _with_total(rows: Iterable[list[Any]], names: list[str]) -> Iterator[list[Any]]:
-    sums: dict[int, Any] = {}
-    for row in rows:
-        yield row
-        sums = {i: sums.get(i, 0) + row[i] for i, name in enumerate(names) if name.endswith(">")}
-    if sums:
-        yield ["Total", *(sums.get(index) for index in range(1, len(names)))]
-
-
-def _save_csv(rows: Iterable[Any], names_if_empty: list[str], path: Path) -> None:
-    from ledger.files.output import replacing, write_csv
-
-    remaining = iter(rows)
-    first = list(islice(remaining, 1))
-    names = [field.name for field in dataclasses.fields(first[0])] if first else names_if_empty
-    with replacing(path) as file:
-        write_csv(
-            file, names, ([getattr(row, n) for n in names] for row in chain(first, remaining))
-        )
-    if wants_json():
-        print_json({"file": str(path)})
-    else:
-        click.echo(f"Wrote {path}.")
-
-
-def as_moment(text: str) -> int | datetime:
-    if text.isascii() and text.isdigit():
-        return int(text)
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError(
-            f"{text!r} is neither a position nor a time such as 2026-06-01T09:00"
-        ) from None
-    parse_day(moment.date())
-    is_whole_day = len(text) <= len("2026-06-01")
-    return datetime.combine(moment, datetime.max.time()) if is_whole_day else moment
-
-
-known_at_option = click.option(
-    "--known-at",
-    type=as_moment,
-    metavar="POSITION|TIME",
-    help="As known at a position in the log, or a time (in Japan, unless it gives an offset).",
-)
-on_option = click.option(
-    "--on", type=parse_day, metavar="DATE", help="Leave out facts dated after this day."
-)
-retailer_option = click.option("--retailer", metavar="ID", help="Only this retailer's.")
-csv_option = click.option(
-    "--csv", type=click.Path(path_type=Path, dir_okay=False), help="Write a CSV file."
-)
-workers_option = click.option(
-    "--workers", type=click.IntRange(1, 64), default=1, metavar="N", help="Processes to bill with."
-)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from ledger.cli import common
+from ledger.cli import common, options
+from ledger.cli.rows import print_rows
 
 
 @click.group("list", cls=common.Group)
@@ -13,27 +14,25 @@ def lists() -> None:
 
 
 @lists.command(examples=["list held"])
-@common.retailer_option
-@common.csv_option
+@options.retailer
+@options.csv
 def held(retailer: str | None, csv: Path | None) -> None:
     """The accounts that the last bill run held, and why."""
-    common.print_rows(
-        common.open_ledger().held(retailer), "account reason", "No account is held.", csv
-    )
+    print_rows(common.open_ledger().held(retailer), "account reason", "No account is held.", csv)
 
 
 @lists.command("missing-reads", examples=["list missing-reads --retailer tochigi-gas"])
-@common.retailer_option
-@common.csv_option
+@options.retailer
+@options.csv
 def missing_reads(retailer: str | None, csv: Path | None) -> None:
     """Reads that were due before the business date."""
     missing = common.open_ledger().missing_reads(retailer)
-    common.print_rows(missing, "account due_on kind", "No read is missing.", csv)
+    print_rows(missing, "account due_on kind", "No read is missing.", csv)
 
 
 @lists.command("ending-terms", examples=["list ending-terms --within 90"])
-@common.retailer_option
-@common.csv_option
+@options.retailer
+@options.csv
 @click.option(
     "--within",
     type=click.IntRange(0, 3660),
@@ -45,18 +44,18 @@ def missing_reads(retailer: str | None, csv: Path | None) -> None:
 def ending_terms(retailer: str | None, csv: Path | None, within: int) -> None:
     """Contract terms that end soon."""
     ending = common.open_ledger().ending_terms(retailer, within_days=within)
-    common.print_rows(
+    print_rows(
         ending, "account tariff plan term_end renews", f"No term ends within {within} days.", csv
     )
 
 
 @lists.command(examples=["list restrictions"])
-@common.retailer_option
-@common.csv_option
+@options.retailer
+@options.csv
 def restrictions(retailer: str | None, csv: Path | None) -> None:
     """Reapplication restrictions in force."""
     fields = "account customer premises tariff left_on reapply_from"
-    common.print_rows(
+    print_rows(
         common.open_ledger().restrictions(retailer), fields, "No restriction is in force.", csv
     )
 
@@ -65,16 +64,16 @@ def restrictions(retailer: str | None, csv: Path | None) -> None:
 def retailers() -> None:
     """The ledger's retailers. With --json, their settings too."""
     fields = "id name registration_number address"
-    common.print_rows(common.open_ledger().retailers(), fields, "The ledger has no retailer yet.")
+    print_rows(common.open_ledger().retailers(), fields, "The ledger has no retailer yet.")
 
 
 @lists.command(examples=["list overdue --csv overdue.csv"])
-@common.retailer_option
-@common.csv_option
+@options.retailer
+@options.csv
 def overdue(retailer: str | None, csv: Path | None) -> None:
     """Invoices unpaid past their due date, with the fee if paid today."""
     fields = "account number due days_overdue> unpaid> fee_to_date>"
-    common.print_rows(common.open_ledger().overdue(retailer), fields, "Nothing is overdue.", csv)
+    print_rows(common.open_ledger().overdue(retailer), fields, "Nothing is overdue.", csv)
 
 
 @lists.command(examples=["list runs --job bill --json"])

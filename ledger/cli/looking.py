@@ -5,21 +5,22 @@ from pathlib import Path
 
 import click
 
-from ledger.cli import common
+from ledger.cli import common, options
+from ledger.cli.rows import print_rows
 
 
 @click.command(cls=common.Command, examples=["bills --account 1001", "bills --known-at 120 --json"])
 @click.option("--account", help="Only this account's.")
-@common.on_option
-@common.known_at_option
-@common.csv_option
+@options.on
+@options.known_at
+@options.csv
 def bills(
     account: str | None, on: date | None, known_at: int | datetime | None, csv: Path | None
 ) -> None:
     """List invoices, and how each stands."""
     invoices = common.open_ledger().bills(account, on=on, known_at=known_at)
     if csv or common.wants_json():
-        common.print_rows(invoices, "number account total", csv=csv)
+        print_rows(invoices, "number account total", csv=csv)
     else:
         from ledger.cli.views.invoices import print_invoices
 
@@ -33,8 +34,8 @@ def account() -> None:
 
 @account.command(examples=["account show 1001", "account show 1001 --on 2026-06-30"])
 @click.argument("account")
-@common.on_option
-@common.known_at_option
+@options.on
+@options.known_at
 def show(account: str, on: date | None, known_at: int | datetime | None) -> None:
     """Show an account's holder, contracts, readings, invoices, payments and balance."""
     summary = common.open_ledger().account(account, on=on, known_at=known_at)
@@ -48,7 +49,7 @@ def show(account: str, on: date | None, known_at: int | datetime | None) -> None
 
 @click.command(cls=common.Command, examples=["explain 0000001001000001"])
 @click.argument("number")
-@common.known_at_option
+@options.known_at
 def explain(number: str, known_at: int | datetime | None) -> None:
     """Show an invoice step by step, with its clauses, assumptions and events."""
     explanation = common.open_ledger().explain(number, known_at=known_at)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import click
 
-from ledger.cli import common
+from ledger.cli import common, options
 
 
 def _timing(text: str) -> str | None:
@@ -34,7 +34,7 @@ def _time_option(name: str, default: str, what: str) -> click.Option:
         _time_option("verify", "sun 03:00", "Verifying the whole ledger."),
     ],
 )
-@common.workers_option
+@options.workers
 @click.option("--against", multiple=True, metavar="FILE", help="A saved head for verify to check.")
 @click.option(
     "--poll-seconds",

@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from ledger.cli import common
+from ledger.cli import common, options
+from ledger.cli.rows import print_rows
 
 _KnownAt = int | datetime | None
 
@@ -50,9 +51,9 @@ def _monthly(name: str, fields: str, about: str) -> None:
     @click.option("--month", type=_month, metavar="MONTH", help="One month.")
     @click.option("--from", "first", type=_month, metavar="MONTH")
     @click.option("--to", "last", type=_month, metavar="MONTH")
-    @common.retailer_option
-    @common.known_at_option
-    @common.csv_option
+    @options.retailer
+    @options.known_at
+    @options.csv
     def run(
         month: str | None, first: str | None, last: str | None, csv: Path | None, **rest: Any
     ) -> None:
@@ -63,7 +64,7 @@ def _monthly(name: str, fields: str, about: str) -> None:
         rows = ask(first_month=month or first, last_month=month or last, **rest)
         if not (csv or common.wants_json()):
             _print_scope(audit.closed_through(), month or first, month or last, rest["retailer"])
-        common.print_rows(rows, fields, "Nothing was posted.", csv, total=True)
+        print_rows(rows, fields, "Nothing was posted.", csv, total=True)
 
 
 _monthly(
@@ -91,10 +92,10 @@ _monthly(
     metavar="MONTH",
     help="At its end; for a closed month, as known at the close.",
 )
-@common.on_option
-@common.retailer_option
-@common.known_at_option
-@common.csv_option
+@options.on
+@options.retailer
+@options.known_at
+@options.csv
 def ageing(
     month: str | None, on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None
 ) -> None:
@@ -108,17 +109,15 @@ def ageing(
         else audit.ageing(retailer, on=on, known_at=known_at)
     )
     fields = "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit> balance>"
-    common.print_rows(rows, fields, "No account has a balance.", csv, total=True)
+    print_rows(rows, fields, "No account has a balance.", csv, total=True)
 
 
 @report.command(examples=["report contracts --on 2026-05-31"])
-@common.on_option
-@common.retailer_option
-@common.known_at_option
-@common.csv_option
+@options.on
+@options.retailer
+@options.known_at
+@options.csv
 def contracts(on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None) -> None:
     """The contracts in force."""
     rows = common.open_ledger().audit.contracts(retailer, on=on, known_at=known_at)
-    common.print_rows(
-        rows, "account tariff plan start term_end end", "No contract is in force.", csv
-    )
+    print_rows(rows, "account tariff plan start term_end end", "No contract is in force.", csv)

@@ -26,7 +26,7 @@ def add_metering(steps: Steps, rated: RatedPeriod) -> None:
         for dial in rated.dials
     )
     parts = [stretches[1:-1] if len(rated.dials) == 1 else stretches]
-    rules: list[RuleName] = ["usage"]
+    rules: list[RuleName] = ["usage", "decimals"]
     if rated.estimate:
         parts.append(_ESTIMATES[rated.estimate])
         rules.append("estimate")

@@ -63,6 +63,7 @@ def _rating(tariff: Tariff) -> Iterator[_Applied]:
         "version", "continuing" if applies.continuing_after_next_read else edge, day=applies.day
     )
     yield _rule("usage")
+    yield _rule("decimals")
     yield _rule("estimate")
     if seasons := tariff.seasons:
         listed = [f"{name} is {months_text(months)}" for name, months in seasons.months.items()]

@@ -15,7 +15,7 @@ from ledger.recording.identity import identify
 
 CHUNK = 500
 MOST_ALL_OR_NOTHING = 250_000
-MOST_PARTIAL = 1_000_000
+MOST_PARTIAL = 500_000
 
 Line = tuple[int, Command | Refused]
 """A line's number, with its command or the reason it could not be read."""
@@ -89,7 +89,7 @@ class Spool:
 
 
 def _restored(model: type[Command], values: tuple[object, ...]) -> Command:
-    """Without checking it again."""
+    """As unpickling does, without checking it again."""
     command, fields = model.__new__(model), model.__pydantic_fields__
     state: dict[str, object] = {"__dict__": dict(zip(fields, values, strict=True))}
     command.__setstate__(state | {"__pydantic_extra__": None, "__pydantic_private__": None})

@@ -69,8 +69,8 @@ class Work:
     def timeline(self, account_id: str) -> Timeline:
         return Timeline(self.whole(account_id), self.catalog)
 
-    def details(self, account: Account, version: int | None = None) -> Details | None:
-        place = (log.account_stream(account.id), version or account.details_version)
+    def details(self, account: Account) -> Details | None:
+        place = (log.account_stream(account.id), account.details_version)
         if place in self._details:
             return Details.model_validate_json(self._details[place][1])
         return read_details(self._connection, *place)
