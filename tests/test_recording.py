@@ -9,7 +9,7 @@ import pytest
 from books import TOCHIGI, fields
 
 from ledger import Ledger, Refused, commands
-from ledger.recording import spool
+from ledger.recording import spool, work
 from ledger.recording.identity import identify
 
 PAY = {"do": "pay", "account": "A", "on": "2026-05-01", "amount": 500}
@@ -276,3 +276,27 @@ def test_a_facts_digest_is_part_of_the_stored_format():
     text = b'pay{"account":"A","on":"2026-05-01","amount":500,"method":"cash"}'
     command = commands.Pay(amount=500, on=date(2026, 5, 1), method="cash", account="A")
     assert identify(command).fact == "2026-05:" + sha256(text).hexdigest()[:32]
+
+
+def test_a_chunk_that_replays_much_history_goes_on_in_parts_and_stays_all_or_nothing(
+    books, monkeypatch
+):
+    books.crowd(6).ledger.bill()
+    monkeypatch.setattr(work, "_MOST_EVENTS_REPLAYED", 6)
+    lines = [
+        {
+            "do": "correct-read",
+            "account": f"0000{n}",
+            "on": "2026-11-10",
+            "reading": reading,
+            "reason": "x",
+        }
+        for reading in (50, 60)
+        for n in range(6)
+    ]
+    before = books.events()
+    assert outcomes(books, *lines, PAY | {"account": "Z"}) == ["refused"]
+    assert books.events() == before
+    assert outcomes(books, *lines) == ["recorded"] * 12
+    books.bill()
+    assert [bill.usage for bill in books.ledger.bills() if bill.corrects] == [60] * 6

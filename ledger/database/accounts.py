@@ -17,12 +17,11 @@ from projections.tables.schema import account_state
 
 _STREAMS_AT_ONCE = 100
 
-Snapshot = tuple[str, Account | None, date | None, str | None]
-"""An account's id, its state unless that must be replayed, its next work date and its hold."""
-
 
 class Loaded(Struct):
-    account: Account
+    """`account` is None where there is no snapshot, and it must be replayed."""
+
+    account: Account | None
     next_work: date | None = None
     held: str | None = None
 
@@ -49,26 +48,23 @@ def replayed(connection: Connection, accounts: Collection[str]) -> Iterator[Acco
 
 def snapshots(
     connection: Connection, accounts: Collection[str], *, lock: bool
-) -> Iterator[Snapshot]:
+) -> dict[str, Loaded]:
+    """Those of the accounts that exist, in order."""
     state = account_state.c
-    query = select(state.account, state.snapshot, state.next_work, state.held).where(
-        among(state.account, accounts)
-    )
-    if lock:
-        # Always in the same order, so that two writers cannot each wait for the other.
-        query = query.order_by(state.account).with_for_update()
-    for account, stored, next_work, held in connection.execute(query).all():
-        yield account, snapshot.decode(stored), next_work, held
+    query = select(state.account, state.snapshot, state.next_work, state.held)
+    # Locked always in the same order, so that two writers cannot each wait for the other.
+    query = query.where(among(state.account, accounts)).order_by(state.account)
+    return {
+        account: Loaded(snapshot.decode(stored), next_work, held)
+        for account, stored, next_work, held in connection.execute(
+            query.with_for_update() if lock else query
+        ).all()
+    }
 
 
-def load(connection: Connection, accounts: Collection[str], *, lock: bool) -> dict[str, Loaded]:
-    """Those of the accounts that exist."""
-    loaded, to_replay = {}, {}
-    for account_id, account, next_work, held in snapshots(connection, accounts, lock=lock):
-        if account:
-            loaded[account_id] = Loaded(account, next_work, held)
-        else:
-            to_replay[account_id] = (next_work, held)
-    for account in replayed(connection, to_replay):
-        loaded[account.id] = Loaded(account, *to_replay[account.id])
-    return loaded
+def current(connection: Connection, accounts: Collection[str]) -> Iterator[Account]:
+    """In order, each from its snapshot if it has one."""
+    loaded = snapshots(connection, accounts, lock=False)
+    replays = replayed(connection, [name for name, each in loaded.items() if each.account is None])
+    for each in loaded.values():
+        yield each.account or next(replays)

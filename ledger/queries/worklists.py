@@ -72,11 +72,10 @@ def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
 
 def _timelines(
     moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
-) -> Iterator[list[Timeline]]:
+) -> Iterator[Iterator[Timeline]]:
     """From snapshots, so closed history may be missing."""
     for page in moment.account_pages(retailer):
-        loaded = accounts.load(moment.connection, page, lock=False)
-        yield [Timeline(loaded[account].account, moment.catalog) for account in page]
+        yield (Timeline(each, moment.catalog) for each in accounts.current(moment.connection, page))
         if between_pages:
             between_pages()
 

@@ -1,8 +1,9 @@
 """For a chunk of commands, the accounts that share premises or a customer with their own."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable
 
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from ledger.database import accounts, neighbours
@@ -29,9 +30,9 @@ class Neighbourhood:
             for _, customer in account.holders:
                 self._invoiced_to[customer].add(account.id)
 
-    def around(self, account: Account, in_chunk: Mapping[str, accounts.Loaded]) -> list[Account]:
+    def around(self, account: Account, in_chunk: Iterable[Account | None]) -> list[Account]:
         if (account.premises, account.customer) not in self._searched:
-            self._search([loaded.account for loaded in in_chunk.values()])
+            self._search([each for each in in_chunk if each])
         nearby = self._at_premises[account.premises] | self._invoiced_to[account.customer]
         others = (self._known[other] for other in sorted(nearby - {account.id}))
         return [other for other in others if other.retailer == account.retailer]
@@ -46,4 +47,5 @@ class Neighbourhood:
             self._connection, {each.premises for each in new}, {each.customer for each in new}
         )
         for account in accounts.replayed(self._connection, set(related) - self._known.keys()):
-            self._note(account)
+            # The grounds go by its debts, and its invoices take most of the memory.
+            self._note(replace(account, invoices=()))

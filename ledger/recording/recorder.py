@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial as bind
+from itertools import takewhile
 
 from msgspec.structs import replace
 from sqlalchemy import Connection, func, select
@@ -62,9 +63,18 @@ class Recorder:
             yield work
 
     def _one_chunk(self, chunk: list[Entry], connection: Connection) -> list[Outcome]:
-        work, outcomes = self._decide(chunk, connection, self.database.catalog(connection))
-        work.flush()
-        return outcomes
+        return self._write(chunk, connection, self.database.catalog(connection))[1]
+
+    def _write(
+        self, chunk: list[Entry], connection: Connection, catalog: Catalog
+    ) -> tuple[Catalog, list[Outcome]]:
+        outcomes: list[Outcome] = []
+        while rest := chunk[len(outcomes) :]:
+            work, decided = self._decide(rest, connection, catalog)
+            work.flush()
+            catalog = work.catalog
+            outcomes += decided
+        return catalog, outcomes
 
     def _all_chunks(self, spooled: Spool, connection: Connection) -> list[Outcome]:
         # The first chunk takes the log's head. Waiting for an account after that would
@@ -79,9 +89,7 @@ class Recorder:
             )
         catalog, outcomes = self.database.catalog(connection), []
         for chunk in spooled.chunks():
-            work, decided = self._decide(chunk, connection, catalog)
-            work.flush()
-            catalog = work.catalog
+            catalog, decided = self._write(chunk, connection, catalog)
             outcomes += decided
         if self.dry_run or spooled.unreadable or any(o.outcome == "refused" for o in outcomes):
             connection.rollback()
@@ -90,12 +98,14 @@ class Recorder:
     def _decide(
         self, chunk: list[Entry], connection: Connection, catalog: Catalog
     ) -> tuple[Work, list[Outcome]]:
+        """As many of the chunk's first commands as one Work can hold."""
         if spool.is_contractual(chunk):
             lock_contracts(connection)
         work = Work(connection, catalog, self.origin.today, spool.accounts_in(chunk))
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
         repeats = Repeats(connection, [entry.identity for entry in chunk])
-        return work, [self._outcome(entry, work, repeats) for entry in chunk]
+        entries = takewhile(lambda _: not work.is_full, chunk)
+        return work, [self._outcome(entry, work, repeats) for entry in entries]
 
     def _outcome(self, entry: Entry, work: Work, repeats: Repeats) -> Outcome:
         try:

@@ -26,6 +26,9 @@ from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
 from projections.tables.rows import Rows
 
+# A replayed event takes a few kilobytes for as long as its account is held.
+_MOST_EVENTS_REPLAYED = 20_000
+
 
 class Work:
     def __init__(
@@ -35,7 +38,8 @@ class Work:
         self.today = today
         self._connection = connection
         self._catalog_version_read = catalog.version
-        self._loaded = accounts.load(connection, account_ids, lock=True)
+        self._loaded = accounts.snapshots(connection, account_ids, lock=True)
+        self._events_replayed = 0
         self._pending: defaultdict[str, list[Event]] = defaultdict(list)
         self._details: dict[tuple[str, int], tuple[str, str, str | None]] = {}
         self._events: list[log.NewEvent] = []
@@ -50,19 +54,27 @@ class Work:
         """The account, perhaps without its closed history."""
         if account_id not in self._loaded:
             raise accounts.no_such_account(account_id)
-        return self._loaded[account_id].account
+        return self._loaded[account_id].account or self._replay(account_id)
 
     def whole(self, account_id: str) -> Account:
-        if self.recent(account_id).closed:
-            self._loaded[account_id].account = fold.replay(self.events(account_id))
-        return self.recent(account_id)
+        account = self.recent(account_id)
+        return self._replay(account_id) if account.closed else account
+
+    def _replay(self, account_id: str) -> Account:
+        account = self._loaded[account_id].account = fold.replay(self.events(account_id))
+        self._events_replayed += account.version
+        return account
+
+    @property
+    def is_full(self) -> bool:
+        """Whether to flush it and go on with a new one, so that memory stays bounded."""
+        return self._events_replayed > _MOST_EVENTS_REPLAYED
 
     def as_stored(self, account_id: str) -> Account | None:
         """Before these commands."""
         return next(accounts.replayed(self._connection, [account_id]), None)
 
     def events(self, account_id: str) -> list[Event]:
-        self.recent(account_id)
         stored = log.read(self._connection, [log.account_stream(account_id)])
         return [*(each.event for each in stored), *self._pending.get(account_id, ())]
 
@@ -76,7 +88,9 @@ class Work:
         return read_details(self._connection, *place)
 
     def neighbours(self, account: Account) -> list[Timeline]:
-        nearby = self.neighbourhood.around(account, self._loaded)
+        nearby = self.neighbourhood.around(
+            account, (each.account for each in self._loaded.values())
+        )
         return [
             self.timeline(other.id) if self.exists(other.id) else Timeline(other, self.catalog)
             for other in nearby
@@ -154,7 +168,7 @@ class Work:
             return
         for account_id in self._pending:
             loaded = self._loaded[account_id]
-            self._rows.add_state(loaded.account, loaded.next_work, loaded.held)
+            self._rows.add_state(self.recent(account_id), loaded.next_work, loaded.held)
         self._rows.write(self._connection)
         details = [(*place, *sealed) for place, sealed in self._details.items()]
         copy_rows(self._connection, personal_details, details)
