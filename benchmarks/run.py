@@ -147,7 +147,8 @@ def long_history(server: Server, size: int) -> None:
     for people, months in ((young, 12), (old, 120)):
         people.live(months)
         people.until_billing()
-    one, ten = seconds_a_bill(server, (young, 1), (old, 1))
+    # These runs last half a second, so three of them would measure little but noise.
+    one, ten = seconds_a_bill(server, (young, 1), (old, 1), repeats=15)
     say(f"Time a bill with ten years' history against one, {size:,} accounts", f"{ten / one:.2f}×")
     replay(server, old)
     latencies(
