@@ -1,7 +1,6 @@
 """Measures the ledger, the `eventsourcing` library and a raw COPY, side by side."""
 
 import argparse
-import gc
 import io
 import time
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from population import Population
 from server import Server, command, sql, start_command, started
 
 from ledger import Ledger
+from ledger.collector import collect_less_often
 from ledger.database import accounts
 from ledger.database.connection import Database
 
@@ -211,7 +211,7 @@ def main() -> None:
         "--accounts", type=int, default=20_000, help="It also runs ten times as many."
     )
     size = parser.parse_args().accounts
-    gc.set_threshold(200_000, 20, 100)  # As the command sets it.
+    collect_less_often()  # As the command does.
     print("| What | Measured |\n|---|---|")
     with started() as server:
         people = Population(server.create("year"), size, server.folder)

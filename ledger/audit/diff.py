@@ -13,6 +13,7 @@ from events.invoices import InvoiceIssued
 from events.store import log
 from events.store.tables import event_log
 from ledger.audit.search import Entry, entry
+from ledger.explain.words import tariff_and_plan
 from ledger.queries.accounts import AccountSummary, account_summary
 from ledger.queries.moment import Moment
 
@@ -111,9 +112,9 @@ def _flattened(summary: AccountSummary) -> Iterator[tuple[str, object]]:
     for name in _OF_ACCOUNT:
         yield name, getattr(summary, name)
     for contract in summary.contracts:
-        plan = f" plan {contract.plan}" if contract.plan else ""
+        what = tariff_and_plan(contract.tariff, contract.plan)
         until = f" to {contract.end}" if contract.end else ""
-        yield f"contract from {contract.start}", f"{contract.tariff}{plan}{until}"
+        yield f"contract from {contract.start}", what + until
     for reading in summary.readings:
         value = "estimated" if reading.reading is None else reading.reading
         yield f"reading {reading.on} {reading.kind} {reading.meter or ''}".strip(), value

@@ -9,9 +9,7 @@ from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
 from ledger.database.connection import Database
 from ledger.recording.work import Work
-from projections.account.state import Account
-from projections.money.allocation import allocate
-from projections.money.fees import fee
+from projections.money.fees import fees_not_invoiced
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,14 +41,9 @@ def of_accounts(work: Work) -> Preview:
             report.add_plan(preview.next_run, account_id, after)
             preview.pending += sum(invoice.total for invoice in before.invoices)
             balances = before.account.balance, after.account.balance
-            fees = _fees_to_come(before.account, work), _fees_to_come(after.account, work)
+            fees = [fees_not_invoiced(p.account, work.catalog, work.today) for p in (before, after)]
             preview.accounts.append(Effect(account_id, *balances, *fees))
     return preview
-
-
-def _fees_to_come(account: Account, work: Work) -> int:
-    standings = allocate(account).standings
-    return sum(fee(s, work.catalog, work.today).amount - s.debt.fee_invoiced for s in standings)
 
 
 def of_publication(database: Database, origin: Origin, work: Work) -> Preview:

@@ -1,6 +1,5 @@
 """Worker processes. PostgreSQL's row locks share out the work; they only report back here."""
 
-import gc
 import os
 import selectors
 import signal
@@ -17,6 +16,7 @@ from events.store.log import Origin
 from ledger.billing import due
 from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
+from ledger.collector import collect_less_often
 from ledger.database.connection import Database
 from ledger.database.location import locate
 
@@ -60,7 +60,7 @@ def _work(orders: Orders) -> None:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000, 20, 100)
+    collect_less_often()
     # When the run has stopped or died, the next report ends this worker between two chunks.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:

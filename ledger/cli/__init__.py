@@ -5,12 +5,11 @@ import io
 import sys
 
 from ledger import _check_packages
+from ledger.collector import collect_less_often
 
 
 def main() -> None:
-    # Most objects here are made in bulk and freed by count. At Python's usual threshold the
-    # cycle collector takes a good part of both start-up and a bill run.
-    gc.set_threshold(200_000, 20, 100)
+    collect_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -41,9 +41,13 @@ def histories(
         yield from (list(stream) for _, stream in groupby(events, key=lambda each: each.stream))
 
 
+def state_from(history: list[log.StoredEvent], on: date | None = None) -> Account:
+    """Without the facts dated after `on`."""
+    return replay((stored.event for stored in history), on or date.max)
+
+
 def replayed(connection: Connection, accounts: Collection[str]) -> Iterator[Account]:
-    for history in histories(connection, accounts):
-        yield replay(stored.event for stored in history)
+    return map(state_from, histories(connection, accounts))
 
 
 def snapshots(

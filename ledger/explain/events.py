@@ -2,7 +2,7 @@
 
 from events import accounts, catalog, contracts, invoices, meters, payments
 from events.base import Event
-from ledger.explain.words import yen
+from ledger.explain.words import tariff_and_plan, yen
 
 
 def describe(event: Event) -> str:
@@ -51,10 +51,6 @@ def _account(event: Event) -> str | None:
     return None
 
 
-def _plan(tariff: str, plan: str | None) -> str:
-    return f"{tariff} plan {plan}" if plan else tariff
-
-
 def _codes(grounds: tuple[contracts.Ground, ...]) -> str:
     return ", ".join(dict.fromkeys(ground.code for ground in grounds))
 
@@ -62,7 +58,7 @@ def _codes(grounds: tuple[contracts.Ground, ...]) -> str:
 def _contract(event: Event) -> str | None:
     match event:
         case contracts.ApplicationMade():
-            return f"Applied for {_plan(event.tariff, event.plan)} on {event.on}"
+            return f"Applied for {tariff_and_plan(event.tariff, event.plan)} on {event.on}"
         case contracts.ApplicationAccepted():
             despite = f" despite {_codes(event.overridden)}" if event.overridden else ""
             return f"Application accepted{despite}"
@@ -75,9 +71,10 @@ def _contract(event: Event) -> str | None:
                 else f"the first read from {start.after_first_read_from}"
             )
             when = f"from {start.day}" if start.day else f"after {read}"
-            return f"Contract on {_plan(event.tariff, event.plan)}, {when}"
+            return f"Contract on {tariff_and_plan(event.tariff, event.plan)}, {when}"
         case contracts.ContractCarriedOver():
-            return f"Contract on {_plan(event.tariff, event.plan)} since {event.on} carried over"
+            what = tariff_and_plan(event.tariff, event.plan)
+            return f"Contract on {what} since {event.on} carried over"
         case contracts.RenewalObjected():
             return f"The {event.by} objected to renewal"
         case contracts.FoundIneligible():

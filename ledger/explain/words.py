@@ -29,3 +29,7 @@ def months_text(months: tuple[int, ...]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tariff_and_plan(tariff: str, plan: str | None) -> str:
+    return f"{tariff} plan {plan}" if plan else tariff

@@ -18,15 +18,15 @@ from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, 
 from events.store.details import read_details
 from events.store.log import StoredEvent, account_stream
 from ledger.database import neighbours
+from ledger.database.accounts import state_from
+from ledger.explain.words import tariff_and_plan
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
-from projections.account.fold import replay
 from projections.account.state import Account, in_force
 from projections.contracts.restriction import restrictions_on
 from projections.contracts.terms import terms
 from projections.contracts.timeline import Timeline
-from projections.money.allocation import allocate
-from projections.money.fees import fee
+from projections.money.fees import fees_not_invoiced
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,11 +110,11 @@ class AccountSummary:
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
     catalog, day, cut = moment.catalog, on or moment.today, on or date.max
     history = moment.history(account_id)
-    account = replay((stored.event for stored in history), cut)
+    account = state_from(history, on)
     history = [stored for stored in history if stored.event.on <= cut]
     timeline = Timeline(account, catalog)
     nearby = set(neighbours.related(moment.connection, [account.premises], [])) - {account.id}
-    others = [replay((s.event for s in each), cut) for each in moment.histories(nearby)]
+    others = [state_from(each, on) for each in moment.histories(nearby)]
     restrictions = restrictions_on(
         account,
         [timeline, *(Timeline(o, catalog) for o in others if o.retailer == account.retailer)],
@@ -139,10 +139,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         on=day,
         position=moment.position,
         balance=account.balance,
-        fees_to_invoice=sum(
-            fee(standing, catalog).amount - standing.debt.fee_invoiced
-            for standing in allocate(account).standings
-        ),
+        fees_to_invoice=fees_not_invoiced(account, catalog),
         fees_accruing=sum(invoice.accruing_fee or 0 for invoice in invoices),
         reapply_from=max((each.reapply_from for each in restrictions), default=None),
         contracts=list(contracts_of(timeline, day)),
@@ -172,7 +169,7 @@ def _rulings(history: list[StoredEvent]) -> Iterator[Ruling]:
     for stored in history:
         match event := stored.event:
             case ApplicationMade():
-                request = event.tariff + (f" plan {event.plan}" if event.plan else "")
+                request = tariff_and_plan(event.tariff, event.plan)
             case SupplyCancelled() | CancellationDeclined():
                 request = f"cancellation as of {event.last_day}"
         match event:

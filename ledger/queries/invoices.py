@@ -8,8 +8,8 @@ from decimal import Decimal
 
 from events.invoices import InvoiceIssued
 from ledger.billing.report import is_issued_late
+from ledger.database.accounts import state_from
 from ledger.queries.moment import Moment
-from projections.account.fold import replay
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money.allocation import Standing, allocate
@@ -51,7 +51,7 @@ class Invoice:
 def all_invoices(moment: Moment, account: str | None, on: date | None) -> Iterator[Invoice]:
     accounts: Iterable[Account] = moment.accounts(None, on)
     if account is not None:
-        accounts = [replay((stored.event for stored in moment.history(account)), on or date.max)]
+        accounts = [state_from(moment.history(account), on)]
     for each in accounts:
         yield from invoices_of(each, moment.catalog, on or moment.today)
 
@@ -75,8 +75,7 @@ def _invoice(
     catalog: Catalog,
     today: date,
 ) -> Invoice:
-    rated = issued.rated[0] if issued.rated and issued.kind != "back-billing" else None
-    rated = rated if len(issued.rated) == 1 else None
+    rated = issued.rated[0] if len(issued.rated) == 1 and issued.kind != "back-billing" else None
     # The charge comes first where there is one; an invoice for fees alone settles with them.
     own = standings[0] if standings and not cancelled else None
     settled_on = own.settled_on if own else None

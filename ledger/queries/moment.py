@@ -11,7 +11,6 @@ from events.store import log
 from ledger.clock import JAPAN, date_in_japan
 from ledger.database import accounts
 from ledger.database.connection import Database
-from projections.account.fold import replay
 from projections.account.state import Account
 from projections.catalog import Catalog, evolve
 from projections.tables.schema import account as account_table
@@ -39,7 +38,7 @@ class Moment:
         """Every account by replay, without the facts dated after `on`."""
         for page in self.account_pages(retailer):
             for history in self.histories(page):
-                yield replay((stored.event for stored in history), on or date.max)
+                yield accounts.state_from(history, on)
 
     def account_pages(self, retailer: str | None = None) -> Iterator[list[str]]:
         columns = account_table.c

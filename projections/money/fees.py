@@ -9,9 +9,9 @@ from msgspec import Struct
 from events.invoices import FeeLine
 from events.tariff.rates import Interest
 from events.tariff.schema import Tariff
-from projections.account.state import Debt, Payment
+from projections.account.state import Account, Debt, Payment
 from projections.catalog import Catalog
-from projections.money.allocation import Part, Standing
+from projections.money.allocation import Part, Standing, allocate
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_yen
 
 
@@ -69,6 +69,12 @@ def fee(standing: Standing, catalog: Catalog, rest_paid_on: date | None = None) 
     else:
         amount = (late_charge(tariff, debt.amount) or debt.amount) - debt.amount if bearing else 0
     return Fee(0 if debt.fee_waived else amount, amount, tuple(late))
+
+
+def fees_not_invoiced(account: Account, catalog: Catalog, rest_paid_on: date | None = None) -> int:
+    """Given a day, the fees accruing up to it count too."""
+    standings = allocate(account).standings
+    return sum(fee(s, catalog, rest_paid_on).amount - s.debt.fee_invoiced for s in standings)
 
 
 def _late_part(part: Part, deadline: date, tariff: Tariff) -> LatePart:

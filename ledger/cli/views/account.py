@@ -5,7 +5,7 @@ from datetime import date
 
 from ledger.cli.views.invoices import print_invoices
 from ledger.cli.views.terminal import heading, print_table, say
-from ledger.explain.words import yen
+from ledger.explain.words import tariff_and_plan, yen
 from ledger.queries.accounts import AccountSummary
 
 _READINGS_SHOWN = 14
@@ -73,7 +73,7 @@ def _timeline(account: AccountSummary) -> Iterator[tuple[date, str]]:
             lines.append(f"  {ground.code}{clause}{lapses}")
         yield ruling.on, "\n".join(lines)
     for contract in account.contracts:
-        what = contract.tariff + (f" plan {contract.plan}" if contract.plan else "")
+        what = tariff_and_plan(contract.tariff, contract.plan)
         term = f"term to {contract.terms[0].end}" if contract.terms else "no term"
         yield contract.start, f"Starts {what} ({contract.began}), {term}"
         for renewal in contract.terms[1:]:

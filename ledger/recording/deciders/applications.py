@@ -16,6 +16,7 @@ from events.errors import Refused
 from events.meters import FIRST_METER
 from events.tariff.schema import Tariff
 from ledger.commands import Apply, Read, Switch
+from ledger.explain.words import tariff_and_plan
 from ledger.recording.deciders.reads import meter_read, reading_events
 from ledger.recording.decision import Decision
 from ledger.recording.work import Work
@@ -103,7 +104,7 @@ def apply(command: Apply | Switch, work: Work) -> Decision:
     )
     others = work.neighbours(timeline.account)
     grounds = grounds_to_decline(application, tariff, start, timeline, others)
-    what = tariff.id + (f" plan {command.plan}" if command.plan else "")
+    what = tariff_and_plan(tariff.id, command.plan)
     if standing_grounds(grounds, command.override):
         final = (
             ["An override cannot set aside `closed` or `conditions`."] if command.override else []

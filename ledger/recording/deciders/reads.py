@@ -60,11 +60,11 @@ def meter_read(
 def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
     if named:
         return named
-    that_day = {mark.meter for mark in timeline.account.marks if mark.on == day and mark.meter}
     account = timeline.account
     if account.closed and not account.marks:
         meters = set(account.closed.dials)
     else:
+        that_day = {mark.meter for mark in _marks_on(account, day) if mark.meter}
         meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
     if len(meters) > 1:
         raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
@@ -107,15 +107,15 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
     account, day = timeline.account, command.on
     meter, marks = which_meter(timeline, day, command.meter), _marks_on(account, day)
     contract = timeline.contract_on(day)
-    starts_supply = contract and contract.start == day and contract.began_by.origin == "new"
-    if starts_supply and not any(mark.kind == "opening" for mark in marks):
-        return [meter_read(timeline, "opening", day, meter, command.reading)]
-
-    # On the day gas starts, a second reading is the regular one only if that is due, or ends it.
-    calendar = timeline.calendar
-    is_due = command.month or calendar.read_date(calendar.cycle_of(day)) == day
-    repeats_opening = starts_supply and not is_due and contract and contract.end != day
-    same_kinds = ("read", "carried", *(("opening", "fitted") if repeats_opening else ()))
+    same_kinds = ["read", "carried"]
+    if contract and contract.start == day and contract.began_by.origin == "new":
+        if not any(mark.kind == "opening" for mark in marks):
+            return [meter_read(timeline, "opening", day, meter, command.reading)]
+        # A second reading that day is a new one only if the regular read is due, or supply ends.
+        calendar = timeline.calendar
+        is_due = command.month or calendar.read_date(calendar.cycle_of(day)) == day
+        if not is_due and contract.end != day:
+            same_kinds += ["opening", "fitted"]
     for mark in marks:
         if mark.meter == meter and mark.kind in same_kinds:
             if mark.reading != counted(command.reading, account, timeline.catalog):
