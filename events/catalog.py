@@ -4,11 +4,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from events.base import Event
+from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
 from events.tariff.schema import Tariff
-from events.values import Fuel, Id, Text, Value, Volume, matching, parse_day, whole
+from events.values import Fuel, Id, Text, Value, Volume, Yen, matching, parse_day, whole
 
 
 def _real_day(holiday: str) -> str:
@@ -23,6 +24,7 @@ Holiday = Annotated[
     AfterValidator(_real_day),
 ]
 Weekend = Literal["saturday-sunday", "sunday"]
+Software = Literal["yayoi", "freee", "moneyforward"]
 ReadingDecimals = Annotated[int, whole(0, 1)]
 UnusualFactor = Annotated[int, whole(1, 1_000_000)]
 
@@ -41,6 +43,41 @@ class Retailer(Value):
     unusual_margin_m3: Volume = Decimal(1000)
 
 
+class Collection(Value):
+    """How a retailer is paid."""
+
+    consignor_code: Annotated[str, matching(r"[0-9]{10}", "a code of 10 digits")] | None = Field(
+        default=None, description="For direct debit, the code that the bank gave (委託者コード)."
+    )
+    consignor_name: BankName | None = Field(default=None, description="委託者名, in kana.")
+    bank: BankCode | None = Field(default=None, description="The bank that debits are paid into.")
+    branch: BranchCode | None = None
+    account_type: BankAccountType | None = None
+    account_number: BankAccountNumber | None = None
+    transfer_to: Text | None = Field(
+        default=None, description="The account for transfers (振込先), as bills print it."
+    )
+    contact: Text | None = Field(default=None, description="Where to ask, as bills print it.")
+    store_company_code: Annotated[str, matching(r"[0-9]{6}", "a code of 6 digits")] | None = Field(
+        default=None, description="For store barcodes, the GS1 company prefix without its 4."
+    )
+    store_biller_code: Annotated[str, matching(r"[0-9]{5}", "a code of 5 digits")] | None = Field(
+        default=None, description="The code that the collection agent gave."
+    )
+    stamp_from_yen: Yen | None = Field(
+        default=None, description="Yen before tax from which a slip needs a revenue stamp (50000)."
+    )
+    agents: Annotated[tuple[BankName, ...], Field(max_length=50)] | None = Field(
+        default=None, description="A payer whose deposits are lump sums, in kana. Give them all."
+    )
+
+    @property
+    def store_issuer(self) -> str | None:
+        """The digits by which a store barcode names the retailer."""
+        company, biller = self.store_company_code, self.store_biller_code
+        return company + biller if company and biller else None
+
+
 class Imports(Value):
     """One month of one fuel in the trade statistics (貿易統計)."""
 
@@ -56,6 +93,21 @@ class RetailerRegistered(Event):
     """A new retailer, or the whole of an existing one after a change."""
 
     retailer: Retailer
+
+
+class CollectionSet(Event):
+    """The whole of the settings, after a change."""
+
+    retailer: str
+    collection: Collection
+
+
+class JournalNamesSet(Event):
+    """All the names that differ from the usual ones in an accounting program."""
+
+    retailer: str
+    software: Software
+    names: dict[str, str]
 
 
 class TariffPublished(Event):

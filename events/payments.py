@@ -1,10 +1,13 @@
 """Events about money. Its receipt and its assignment to an account are separate facts."""
 
+from decimal import Decimal
 from typing import Literal
 
 from events.base import Event
 
 Method = Literal["cash", "transfer", "debit", "store", "card"]
+Channel = Literal["transfer-notice", "statement", "debit", "store", "postal"]
+NoticeKind = Literal["payment", "cancellation", "correction"]
 
 
 class _Money(Event):
@@ -21,20 +24,62 @@ class _MoneyBack(_Money):
         return -self.amount
 
 
-class PaymentReceived(_Money):
-    """Opens the payment's own stream. The money is in suspense until it is assigned."""
+class OfPayment(Event):
+    """In the payment's own stream."""
 
     payment: str
+
+
+class NoticeReceived(OfPayment):
+    """A line of a bank's or a store's file. Where it tells of a payment, that follows."""
+
+    retailer: str
+    kind: NoticeKind
+    channel: Channel
+    amount: int
+    paid_into: str | None = None
+    """The retailer's bank, branch and account number."""
+    reference: str | None = None
+    payer_code: str | None = None
+    details_digest: str | None = None
+    """Of the payer's name."""
+    note: str | None = None
+    """Why it was left to staff."""
+
+
+class NoticeRepeated(OfPayment):
+    """A later line told of the same payment, or of its cancellation."""
+
+    kind: NoticeKind
+    channel: Channel
+    details_digest: str | None = None
+
+
+class NoticeClosed(OfPayment):
+    """A cancellation or a correction that matched nothing has been dealt with."""
+
+    reason: str
+
+
+class PaymentReceived(_Money, OfPayment):
+    """The money is in suspense until it is assigned."""
+
     retailer: str
     method: Method | None = None
     reference: str | None = None
 
 
-class PaymentReversed(_MoneyBack):
-    """In the payment's stream: the money never arrived, or was taken back."""
+class PaymentMatched(OfPayment):
+    """Where the money of a notice is now assigned."""
 
-    payment: str
+    account: str
+
+
+class PaymentReversed(_MoneyBack, OfPayment):
+    """The money never arrived, or was taken back."""
+
     retailer: str
+    method: Method | None = None
     reason: str
 
 
@@ -72,14 +117,21 @@ class FeeWaived(Event):
 
 
 class WrittenOff(_Money):
-    """What is unpaid of an invoice is given up as a bad debt (貸倒れ), with the tax within it."""
+    """What is unpaid of an invoice is given up as a bad debt (貸倒れ), with the tax within it.
+
+    `untaxed` is the part of the amount that bore no tax, such as interest.
+    """
 
     invoice: str
     tax: int
+    tax_rate: Decimal
+    untaxed: int
     reason: str
 
 
 class WriteOffReversed(_MoneyBack):
     invoice: str
     tax: int
+    tax_rate: Decimal
+    untaxed: int
     reason: str

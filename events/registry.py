@@ -1,16 +1,16 @@
 """Events to stored text and back."""
 
-from events import accounts, catalog, contracts, invoices, meters, payments
+from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
 from events.errors import Unavailable
 
 EVENT_TYPES: dict[str, type[Event]] = {
     name: model
-    for module in (accounts, catalog, contracts, invoices, meters, payments)
+    for module in (accounts, catalog, collection, contracts, invoices, meters, payments)
     for name, model in vars(module).items()
     if isinstance(model, type)
     and issubclass(model, Event)
-    and model is not Event
+    and model not in (Event, payments.OfPayment)
     and name[0] != "_"
 }
 

@@ -25,7 +25,7 @@ from ledger.progress import Progress
 from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary, account_summary
 from ledger.queries.invoices import Invoice, all_invoices
-from ledger.recording.decision import Outcome
+from ledger.recording.decision import Outcome, unless_refused
 from ledger.recording.recorder import Recorder
 from ledger.retailers import retailer_commands
 from ledger.session import KnownAt, PathLike, Session
@@ -33,7 +33,9 @@ from scheduler import history
 
 if TYPE_CHECKING:
     from ledger.audit.api import Audit
+    from ledger.collecting.api import Collecting
     from ledger.operations.status import Status
+    from ledger.printing.api import Documents
 
 CommandLike = Command | Mapping[str, object]
 
@@ -81,13 +83,13 @@ class Ledger:
         """Add bundled retailers, by id and with their tariffs, or others from their files."""
         lines = _lines(retailer_commands(retailers, self._session.catalog()))
         recorder = Recorder(self._database, self._session.origin("init"), by_hand=True)
-        return _unless_refused(recorder.record(lines))
+        return unless_refused(recorder.record(lines))
 
     def publish_tariff(self, file: PathLike, *, reason: str | None = None) -> Outcome:
         tariff = read_toml(Path(file), Tariff)
         command = parse(PublishTariff, {"tariff": tariff, "reason": reason})
         recorder = Recorder(self._database, self._session.origin(Path(file).name), by_hand=True)
-        return _unless_refused(recorder.record([(1, command)]))[0]
+        return unless_refused(recorder.record([(1, command)]))[0]
 
     def submit(
         self, command: CommandLike, *, another: bool = False, dry_run: bool = False
@@ -95,7 +97,7 @@ class Ledger:
         """Record one command as a person would. Raises Refused, where `record` would list it."""
         origin = self._session.origin(writes=not dry_run)
         recorder = Recorder(self._database, origin, dry_run, by_hand=True, another=another)
-        return _unless_refused(recorder.record([(1, _command(command))]))[0]
+        return unless_refused(recorder.record([(1, _command(command))]))[0]
 
     def record(
         self,
@@ -116,6 +118,21 @@ class Ledger:
             self._database, self._session.origin(source, writes=not dry_run), dry_run
         )
         return recorder.record(lines, partial=partial)
+
+    def import_file(
+        self,
+        kind: str,
+        file: PathLike,
+        *,
+        retailer: str | None = None,
+        sheet: str | None = None,
+        partial: bool = False,
+        dry_run: bool = False,
+    ) -> list[Outcome]:
+        """Like `record`, from customers, mandates, reads, payments, prices or a bank's file."""
+        from ledger.importing.run import import_file
+
+        return import_file(self._session, kind, Path(file), retailer, sheet, partial, dry_run)
 
     def bill(
         self, *, workers: int = 1, dry_run: bool = False, progress: Progress | None = None
@@ -214,6 +231,18 @@ class Ledger:
 
         return Audit(self._session)
 
+    @cached_property
+    def collection(self) -> "Collecting":
+        from ledger.collecting.api import Collecting
+
+        return Collecting(self._session)
+
+    @cached_property
+    def documents(self) -> "Documents":
+        from ledger.printing.api import Documents
+
+        return Documents(self._session)
+
 
 def _command(given: CommandLike) -> Command:
     return given if isinstance(given, Command) else parse_command(given)
@@ -225,9 +254,3 @@ def _lines(commands: Iterable[CommandLike]) -> Iterator[tuple[int, Command | Ref
             yield number, _command(given)
         except Refused as refusal:
             yield number, refusal
-
-
-def _unless_refused(outcomes: list[Outcome]) -> list[Outcome]:
-    if refused := [each.message for each in outcomes if each.outcome == "refused"]:
-        raise Refused("\n".join(refused))
-    return outcomes

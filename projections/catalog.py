@@ -10,6 +10,9 @@ from msgspec.structs import replace
 
 from events.base import Event
 from events.catalog import (
+    Collection,
+    CollectionSet,
+    JournalNamesSet,
     LedgerCreated,
     MonthClosed,
     PricesPublished,
@@ -55,6 +58,9 @@ class Catalog(Struct, frozen=True):
     version: int = 0
     rehearsal: bool = False
     retailers: dict[str, Retailer] = {}
+    collections: dict[str, Collection] = {}
+    journal_names: dict[tuple[str, str], dict[str, str]] = {}
+    """By retailer and accounting program."""
     tariffs: dict[str, tuple[TariffVersion, ...]] = {}
     """The versions that stand, newest first."""
     published_tariffs: dict[int, Tariff] = {}
@@ -74,15 +80,20 @@ class Catalog(Struct, frozen=True):
         if retailer not in self.retailers:
             raise Refused(
                 f"There is no retailer {retailer}. The ledger has: {_listed(self.retailers)}. "
-                "Add one with `gas-ledger init --retailer`."
+                "Add one with `gas-ledger init --retailer`.",
+                "retailer",
             )
         return self.retailers[retailer]
+
+    def collection(self, retailer: str) -> Collection:
+        return self.collections.get(self.retailer(retailer).id) or Collection()
 
     def versions(self, tariff: str) -> tuple[TariffVersion, ...]:
         if tariff not in self.tariffs:
             raise Refused(
                 f"Tariff {tariff} has not been published. The ledger has: {_listed(self.tariffs)}. "
-                "A retailer publishes its own general tariff with `gas-ledger tariff publish`."
+                "A retailer publishes its own general tariff with `gas-ledger tariff publish`.",
+                "tariff",
             )
         return self.tariffs[tariff]
 
@@ -144,6 +155,12 @@ def evolve(catalog: Catalog, event: Event) -> Catalog:
             return replace(catalog, rehearsal=event.rehearsal)
         case RetailerRegistered(retailer=retailer):
             return replace(catalog, retailers=catalog.retailers | {retailer.id: retailer})
+        case CollectionSet():
+            collections = catalog.collections | {event.retailer: event.collection}
+            return replace(catalog, collections=collections)
+        case JournalNamesSet():
+            names = catalog.journal_names | {(event.retailer, event.software): event.names}
+            return replace(catalog, journal_names=names)
         case TariffPublished(tariff=tariff):
             return _with_tariff(catalog, tariff)
         case PricesPublished(window=window):

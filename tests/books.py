@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psycopg
 from msgspec import to_builtins
@@ -246,6 +247,19 @@ class Books:
 
     def contracts(self, names="tariff plan start end", account="A"):
         return [fields(contract, names) for contract in self.ledger.account(account).contracts]
+
+    def load(self, kind, content, name="file.csv", **options):
+        """Imports a file with this text or these bytes."""
+        with TemporaryDirectory() as folder:
+            file = Path(folder, name)
+            file.write_bytes(content.encode() if isinstance(content, str) else content)
+            return self.ledger.import_file(kind, file, **{"retailer": "tochigi-gas"} | options)
+
+    def loaded(self, kind, content, **options):
+        return [each.outcome for each in self.load(kind, content, **options)]
+
+    def balance(self, account="1001"):
+        return self.ledger.account(account).balance
 
     def events(self):
         return self.sql("SELECT count(*) FROM event_log")[0][0]

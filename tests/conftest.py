@@ -1,5 +1,7 @@
 import itertools
+import json
 import os
+import shlex
 import shutil
 import socket
 import subprocess
@@ -12,10 +14,12 @@ from urllib.parse import quote
 
 import psycopg
 import pytest
-from books import Books
+from books import AT_BASE, TOCHIGI, Books
+from click.testing import CliRunner
 from hypothesis import settings
 
 from ledger import Ledger, bundled
+from ledger.cli.app import app
 from ledger.database import embedded, folders
 from ledger.database.binaries import bin_folder
 from ledger.database.layout import Layout
@@ -150,3 +154,26 @@ def empty_url(embedded_server):
 @pytest.fixture
 def books_over_tcp(external_server):
     yield from _books(external_server)
+
+
+@pytest.fixture
+def cli(books):
+    def cli(line, status=0, env=None, **options):
+        settings = {"GAS_LEDGER_DB": books.url, "GAS_LEDGER_TODAY": str(books.ledger.today)}
+        result = CliRunner().invoke(
+            app, shlex.split(line), env=settings | (env or {}), catch_exceptions=False, **options
+        )
+        assert result.exit_code == status, result.output
+        return json.loads(result.stdout) if "--json" in line else result.output
+
+    return cli
+
+
+@pytest.fixture
+def billed(books):
+    """Account 1001 owes ¥22,432 (8,096 + 143.36 × 100): early until 1 June, due on 29 June."""
+    books.prices(AT_BASE[TOCHIGI])
+    books.start(TOCHIGI, "2026-04-11", "1001")
+    books.read("2026-05-10", 100, "1001")
+    books.bill("2026-05-11")
+    return books.at("2026-05-20")

@@ -10,7 +10,7 @@ import sys
 
 import click
 import pytest
-from books import AT_BASE, CASES, SAKATA, TARIFFS, TOCHIGI, run_command
+from books import CASES, SAKATA, TARIFFS, TOCHIGI, run_command
 from click.testing import CliRunner
 from rich.cells import cell_len
 
@@ -29,28 +29,6 @@ QUOTE = (
     "--lpg",
     "84010",
 )
-
-
-@pytest.fixture
-def cli(books):
-    def cli(line, status=0, env=None, **options):
-        settings = {"GAS_LEDGER_DB": books.url, "GAS_LEDGER_TODAY": str(books.ledger.today)}
-        result = CliRunner().invoke(
-            app, shlex.split(line), env=settings | (env or {}), catch_exceptions=False, **options
-        )
-        assert result.exit_code == status, result.output
-        return json.loads(result.stdout) if "--json" in line else result.output
-
-    return cli
-
-
-@pytest.fixture
-def billed(books):
-    books.prices(AT_BASE[TOCHIGI])
-    books.start(TOCHIGI, "2026-04-11", "1001")
-    books.read("2026-05-10", 100, "1001")
-    books.bill("2026-05-11")
-    return books.at("2026-05-20")
 
 
 def leaves(command=app, path=()):

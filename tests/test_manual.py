@@ -24,6 +24,7 @@ def blocks(page):
 def test_examples(page, folder):
     folder.mkdir()
     folder.chmod(0o711)
+    (folder / "examples").symlink_to(ROOT / "examples")
     script, expected = [], []
     for language, text in blocks(page):
         if language in SAVED_AS:

@@ -246,7 +246,7 @@ def test_a_bad_line_is_named_with_its_cause(books, tmp_path, line, message):
     assert books.account()["balance"] == 0
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp932"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_may_be_saved_in_any_usual_way(books, tmp_path, encoding, newline):
     lines = [json.dumps(PAY | {"reference": name}, ensure_ascii=False) for name in ("髙﨑", "𠮷田")]

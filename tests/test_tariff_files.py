@@ -60,6 +60,7 @@ def publish(books, tmp_path):
 def test_a_published_tariff_bills_and_its_cap_holds(books, publish):
     assert publish(GENERAL).outcome == "recorded"
     assert publish(GENERAL.replace("\n", "\r\n"), "utf-8-sig").outcome == "duplicate"
+    assert publish(GENERAL, "cp932").outcome == "duplicate"
     books.prices(150000)
     books.start("example-general", "2026-04-11")
     books.read("2026-05-10", 20)

@@ -61,6 +61,7 @@ personal_details = Table(
     Column("version", Integer, primary_key=True),
     Column("salt", Text),
     Column("details", Text),
+    Column("words", Text),
     Column("fact", Text),
 )
 

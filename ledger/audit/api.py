@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
+from typing import get_args
 
+from events.catalog import Software
 from events.errors import Refused
 from ledger.audit import balances, chain, reports
 from ledger.audit.diff import AccountDiff, View, diff
@@ -11,7 +13,9 @@ from ledger.audit.findings import Verification
 from ledger.audit.rebuild import Rebuilt, rebuild
 from ledger.audit.search import Entry, Search, search
 from ledger.audit.verify import verify
+from ledger.audit.vouchers import vouchers
 from ledger.commands.parsing import parse
+from ledger.files.journals import journal_file
 from ledger.progress import Progress
 from ledger.session import KnownAt, PathLike, Session
 from projections.dates import DAY, last_day, month_of
@@ -51,6 +55,15 @@ class Audit:
         """This and the next three take `retailer`, `first_month` and `last_month`."""
         with self._session.moment(known_at) as known:
             yield from reports.journal(known, _scope(scope))
+
+    def journal_file(self, software: Software, retailer: str, month: str) -> bytes:
+        """A month's journal for an accounting program: yayoi, freee or moneyforward."""
+        if software not in get_args(Software):
+            raise Refused(f"There are journals for {', '.join(get_args(Software))} only.")
+        scope = _scope({"retailer": retailer, "first_month": month, "last_month": month})
+        with self._session.moment() as now:
+            names = now.catalog.journal_names.get((retailer, software), {})
+            return journal_file(software, names, vouchers(now, scope))
 
     def trial_balance(
         self, *, known_at: KnownAt = None, **scope: str | None

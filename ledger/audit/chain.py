@@ -33,8 +33,8 @@ class Anchor(Value):
 
 
 def read_anchor(path: str | os.PathLike[str]) -> Anchor:
-    with open_text(Path(path)) as file:
-        text = file.read(100_000)
+    with open_text(Path(path), 100_000) as file:
+        text = file.read()
     try:
         return parse(Anchor, parse_json(text))
     except Refused as refusal:

@@ -1,6 +1,5 @@
 """Deriving the read tables from the log alone, a span of streams at a time."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -8,14 +7,14 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, Table
 
 from events.accounts import AccountOpened
-from events.payments import PaymentReceived, PaymentReversed
+from events.payments import OfPayment
 from events.store import log
 from events.store.log import StoredEvent
 from events.store.tables import event_log
-from projections import catalog as catalog_fold
+from ledger.database.catalogs import CatalogHistory
 from projections.account import fold
 from projections.account.state import Account
-from projections.catalog import Catalog
+from projections.money import receipts
 from projections.tables.rows import Rows
 
 _EVENTS_IN_A_SPAN = 4000
@@ -54,35 +53,18 @@ def streams_in(connection: Connection, span: Span) -> Iterator[list[StoredEvent]
         yield list(events)
 
 
-class CatalogHistory:
-    """The catalog as it stood at any position."""
-
-    def __init__(self) -> None:
-        self._positions: list[int] = []
-        self._catalogs = [Catalog()]
-
-    def catch_up(self, connection: Connection) -> None:
-        for stored in log.read(connection, [log.CATALOG], after_version=len(self._positions)):
-            self._catalogs.append(catalog_fold.evolve(self.now, stored.event))
-            self._positions.append(stored.position)
-
-    @property
-    def now(self) -> Catalog:
-        return self._catalogs[-1]
-
-    def before(self, position: int) -> Catalog:
-        return self._catalogs[bisect_left(self._positions, position)]
-
-
 def derive(
     stream: list[StoredEvent], catalogs: CatalogHistory, rows: Rows
 ) -> Iterator[tuple[StoredEvent, Account]]:
     """Adds a stream's rows. For an account, it yields the state after each event."""
-    account = None
+    account = receipt = None
     for stored in stream:
         event, catalog = stored.event, catalogs.before(stored.position)
-        if isinstance(event, PaymentReceived | PaymentReversed):
+        if isinstance(event, OfPayment):
             rows.add_payment_event(stored.version, event, catalog)
+            if receipts.is_receipt(event.payment):
+                receipt = receipts.evolve(receipt, event)
+                rows.add_receipt(receipt)
         elif stored.stream != log.CATALOG:
             if account is None:
                 assert isinstance(event, AccountOpened)

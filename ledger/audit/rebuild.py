@@ -9,13 +9,14 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from events.store import log
 from events.store.tables import event_log
-from ledger.audit.derivation import CatalogHistory, Span, derive, next_span, streams_in
+from ledger.audit.derivation import Span, derive, next_span, streams_in
 from ledger.billing.chunks import plan_or_hold
+from ledger.database.catalogs import CatalogHistory
 from ledger.database.connection import Database
 from ledger.progress import Progress
-from ledger.recording.recorder import lock_contracts
+from ledger.recording.recorder import lock_serial
 from projections.tables.rows import Rows
-from projections.tables.schema import account_state, billing_progress
+from projections.tables.schema import account_state, billing_progress, journal_entry
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,7 @@ def _rebuild_next(
     if (span := next_span(connection, after)) is None:
         return None
     # Nobody can then open an account in the span, or write to one, until this commits.
-    lock_contracts(connection)
+    lock_serial(connection)
     state = account_state.c.account
     connection.execute(
         select(state).where(span.of(account_state)).order_by(state).with_for_update()
@@ -72,7 +73,7 @@ def _rebuild_next(
 
     for table in rows.added():
         stale = delete(table).where(span.of(table))
-        if "stream" in table.c:
+        if table is journal_entry:
             # Payments have no row to lock, so leave those that came in since the head was read.
             recorded_since = select(event_log.c.position).where(
                 event_log.c.position > head,

@@ -131,7 +131,10 @@ def _lines(moment: Moment, scope: Scope) -> Subquery:
     return _scoped(query, moment, scope, from_start=True).subquery()
 
 
-def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
+def postings(
+    moment: Moment, scope: Scope
+) -> Iterator[tuple[log.StoredEvent, date, str, dict[str, int]]]:
+    """Each event that posts, with its posting date, its retailer and its yen by heading."""
     lines, event = _lines(moment, scope).c, event_log.c
     query: _Query = (
         log.EVENTS.add_columns(
@@ -144,14 +147,20 @@ def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
     width = len(log.EVENTS.selected_columns)
     with moment.connection.execute(query.execution_options(yield_per=2000)) as rows:
         for row in rows:
-            [source] = map(entry, log.stored([row[:width]]))
-            amounts: dict[str, int] = dict(zip(_HEADINGS, row[width + 2 :], strict=True))
-            for heading, yen in sorted(amounts.items(), key=lambda line: line[1] < 0):
-                if yen:
-                    yield JournalLine(
-                        source.position, row.posted_on, row.retailer, source.account,
-                        source.reference, heading, max(yen, 0), max(-yen, 0), source.what,
-                    )  # fmt: skip
+            [stored] = log.stored([row[:width]])
+            amounts = dict(zip(_HEADINGS, row[width + 2 :], strict=True))
+            yield stored, row.posted_on, row.retailer, amounts
+
+
+def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
+    for stored, posted_on, retailer, amounts in postings(moment, scope):
+        source = entry(stored)
+        for heading, yen in sorted(amounts.items(), key=lambda line: line[1] < 0):
+            if yen:
+                yield JournalLine(
+                    source.position, posted_on, retailer, source.account, source.reference,
+                    heading, max(yen, 0), max(-yen, 0), source.what,
+                )  # fmt: skip
 
 
 def trial_balance(moment: Moment, scope: Scope) -> list[TrialBalanceLine]:

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Annotated, Literal, Self
-from unicodedata import normalize
 
 from pydantic import model_validator
-from sqlalchemy import ColumnElement, Text, cast, func, literal, literal_column, select, union
-from sqlalchemy.dialects.postgresql import JSON
+from sqlalchemy import ColumnElement, literal, select, union
 
 from events import payments, values
 from events.base import Event
 from events.invoices import InvoiceIssued
+from events.kana import folded
 from events.store import log
 from events.store.tables import event_log, personal_details
 from events.values import MAX_YEN, Day, Id, Value, whole
@@ -126,13 +125,10 @@ def _conditions(moment: Moment, wanted: Search) -> Iterator[ColumnElement[bool]]
         by_id = select(literal(log.ACCOUNTS) + holder.c.account).where(
             holder.c.customer == wanted.customer
         )
-        by_name = select(personal_details.c.stream).where(_named(wanted.customer))
+        by_name = select(personal_details.c.stream).where(named(wanted.customer))
         yield _log.stream.in_(union(by_id, by_name))
 
 
-def _named(part: str) -> ColumnElement[bool]:
+def named(part: str) -> ColumnElement[bool]:
     """Part of a name or its kana, present or past, at any width and with or without spaces."""
-    details = cast(personal_details.c.details, JSON)
-    names = func.concat(details["name"].astext, "\n", details["kana"].astext)
-    folded = func.replace(func.normalize(names, literal_column("NFKC")), " ", "", type_=Text)
-    return folded.icontains(normalize("NFKC", part).replace(" ", ""), autoescape=True)
+    return personal_details.c.words.contains(folded(part), autoescape=True)

@@ -11,9 +11,10 @@ from events.store.details import SealedDetails
 from events.store.tables import personal_details
 from ledger.audit import bills
 from ledger.audit.chain import Anchor, check_chain
-from ledger.audit.derivation import CatalogHistory, Span, derive, next_span, streams_in
+from ledger.audit.derivation import Span, derive, next_span, streams_in
 from ledger.audit.findings import Verification, report
 from ledger.audit.states import state_faults
+from ledger.database.catalogs import CatalogHistory
 from ledger.progress import Progress
 from projections.account.state import Account
 from projections.tables.rows import Row, Rows
@@ -149,9 +150,8 @@ class _Verifier:
         kept = self._stored(personal_details, span)
         self._result.erased_details += len(digests.keys() - {(r.stream, r.version) for r in kept})
         for row in kept:
-            if SealedDetails(row.salt, row.details).digest != digests.get(
-                (row.stream, row.version)
-            ):
+            sealed, digest = SealedDetails(row.salt, row.details), digests.get(row[:2])
+            if sealed.digest != digest or sealed.words != row.words:
                 message = (
                     f"personal_details {row.stream} {row.version}: not what the event recorded."
                 )

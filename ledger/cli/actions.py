@@ -73,6 +73,22 @@ _ACTIONS = {
     "write-off": ("account invoice", "1001 0000001001000001 --reason bankrupt"),
     "reverse-write-off": ("account invoice", "1001 0000001001000001 --reason 'paid after all'"),
     "close-month": ("retailer month", "tochigi-gas 2026-05"),
+    "set-collection": (
+        "retailer",
+        "tochigi-gas --consignor-code 0000000001 --consignor-name ミホンガス --bank 0000 "
+        "--branch 001 --account-number 0000001",
+        "tochigi-gas --store-company-code 900000 --store-biller-code 00001",
+    ),
+    "set-journal-names": ("retailer software", "tochigi-gas yayoi --names sales=ガス売上"),
+    "set-mandate": (
+        "account",
+        "1001 --bank 0000 --branch 001 --account-number 1234567 --holder ミホンショウテン",
+    ),
+    "end-mandate": ("account", "1001 --reason 'asked by the customer'"),
+    "assign": ("receipt account", "R20260528-0000001 1001", "R20260528-0000001 1001 --once"),
+    "dismiss": ("receipt", "R20260528-0000001 --reason 'bank interest'"),
+    "forget-payers": ("account", "1001 --reason 'confirmed by mistake'"),
+    "remind": ("account", "1001 --pay-by 2026-07-15"),
     "refund": ("account amount", "1001 700 --reason overpaid"),
     "waive-fee": ("account invoice", "1001 0000001001000001 --reason 'our bill was late'"),
 }

@@ -24,21 +24,30 @@ _NAMED = {
     "account": "looking:account",
     "explain": "looking:explain",
     "list": "lists:lists",
+    "import": "importing:import_file",
+    "template": "importing:template",
+    "debit": "collecting:debit",
+    "send-reminders": "collecting:send_reminders",
+    "print": "printing:print_pdf",
+    "export-journal": "reports:export_journal",
     "db": "start:db",
 }
 
 _SECTIONS = {
     "Getting started": "demo init quote",
-    "Billing": "bill bills explain account list schedule status",
-    "Recording many": "record",
+    "Billing": "bill bills print explain account list schedule status",
+    "Recording many": "import template record",
     "Money": "pay correct-payment reverse-payment refund waive-fee write-off reverse-write-off",
+    "Collecting": "debit set-mandate end-mandate assign dismiss forget-payers remind "
+    "send-reminders set-collection",
     "Meters": "read correct-read void-read confirm-read estimate exchange-meter add-meter "
     "remove-meter interrupt void-interruption",
     "Contracts": "apply switch cancel withdraw carry-over object-to-renewal end-tariff "
     "find-ineligible",
     "Accounts": "open-account change-details transfer set-account",
     "Publishing": "tariff publish-prices publish-subsidy publish-read-dates set-retailer",
-    "Accounting and audit": "report close-month history search diff verify rebuild export-log",
+    "Accounting and audit": "report close-month export-journal set-journal-names "
+    "history search diff verify rebuild export-log",
     "The embedded server": "db",
 }
 

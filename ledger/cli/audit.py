@@ -9,7 +9,7 @@ from msgspec import json
 
 from events.values import parse_day
 from ledger.cli import common, options
-from ledger.cli.rows import print_rows
+from ledger.cli.rows import print_rows, wants_table
 from ledger.explain.words import counted
 from ledger.files.output import replacing
 
@@ -21,13 +21,11 @@ _limit_option = click.option(
 _after_option = click.option("--after", metavar="POSITION", help="Go on from an earlier page.")
 
 
-def _print_entries(
-    wanted: dict[str, Any], known_at: int | datetime | None, csv: Path | None
-) -> None:
+def _print_entries(wanted: dict[str, Any], known_at: int | datetime | None) -> None:
     wanted = {name: value for name, value in wanted.items() if value is not None}
     audit = common.open_ledger().audit
-    if csv or common.wants_json():
-        print_rows(audit.search(known_at=known_at, **wanted), "position on what", csv=csv)
+    if not wants_table():
+        print_rows(audit.search(known_at=known_at, **wanted), "position on what")
         return
     from ledger.cli.views.audit import print_entries
 
@@ -43,10 +41,10 @@ def _print_entries(
 @_after_option
 @_limit_option
 @options.known_at
-@options.csv
-def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
+@options.export
+def history(known_at: int | datetime | None, **wanted: str | None) -> None:
     """Show an account's events in plain words, with who recorded each, when and from what."""
-    _print_entries(wanted, known_at, csv)
+    _print_entries(wanted, known_at)
 
 
 @click.command(
@@ -73,10 +71,10 @@ def history(known_at: int | datetime | None, csv: Path | None, **wanted: str | N
 @_after_option
 @_limit_option
 @options.known_at
-@options.csv
-def search(known_at: int | datetime | None, csv: Path | None, **wanted: str | None) -> None:
+@options.export
+def search(known_at: int | datetime | None, **wanted: str | None) -> None:
     """Search events, bills or payments by date, amount and customer together."""
-    _print_entries(wanted, known_at, csv)
+    _print_entries(wanted, known_at)
 
 
 @click.command(

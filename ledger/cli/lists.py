@@ -1,11 +1,9 @@
 """Lists of what needs attention, and of the retailers."""
 
-from pathlib import Path
-
 import click
 
 from ledger.cli import common, options
-from ledger.cli.rows import print_rows
+from ledger.cli.rows import print_rows, wants_table
 
 
 @click.group("list", cls=common.Group)
@@ -15,24 +13,24 @@ def lists() -> None:
 
 @lists.command(examples=["list held"])
 @options.retailer
-@options.csv
-def held(retailer: str | None, csv: Path | None) -> None:
+@options.export
+def held(retailer: str | None) -> None:
     """The accounts that the last bill run held, and why."""
-    print_rows(common.open_ledger().held(retailer), "account reason", "No account is held.", csv)
+    print_rows(common.open_ledger().held(retailer), "account reason", "No account is held.")
 
 
 @lists.command("missing-reads", examples=["list missing-reads --retailer tochigi-gas"])
 @options.retailer
-@options.csv
-def missing_reads(retailer: str | None, csv: Path | None) -> None:
+@options.export
+def missing_reads(retailer: str | None) -> None:
     """Reads that were due before the business date."""
     missing = common.open_ledger().missing_reads(retailer)
-    print_rows(missing, "account due_on kind", "No read is missing.", csv)
+    print_rows(missing, "account due_on kind", "No read is missing.")
 
 
 @lists.command("ending-terms", examples=["list ending-terms --within 90"])
 @options.retailer
-@options.csv
+@options.export
 @click.option(
     "--within",
     type=click.IntRange(0, 3660),
@@ -41,26 +39,23 @@ def missing_reads(retailer: str | None, csv: Path | None) -> None:
     metavar="DAYS",
     help="How far ahead to look.",
 )
-def ending_terms(retailer: str | None, csv: Path | None, within: int) -> None:
+def ending_terms(retailer: str | None, within: int) -> None:
     """Contract terms that end soon."""
     ending = common.open_ledger().ending_terms(retailer, within_days=within)
-    print_rows(
-        ending, "account tariff plan term_end renews", f"No term ends within {within} days.", csv
-    )
+    print_rows(ending, "account tariff plan term_end renews", f"No term ends within {within} days.")
 
 
 @lists.command(examples=["list restrictions"])
 @options.retailer
-@options.csv
-def restrictions(retailer: str | None, csv: Path | None) -> None:
+@options.export
+def restrictions(retailer: str | None) -> None:
     """Reapplication restrictions in force."""
     fields = "account customer premises tariff left_on reapply_from"
-    print_rows(
-        common.open_ledger().restrictions(retailer), fields, "No restriction is in force.", csv
-    )
+    print_rows(common.open_ledger().restrictions(retailer), fields, "No restriction is in force.")
 
 
 @lists.command(examples=["list retailers --json"])
+@options.export
 def retailers() -> None:
     """The ledger's retailers. With --json, their settings too."""
     fields = "id name registration_number address"
@@ -69,22 +64,50 @@ def retailers() -> None:
 
 @lists.command(examples=["list overdue --csv overdue.csv"])
 @options.retailer
-@options.csv
-def overdue(retailer: str | None, csv: Path | None) -> None:
+@options.export
+def overdue(retailer: str | None) -> None:
     """Invoices unpaid past their due date, with the fee if paid today."""
-    fields = "account number due days_overdue> unpaid> fee_to_date>"
-    print_rows(common.open_ledger().overdue(retailer), fields, "Nothing is overdue.", csv)
+    fields = "account number due days_overdue> unpaid> fee_to_date> reminded_on"
+    print_rows(common.open_ledger().overdue(retailer), fields, "Nothing is overdue.")
 
 
 @lists.command(examples=["list runs --job bill --json"])
 @click.option("--job", help="Only this job's.")
 @click.option("--limit", type=click.IntRange(1, 10_000), default=20, show_default=True, metavar="N")
+@options.export
 def runs(job: str | None, limit: int) -> None:
     """The latest runs. With --json, their held accounts too."""
     found = common.open_ledger().runs(job, limit=limit)
-    if common.wants_json():
-        common.print_json_list(found)
+    if not wants_table():
+        print_rows(found, "job started_at outcome")
     else:
         from ledger.cli.views.status import print_runs
 
         print_runs(found)
+
+
+@lists.command(examples=["list suspense", "list suspense --xlsx suspense.xlsx"])
+@options.retailer
+@options.export
+def suspense(retailer: str | None) -> None:
+    """Money that matched no account (仮受金), with suggestions. See assign and dismiss."""
+    waiting = common.open_ledger().collection.suspense(retailer)
+    print_rows(waiting, "receipt on kind amount> payer suggestions note", "Nothing is in suspense.")
+
+
+@lists.command(examples=["list debits"])
+@options.retailer
+@options.export
+def debits(retailer: str | None) -> None:
+    """Direct debit requests, and how each stands."""
+    fields = "retailer debit_on accounts> requested> collected> failed> withdrawn> awaited>"
+    print_rows(common.open_ledger().collection.debits(retailer), fields, "None was requested.")
+
+
+@lists.command("failed-debits", examples=["list failed-debits"])
+@options.retailer
+@options.export
+def failed_debits(retailer: str | None) -> None:
+    """Debits that failed, where the money is still owed and has not been asked for again."""
+    failed = common.open_ledger().collection.failed_debits(retailer)
+    print_rows(failed, "account debit_on unpaid> reason needs_new_mandate", "No debit has failed.")

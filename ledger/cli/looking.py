@@ -1,26 +1,23 @@
 """Commands that look at bills and accounts."""
 
 from datetime import date, datetime
-from pathlib import Path
 
 import click
 
 from ledger.cli import common, options
-from ledger.cli.rows import print_rows
+from ledger.cli.rows import print_rows, wants_table
 
 
 @click.command(cls=common.Command, examples=["bills --account 1001", "bills --known-at 120 --json"])
 @click.option("--account", help="Only this account's.")
 @options.on
 @options.known_at
-@options.csv
-def bills(
-    account: str | None, on: date | None, known_at: int | datetime | None, csv: Path | None
-) -> None:
+@options.export
+def bills(account: str | None, on: date | None, known_at: int | datetime | None) -> None:
     """List invoices, and how each stands."""
     invoices = common.open_ledger().bills(account, on=on, known_at=known_at)
-    if csv or common.wants_json():
-        print_rows(invoices, "number account total", csv=csv)
+    if not wants_table():
+        print_rows(invoices, "number account total")
     else:
         from ledger.cli.views.invoices import print_invoices
 

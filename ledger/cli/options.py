@@ -1,11 +1,15 @@
 """Options that several commands take."""
 
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
 from events.values import parse_day
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def as_moment(text: str) -> int | datetime:
@@ -32,9 +36,29 @@ on = click.option(
     "--on", type=parse_day, metavar="DATE", help="Leave out facts dated after this day."
 )
 retailer = click.option("--retailer", metavar="ID", help="Only this retailer's.")
-csv = click.option(
-    "--csv", type=click.Path(path_type=Path, dir_okay=False), help="Write a CSV file."
-)
+FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
+
+
+def _note_export(context: click.Context, option: click.Parameter, path: Path | None) -> None:
+    if path and context.meta.setdefault("export", (option.name, path))[1] is not path:
+        raise click.UsageError("Give --csv or --xlsx, not both.")
+
+
+def export(command: F) -> F:
+    """`print_rows` then writes the file."""
+    for name, about in (("--xlsx", "Write an Excel workbook."), ("--csv", "Write a CSV file.")):
+        option = click.option(
+            name, type=FILE, expose_value=False, callback=_note_export, help=about
+        )
+        command = option(command)
+    return command
+
+
 workers = click.option(
     "--workers", type=click.IntRange(1, 64), default=1, metavar="N", help="Processes to bill with."
 )
+partial = click.option(
+    "--partial", is_flag=True, help="Record the good lines even if others are refused."
+)
+dry_run = click.option("--dry-run", is_flag=True, help="Say what would happen.")
+one_retailer = click.option("--retailer", metavar="ID", required=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from events.errors import Refused
-from ledger.cli import common
+from ledger.cli import common, options
 from ledger.explain.words import counted
 from ledger.recording.decision import Outcome
 
@@ -24,7 +24,9 @@ def _notes(outcome: Outcome) -> list[str]:
         clause = f" ({ground.clause})" if ground.clause else ""
         lapses = f" The first date it allows is {ground.lapses_on}." if ground.lapses_on else ""
         notes.append(f"  {ground.code}{clause}: {ground.detail}{lapses}")
-    return notes + [f"  Note: {warning}" for warning in outcome.warnings]
+    return notes + [
+        f"  Note: {warning}" for warning in outcome.warnings if warning != outcome.message
+    ]
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -64,8 +66,8 @@ def confirm_corrections(preview: "Preview", *, ask: bool) -> None:
     cls=common.Command, examples=["record may.jsonl", "record may.jsonl --partial --json"]
 )
 @click.argument("file", type=click.Path(path_type=Path, allow_dash=True, readable=False))
-@click.option("--partial", is_flag=True, help="Record the good lines even if others are refused.")
-@click.option("--dry-run", is_flag=True, help="Say what would happen.")
+@options.partial
+@options.dry_run
 def record(file: Path, partial: bool, dry_run: bool) -> None:
     """Record a file of commands, one JSON object to a line.
 
@@ -73,14 +75,20 @@ def record(file: Path, partial: bool, dry_run: bool) -> None:
     options as keys: {"do":"pay","account":"1001","on":"2026-05-28","amount":5300}
     """
     outcomes = common.open_ledger().record(file, partial=partial, dry_run=dry_run)
-    counts = Counter(outcome.outcome for outcome in outcomes)
+    print_outcomes(outcomes, file, "line", partial=partial, dry_run=dry_run)
+
+
+def print_outcomes(
+    outcomes: list[Outcome], file: Path, unit: str, *, partial: bool, dry_run: bool
+) -> None:
+    counts = Counter(kind for _, kind in dict.fromkeys((e.line, e.outcome) for e in outcomes))
     if common.wants_json():
         common.print_json_list(outcomes)
     else:
-        _print_lines(outcomes)
-    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "no commands"
+        _print_lines(outcomes, unit)
+    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or f"no {unit}s"
     if counts["refused"] and not partial:
-        summary = f"{counted(counts['refused'], 'line')} refused, so nothing was recorded"
+        summary = f"{counted(counts['refused'], unit)} refused, so nothing was recorded"
     elif dry_run:
         summary = f"dry run, and nothing is recorded. It would be {summary}"
     if counts["refused"]:
@@ -89,14 +97,17 @@ def record(file: Path, partial: bool, dry_run: bool) -> None:
         click.echo(f"{file}: {summary}.")
 
 
-def _print_lines(outcomes: list[Outcome]) -> None:
+def _print_lines(outcomes: list[Outcome], unit: str) -> None:
     duplicates = 0
     for outcome in outcomes:
-        duplicates += outcome.outcome == "duplicate"
-        if outcome.outcome == "duplicate" and duplicates > _DUPLICATES_SHOWN:
+        is_plain_duplicate = outcome.outcome == "duplicate" and not outcome.warnings
+        duplicates += is_plain_duplicate
+        if is_plain_duplicate and duplicates > _DUPLICATES_SHOWN:
             continue
         if outcome.outcome != "recorded" or outcome.warnings:
-            heading = f"Line {outcome.line}, {outcome.outcome}: {outcome.message}"
+            column = f", column {outcome.column}" if outcome.column and unit == "row" else ""
+            place = f"{unit.capitalize()} {outcome.line}{column}"
+            heading = f"{place}, {outcome.outcome}: {outcome.message}"
             click.echo("\n".join([heading, *_notes(outcome)]), err=outcome.outcome == "refused")
     if duplicates > _DUPLICATES_SHOWN:
         click.echo(f"{duplicates - _DUPLICATES_SHOWN:,} more are duplicates: --json lists all.")

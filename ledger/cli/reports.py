@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
+from events.catalog import Software
 from ledger.cli import common, options
-from ledger.cli.rows import print_rows
+from ledger.cli.rows import print_rows, print_written, wants_table
+from ledger.files.output import save
 
 _KnownAt = int | datetime | None
 
@@ -53,18 +55,16 @@ def _monthly(name: str, fields: str, about: str) -> None:
     @click.option("--to", "last", type=_month, metavar="MONTH")
     @options.retailer
     @options.known_at
-    @options.csv
-    def run(
-        month: str | None, first: str | None, last: str | None, csv: Path | None, **rest: Any
-    ) -> None:
+    @options.export
+    def run(month: str | None, first: str | None, last: str | None, **rest: Any) -> None:
         if month and (first or last):
             raise click.UsageError("Give --month, or --from and --to.")
         audit = common.open_ledger().audit
         ask: Callable[..., Iterable[object]] = getattr(audit, name.replace("-", "_"))
         rows = ask(first_month=month or first, last_month=month or last, **rest)
-        if not (csv or common.wants_json()):
+        if wants_table():
             _print_scope(audit.closed_through(), month or first, month or last, rest["retailer"])
-        print_rows(rows, fields, "Nothing was posted.", csv, total=True)
+        print_rows(rows, fields, "Nothing was posted.", total=True)
 
 
 _monthly(
@@ -95,10 +95,8 @@ _monthly(
 @options.on
 @options.retailer
 @options.known_at
-@options.csv
-def ageing(
-    month: str | None, on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None
-) -> None:
+@options.export
+def ageing(month: str | None, on: date | None, retailer: str | None, known_at: _KnownAt) -> None:
     """Each account's balance, by days past the due date (年齢表)."""
     if month and (on or known_at):
         raise click.UsageError("Give --month, or --on and --known-at.")
@@ -109,15 +107,33 @@ def ageing(
         else audit.ageing(retailer, on=on, known_at=known_at)
     )
     fields = "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit> balance>"
-    print_rows(rows, fields, "No account has a balance.", csv, total=True)
+    print_rows(rows, fields, "No account has a balance.", total=True)
 
 
 @report.command(examples=["report contracts --on 2026-05-31"])
 @options.on
 @options.retailer
 @options.known_at
-@options.csv
-def contracts(on: date | None, retailer: str | None, known_at: _KnownAt, csv: Path | None) -> None:
+@options.export
+def contracts(on: date | None, retailer: str | None, known_at: _KnownAt) -> None:
     """The contracts in force."""
     rows = common.open_ledger().audit.contracts(retailer, on=on, known_at=known_at)
-    print_rows(rows, "account tariff plan start term_end end", "No contract is in force.", csv)
+    print_rows(rows, "account tariff plan start term_end end", "No contract is in force.")
+
+
+@click.command(
+    "export-journal",
+    cls=common.Command,
+    examples=["export-journal may.csv --for yayoi --retailer tochigi-gas --month 2026-05"],
+)
+@click.argument("file", type=options.FILE)
+@click.option("--for", "software", type=click.Choice(get_args(Software)), required=True)
+@options.one_retailer
+@click.option("--month", type=_month, metavar="MONTH", required=True)
+def export_journal(file: Path, software: Software, retailer: str, month: str) -> None:
+    """Write a month's journal for 弥生会計, freee or マネーフォワード."""
+    audit = common.open_ledger().audit
+    save(file, audit.journal_file(software, retailer, month))
+    print_written([file])
+    if audit.closed_through().get(retailer, "") < month:
+        click.echo(f"Note: {month} is still open, so its journal can change.", err=True)

@@ -1,28 +1,28 @@
 """A list of results as a table, JSON or CSV."""
 
-import dataclasses
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ledger.cli.common import print_json, print_json_list, wants_json
+
+if TYPE_CHECKING:
+    from ledger.files.output import Format
 
 
 def print_rows(
     rows: Iterable[object],
     fields: str,
     empty: str = "Nothing.",
-    csv: Path | None = None,
     *,
     total: bool = False,
 ) -> None:
-    """A table of the named fields. JSON and CSV have all of them."""
-    if csv:
-        _save_csv(rows, fields.replace(">", "").split(), csv)
+    """A table of the named fields. JSON and files have all of them."""
+    if export := click.get_current_context().meta.get("export"):
+        _save(rows, fields.replace(">", "").split(), *export)
     elif wants_json():
         print_json_list(rows)
     else:
@@ -43,17 +43,20 @@ def _with_total(rows: Iterable[list[Any]], names: list[str]) -> Iterator[list[An
         yield ["Total", *(sums.get(index) for index in range(1, len(names)))]
 
 
-def _save_csv(rows: Iterable[Any], names_if_empty: list[str], path: Path) -> None:
-    from ledger.files.output import replacing, write_csv
+def wants_table() -> bool:
+    return not wants_json() and "export" not in click.get_current_context().meta
 
-    remaining = iter(rows)
-    first = list(islice(remaining, 1))
-    names = [field.name for field in dataclasses.fields(first[0])] if first else names_if_empty
+
+def _save(rows: Iterable[Any], names_if_empty: list[str], kind: "Format", path: Path) -> None:
+    from ledger.files.output import replacing, write_records
+
     with replacing(path) as file:
-        write_csv(
-            file, names, ([getattr(row, n) for n in names] for row in chain(first, remaining))
-        )
+        write_records(file, kind, rows, names_if_empty)
+    print_written([path])
+
+
+def print_written(paths: list[Path]) -> None:
     if wants_json():
-        print_json({"file": str(path)})
+        print_json({"file": str(paths[0]) if paths else None, "files": list(map(str, paths))})
     else:
-        click.echo(f"Wrote {path}.")
+        click.echo("\n".join(f"Wrote {path}." for path in paths))

@@ -12,7 +12,7 @@ from events.errors import Refused, Unavailable
 from events.tariff.schema import Tariff
 from events.values import parse_day
 from ledger import bundled, quoting
-from ledger.cli import common
+from ledger.cli import common, options
 from ledger.commands import PublishTariff
 from ledger.commands.parsing import parse
 from ledger.database.layout import Layout
@@ -73,7 +73,7 @@ def tariff() -> None:
 @click.option(
     "--yes", "-y", is_flag=True, help="Do not ask, where issued bills would be corrected."
 )
-@click.option("--dry-run", is_flag=True, help="Say what would happen.")
+@options.dry_run
 def publish(file: Path, reason: str | None, yes: bool, dry_run: bool) -> None:
     """Publish a tariff, or a new version of one, from a TOML file."""
     from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome

@@ -18,7 +18,7 @@ class OpenAccount(AccountCommand):
     """Open an account: one customer's supply at one premises."""
 
     DO = "open-account"
-    CONTRACTUAL = True
+    SERIAL = True
 
     retailer: Text
     customer: Customer
@@ -46,7 +46,7 @@ class Transfer(DatedCommand):
     """Pass the contract, with its balance, to another customer (名義変更)."""
 
     DO = "transfer"
-    CONTRACTUAL = True
+    SERIAL = True
 
     customer: Customer
     name: Text

@@ -1,6 +1,6 @@
 """What every command has in common."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
@@ -15,13 +15,22 @@ class Command(Value):
     KNOWN_BY: ClassVar[frozenset[str] | None] = None
     """Set where two equal commands can both be true: the fields that make them equal."""
 
+    SERIAL: ClassVar[bool] = False
+    """Whether a check spans accounts, so that such commands must take turns."""
+
     key: Text | None = Field(default=None, description="Idempotency key: a repeat is a duplicate.")
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        """Those that it is known to write to."""
+        return ()
+
+    def as_fact(self) -> Self:
+        """Without the differences in spelling that do not make it another fact."""
+        return self
 
 
 class AccountCommand(Command):
-    CONTRACTUAL: ClassVar[bool] = False
-    """Whether a check on another account could depend on it, or it on another account."""
-
     UNDOES: ClassVar[bool] = False
     """Whether later lines of its file may have to say again what was said before."""
 
@@ -29,7 +38,6 @@ class AccountCommand(Command):
 
     @property
     def accounts(self) -> tuple[str, ...]:
-        """All that it may write to."""
         return (self.account,)
 
 

@@ -6,10 +6,12 @@ from typing import Annotated
 from pydantic import Field
 
 from events.catalog import (
+    Collection,
     Holiday,
     Imports,
     ReadingDecimals,
     RegistrationNumber,
+    Software,
     UnusualFactor,
     Weekend,
 )
@@ -92,6 +94,26 @@ class SetRetailer(Command):
     )
     unusual_margin_m3: Volume | None = Field(
         default=None, description="...if it also exceeds that month by this much (1000)."
+    )
+
+
+class SetCollection(Collection, Command):
+    """Set how a retailer is paid: by debit, by transfer and at stores. What is left out stays."""
+
+    DO = "set-collection"
+
+    retailer: Id
+
+
+class SetJournalNames(Command):
+    """Give the names that the retailer's accounting program uses. What is left out stays."""
+
+    DO = "set-journal-names"
+
+    retailer: Id
+    software: Software
+    names: Annotated[dict[Id, Text], Field(min_length=1, max_length=50)] = Field(
+        description="A heading or a tax class, and its name: sales=ガス売上."
     )
 
 

@@ -19,7 +19,7 @@ YenOrZero = Annotated[int, whole(0, MAX_YEN)]
 
 
 class Application(DatedCommand):
-    CONTRACTUAL = True
+    SERIAL = True
 
     tariff: Id = Field(description="A tariff's id, or `general` for the retailer's general one.")
     plan: Id | None = None
@@ -69,7 +69,7 @@ class CarryOver(AccountCommand):
     """Bring in a contract that began before the ledger. It is not judged as an application."""
 
     DO = "carry-over"
-    CONTRACTUAL = True
+    SERIAL = True
 
     tariff: Id
     plan: Id | None = None
@@ -98,7 +98,7 @@ class Cancel(AccountCommand):
     """End supply (解約). For a day still to come, record the closing reading later with `read`."""
 
     DO = "cancel"
-    CONTRACTUAL = True
+    SERIAL = True
 
     on: Day = Field(description="The last day of supply.")
     reason: CancelReason = "customer"
@@ -119,7 +119,7 @@ class Withdraw(DatedCommand):
     """Withdraw an application, switch or cancellation before it takes effect."""
 
     DO = "withdraw"
-    CONTRACTUAL = UNDOES = True
+    SERIAL = UNDOES = True
 
     reason: Reason
     effective: Day | None = Field(
@@ -135,7 +135,7 @@ class ObjectToRenewal(DatedCommand):
     """Object to automatic renewal. The account moves to the general tariff when its term ends."""
 
     DO = "object-to-renewal"
-    CONTRACTUAL = True
+    SERIAL = True
 
     by: Literal["customer", "retailer"] = "customer"
     general_tariff: GeneralTariff = None
@@ -145,7 +145,7 @@ class EndTariff(DatedCommand):
     """As the retailer, end a tariff. The general tariff applies after the next regular read."""
 
     DO = "end-tariff"
-    CONTRACTUAL = True
+    SERIAL = True
 
     reason: Literal["no-equipment", "refused-entry"]
     general_tariff: GeneralTariff = None
@@ -155,7 +155,7 @@ class FindIneligible(DatedCommand):
     """Record that the conditions were not met, and back-bill (精算) at the general tariff."""
 
     DO = "find-ineligible"
-    CONTRACTUAL = True
+    SERIAL = True
 
     since: Day = Field(description="Periods that end after this day are re-rated.")
     reason: Reason

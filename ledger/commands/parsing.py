@@ -42,7 +42,8 @@ def parse(model: type[M], data: object) -> M:
             place = "".join(map(_step, problem["loc"])).lstrip(".")
             message = _MESSAGES.get(problem["type"], problem["msg"].removeprefix("Value error, "))
             problems.append(f"{place}: {message}" if place else message)
-        raise Refused("; ".join(problems)) from None
+        first = error.errors()[0]["loc"]
+        raise Refused("; ".join(problems), str(first[0]) if first else None) from None
 
 
 def _step(step: str | int) -> str:

@@ -1,6 +1,6 @@
 """Commands about money."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -28,11 +28,18 @@ class Pay(DatedCommand):
         description=_RETAILER_DELAY,
     )
 
+    def as_fact(self) -> Self:
+        """A spreadsheet drops a number's leading zeros when the file is saved again."""
+        if self.reference and self.reference.startswith("0") and self.reference.isdigit():
+            return self.model_copy(update={"reference": self.reference.lstrip("0") or "0"})
+        return self
+
 
 class ReversePayment(DatedCommand):
     """Reverse a payment (入金取消). It then counts as never made."""
 
     DO = "reverse-payment"
+    SERIAL = True
 
     payment: PaymentName
     reason: Reason
@@ -42,6 +49,7 @@ class CorrectPayment(AccountCommand):
     """Correct a payment's date or amount, or move it to the right account or invoice."""
 
     DO = "correct-payment"
+    SERIAL = True
 
     payment: PaymentName
     reason: Reason

@@ -7,8 +7,10 @@ from itertools import groupby
 from msgspec import Struct
 from sqlalchemy import Connection, select
 
+from events.accounts import Details
 from events.errors import Refused
 from events.store import log
+from events.store.details import read_details
 from events.store.tables import among
 from projections.account import snapshot
 from projections.account.fold import replay
@@ -27,7 +29,14 @@ class Loaded(Struct):
 
 
 def no_such_account(account: str) -> Refused:
-    return Refused(f"There is no account {account if account.isprintable() else ascii(account)}.")
+    shown = account if account.isprintable() else ascii(account)
+    return Refused(f"There is no account {shown}.", "account")
+
+
+def holders(connection: Connection, accounts: Collection[Account]) -> dict[str, Details]:
+    """By account, but for those whose details have been erased."""
+    places = {(log.account_stream(each.id), each.details_version): each.id for each in accounts}
+    return {places[at]: found for at, found in read_details(connection, Details, places).items()}
 
 
 def histories(

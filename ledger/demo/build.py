@@ -30,6 +30,7 @@ def build(folder: Path) -> None:
             lines = [*_publications(month, random), *story.HAPPENINGS.get(month, ())]
             if month == _MONTHS[0]:
                 ledger.add_retailers(*bundled.retailer_ids())
+                lines += [line for each in bundled.retailer_ids() for line in story.settings(each)]
                 lines += [line for customer in story.CUSTOMERS for line in _start(customer)]
             else:
                 lines += _reads(month, readings, random)
@@ -75,6 +76,7 @@ def _start(customer: Customer) -> Iterator[Line]:
         "name": customer.name,
         "kana": customer.kana,
         "address": f"見本市架空町{account}",
+        "supply_point": f"{account:0>17}",
         "read_day": customer.read_day,
     }
     contract: Line = {

@@ -74,3 +74,29 @@ HAPPENINGS: dict[str, list[Line]] = {
     ],
     "2027-10": [{"do": "switch", "account": SWITCHES, "on": "2027-09-21", **_PLAN_1}],
 }
+
+
+def settings(retailer: str) -> list[Line]:
+    """No such numbers have been given to anyone."""
+    own: Line = {"retailer": retailer}
+    return [
+        own
+        | {
+            "do": "set-retailer",
+            "address": "見本市架空町1-1",
+            "registration_number": "T" + "0" * 13,
+        },
+        own
+        | {
+            "do": "set-collection",
+            "consignor_code": "0000000001",
+            "consignor_name": "ミホンガス",
+            "bank": "0000",
+            "branch": "001",
+            "account_number": "0000001",
+            "transfer_to": "見本銀行 本店 普通 0000001 ミホンガス",
+            "contact": "見本データです。実在の請求ではありません。",
+            "store_company_code": "900000",
+            "store_biller_code": "00001",
+        },
+    ]

@@ -1,13 +1,13 @@
 """An event in a line of plain words."""
 
-from events import accounts, catalog, contracts, invoices, meters, payments
+from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
 from ledger.explain.words import tariff_and_plan, yen
 
 
 def describe(event: Event) -> str:
-    words = _catalog(event) or _account(event) or _contract(event) or _meter(event) or _money(event)
-    assert words is not None, type(event)
+    subjects = (_money, _meter, _contract, _account, _collection, _notice, _catalog)
+    words = next(found for subject in subjects if (found := subject(event)))
     reason = getattr(event, "reason", None) or getattr(event, "override", None)
     return f"{words}: {reason}" if reason else words
 
@@ -18,6 +18,10 @@ def _catalog(event: Event) -> str | None:
             return "Rehearsal ledger created" if event.rehearsal else "Ledger created"
         case catalog.RetailerRegistered():
             return f"Retailer {event.retailer.id} registered as {event.retailer.name}"
+        case catalog.CollectionSet():
+            return f"Set how {event.retailer} is paid"
+        case catalog.JournalNamesSet():
+            return f"Set {event.retailer}'s names for {event.software}"
         case catalog.TariffPublished():
             return f"Tariff {event.tariff.id} published, from {event.tariff.applies_from.day}"
         case catalog.PricesPublished():
@@ -137,4 +141,40 @@ def _money(event: Event) -> str | None:
         case invoices.InvoiceIssued():
             link = f", for {event.corrects}" if event.corrects else ""
             return f"Invoice {event.number} ({event.kind}{link}) issued for {yen(event.total)}"
+    return None
+
+
+def _collection(event: Event) -> str | None:
+    match event:
+        case collection.MandateSet():
+            return "Direct debit mandate recorded"
+        case collection.MandateEnded():
+            return "Direct debit mandate ended"
+        case collection.DebitRequested():
+            return f"Debit of {yen(event.yen)} requested for {event.debit_on}"
+        case collection.DebitAnswered(failure=None):
+            return f"Debit of {yen(event.amount)} collected"
+        case collection.DebitAnswered(failure=str(code)):
+            return f"Debit of {yen(event.amount)} failed ({collection.failure_reason(code)})"
+        case collection.DebitWithdrawn():
+            return f"Debit for {event.debit_on} withdrawn"
+        case collection.PayerConfirmed():
+            return "A payer's name confirmed"
+        case collection.PayersForgotten():
+            return "Payers' names forgotten"
+        case collection.ReminderSent():
+            return f"Reminder of {yen(event.yen)}, to pay by {event.pay_by}"
+    return None
+
+
+def _notice(event: Event) -> str | None:
+    match event:
+        case payments.NoticeReceived():
+            return f"Notice {event.payment} ({event.channel}, {event.kind}) of {yen(event.amount)}"
+        case payments.NoticeRepeated():
+            return f"Later notice of {event.payment} ({event.channel}, {event.kind})"
+        case payments.NoticeClosed():
+            return f"Notice {event.payment} dealt with"
+        case payments.PaymentMatched():
+            return f"Payment {event.payment} matched to account {event.account}"
     return None

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import select
-
 from events.accounts import SubsidyEligibilityChanged
 from events.base import Event
 from events.contracts import ChangeWithdrawn, ContractAgreed, SupplyCancelled
-from events.errors import LedgerError, Refused
+from events.errors import LedgerError
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
@@ -19,14 +17,13 @@ from events.payments import (
     WrittenOff,
 )
 from events.store import log
-from events.values import shown
 from ledger.explain.events import describe
 from ledger.explain.paying import add_deadlines, add_fee, add_payments
 from ledger.explain.rating import add_changed_inputs, add_metering, add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
 from ledger.explain.words import percent, yen
-from ledger.queries.invoices import Invoice, invoices_of
+from ledger.queries.invoices import Invoice, find_invoice, invoices_of
 from ledger.queries.moment import Moment
 from projections.account.fold import replay
 from projections.billing.bills import Bill, bills_in
@@ -34,8 +31,6 @@ from projections.contracts.timeline import Timeline
 from projections.money.allocation import Standing, allocate
 from projections.money.fees import fee
 from projections.rating.charge import price
-from projections.tables.schema import account as account_table
-from projections.tables.schema import invoice as invoice_table
 
 # What can cause an amendment without being an input to it.
 _UNDOING = (
@@ -68,17 +63,7 @@ class Explanation:
 
 
 def explain(moment: Moment, number: str) -> Explanation:
-    invoice, account = invoice_table.c, account_table.c
-    query = select(invoice.account, invoice.version).where(
-        account.payer_code == number[:10],
-        invoice.account == account.account,
-        invoice.number == number,
-    )
-    found = moment.connection.execute(query).first() if number.isdigit() else None
-    history = next(moment.histories([found.account]), []) if found else []
-    if found is None or len(history) < found.version:
-        raise Refused(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
-    return _Explainer(moment, history, found.version).explanation()
+    return _Explainer(moment, *find_invoice(moment, number)).explanation()
 
 
 class _Explainer:

@@ -6,10 +6,17 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date, datetime
+from itertools import chain, islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, Literal
 
 from events.errors import Refused
+from ledger.clock import JAPAN
+
+Format = Literal["csv", "xlsx"]
+_STYLES = {str: "@", int: "#,##0", date: "yyyy/mm/dd", datetime: "yyyy/mm/dd hh:mm:ss"}
+_EXCEL_ROWS = 1_048_576
 
 
 @contextmanager
@@ -31,17 +38,68 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         raise Refused(f"Cannot write {path}: {error.strerror}.") from None
 
 
+def save(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
+
+
+def as_text_cell(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+
+
+def write_records(
+    file: IO[bytes], kind: Format, records: Iterable[Any], names_if_empty: Sequence[str]
+) -> None:
+    """A column for each field of a dataclass or a model."""
+    remaining = iter(records)
+    first = list(islice(remaining, 1))
+    names = list(type(first[0]).__annotations__) if first else names_if_empty
+    rows = ([_plain(getattr(each, name)) for name in names] for each in chain(first, remaining))
+    (write_xlsx if kind == "xlsx" else write_csv)(file, names, rows)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dict):
+        return str(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
+    return (
+        value.astimezone(JAPAN).replace(tzinfo=None, microsecond=0)
+        if isinstance(value, datetime)
+        else value
+    )
+
+
 def write_csv(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """With a byte-order mark, without which Japanese Excel takes it for Shift JIS."""
     text = io.TextIOWrapper(file, "utf-8-sig", newline="")
     writer = csv.writer(text)
     writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
+    writer.writerows([as_text_cell(v) if isinstance(v, str) else v for v in row] for row in rows)
     text.detach().flush()
 
 
-def _cell(value: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
-    if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@＝＋－＠")):
-        return f"'{value}"
-    return value
+def write_xlsx(
+    file: IO[bytes],
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    notes: Sequence[str] = (),
+) -> None:
+    """Text stays text. With `notes` on its headers it is a form, whose cells are all for text."""
+    from xlsxwriter import Workbook
+
+    with Workbook(file, {"constant_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True, "bottom": 1})
+        styles = {kind: book.add_format({"num_format": form}) for kind, form in _STYLES.items()}
+        sheet.set_column(0, len(header) - 1, 19, styles[str] if notes else None)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, header, bold)
+        for column, note in enumerate(notes):
+            sheet.write_comment(0, column, note)
+        for number, row in enumerate(rows, start=1):
+            if number == _EXCEL_ROWS:
+                raise Refused(f"Excel holds {_EXCEL_ROWS:,} rows. Narrow the list, or use CSV.")
+            for column, value in enumerate(row):
+                write = sheet.write_string if isinstance(value, str) else sheet.write
+                write(number, column, value, styles.get(type(value)))

@@ -18,7 +18,7 @@ LONGEST_LINE = 5_000
 
 
 def read_toml(path: Path, model: type[M]) -> M:
-    with open_text(path) as file:
+    with open_text(path, 4 * MOST_CHARACTERS + 4) as file:
         text = file.read(MOST_CHARACTERS + 1)
     if len(text) > MOST_CHARACTERS:
         raise Refused(f"{path} is over {MOST_CHARACTERS:,} characters.")

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from events.base import Event
+from events.collection import BankAccount
 from events.contracts import (
     ApplicationAccepted,
     ApplicationDeclined,
@@ -18,7 +19,7 @@ from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, 
 from events.store.details import read_details
 from events.store.log import StoredEvent, account_stream
 from ledger.database import neighbours
-from ledger.database.accounts import state_from
+from ledger.database.accounts import holders, state_from
 from ledger.explain.words import tariff_and_plan
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
@@ -99,6 +100,9 @@ class AccountSummary:
     balance: int
     fees_to_invoice: int
     fees_accruing: int
+    to_settle: int
+    """What would leave nothing owed if paid on the day, late fees included."""
+    mandate: BankAccount | None
     reapply_from: date | None
     contracts: list[Contract]
     rulings: list[Ruling]
@@ -119,8 +123,9 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         account,
         [timeline, *(Timeline(o, catalog) for o in others if o.retailer == account.retailer)],
     )
-    details = read_details(moment.connection, account_stream(account.id), account.details_version)
+    details = holders(moment.connection, [account]).get(account.id)
     invoices = invoices_of(account, catalog, day)
+    mandate = account_stream(account.id), account.debit.mandate or 0
     read_day, route = in_force(account.schedules, day)
     return AccountSummary(
         account=account.id,
@@ -141,6 +146,8 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         balance=account.balance,
         fees_to_invoice=fees_not_invoiced(account, catalog),
         fees_accruing=sum(invoice.accruing_fee or 0 for invoice in invoices),
+        to_settle=max(0, account.balance + fees_not_invoiced(account, catalog, day)),
+        mandate=read_details(moment.connection, BankAccount, [mandate]).get(mandate),
         reapply_from=max((each.reapply_from for each in restrictions), default=None),
         contracts=list(contracts_of(timeline, day)),
         rulings=list(_rulings(history)),

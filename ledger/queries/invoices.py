@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from sqlalchemy import select
+
+from events.errors import Refused
 from events.invoices import InvoiceIssued
+from events.store.log import StoredEvent
+from events.values import shown
 from ledger.billing.report import is_issued_late
 from ledger.database.accounts import state_from
 from ledger.queries.moment import Moment
@@ -14,6 +19,8 @@ from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money.allocation import Standing, allocate
 from projections.money.fees import fee
+from projections.tables.schema import account as account_table
+from projections.tables.schema import invoice as invoice_table
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +53,21 @@ class Invoice:
     settled_on: date | None
     late_fee: int | None
     accruing_fee: int | None
+
+
+def find_invoice(moment: Moment, number: str) -> tuple[list[StoredEvent], int]:
+    """Its account's history, and its version there."""
+    invoice, account = invoice_table.c, account_table.c
+    query = select(invoice.account, invoice.version).where(
+        account.payer_code == number[:10],
+        invoice.account == account.account,
+        invoice.number == number,
+    )
+    found = moment.connection.execute(query).first() if number.isdigit() else None
+    history = next(moment.histories([found.account]), []) if found else []
+    if found is None or len(history) < found.version:
+        raise Refused(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
+    return history, found.version
 
 
 def all_invoices(moment: Moment, account: str | None, on: date | None) -> Iterator[Invoice]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from events.errors import Refused
 from events.store import log
@@ -14,6 +14,7 @@ from ledger.database.connection import Database
 from projections.account.state import Account
 from projections.catalog import Catalog, evolve
 from projections.tables.schema import account as account_table
+from projections.tables.schema import account_state
 
 _PAGE = 1000
 _CLOCKS_DIFFER = timedelta(seconds=5)
@@ -40,12 +41,20 @@ class Moment:
             for history in self.histories(page):
                 yield accounts.state_from(history, on)
 
-    def account_pages(self, retailer: str | None = None) -> Iterator[list[str]]:
+    def owing(self, retailer: str | None, after: str = "") -> Iterator[Account]:
+        """Those with a balance to pay, from their snapshots."""
+        state = account_state.c
+        owes = (state.account == account_table.c.account) & (state.balance > 0)
+        for page in self.account_pages(retailer, owes, after=after):
+            yield from accounts.current(self.connection, page)
+
+    def account_pages(
+        self, retailer: str | None = None, *only: ColumnElement[bool], after: str = ""
+    ) -> Iterator[list[str]]:
         columns = account_table.c
-        query = select(columns.account).order_by(columns.account).limit(_PAGE)
+        query = select(columns.account).where(*only).order_by(columns.account).limit(_PAGE)
         if retailer:
             query = query.where(columns.retailer == self.catalog.retailer(retailer).id)
-        after = ""
         while page := list(self.connection.scalars(query.where(columns.account > after))):
             yield page
             after = page[-1]

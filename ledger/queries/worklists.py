@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import groupby, product
+from itertools import product
 
 from sqlalchemy import select
 
@@ -15,8 +15,8 @@ from projections.contracts.restriction import may_be_restricted, restrictions
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
 from projections.metering.checks import missing_reads
-from projections.money.allocation import allocate
-from projections.money.fees import fee
+from projections.money.arrears import arrears
+from projections.money.debits import in_open_requests
 from projections.rating.fuel import window_for
 from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
@@ -58,6 +58,8 @@ class OverdueInvoice:
     days_overdue: int
     unpaid: int
     fee_to_date: int
+    reminded_on: date | None
+    debit_requested: bool
 
 
 def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
@@ -127,13 +129,12 @@ def overdue(
     today = moment.today
     for page in _timelines(moment, retailer, between_pages):
         for account in (each.account for each in page if each.account.balance > 0):
-            late = [each for each in allocate(account).standings if each.is_overdue(today)]
-            for (number, due), group in groupby(late, lambda s: (s.debt.invoice, s.debt.due)):
-                parts = list(group)
-                assert due is not None
-                unpaid = sum(each.unpaid for each in parts)
-                accrued = sum(fee(each, moment.catalog, today).amount for each in parts)
-                yield OverdueInvoice(account.id, number, due, (today - due).days, unpaid, accrued)
+            for each in arrears(account, moment.catalog, today):
+                yield OverdueInvoice(
+                    account.id, each.invoice, each.due, (today - each.due).days, each.unpaid,
+                    each.fee_to_date, account.reminded_on,
+                    each.invoice in in_open_requests(account),
+                )  # fmt: skip
 
 
 def windows_missing(moment: Moment, within_days: int) -> list[str]:

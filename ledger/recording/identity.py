@@ -18,7 +18,7 @@ _KEY = {"key"}
 
 def identify(command: Command) -> Identity:
     """Defaults are left out, so that a field added in a later release changes no digest."""
-    fact = _digest(command, set(command.KNOWN_BY) if command.KNOWN_BY else None)
+    fact = _digest(command.as_fact(), set(command.KNOWN_BY) if command.KNOWN_BY else None)
     return Identity(command.key, fact, _digest(command, None) if command.key else None)
 
 

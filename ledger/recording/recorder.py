@@ -17,14 +17,14 @@ from ledger.commands.base import AccountCommand, DatedCommand
 from ledger.database.connection import Database
 from ledger.recording import spool
 from ledger.recording.deciders import DECIDERS
-from ledger.recording.decision import DUPLICATE, Decision, Outcome
+from ledger.recording.decision import DUPLICATE, Decision, Outcome, refused
 from ledger.recording.identity import Repeats, identify
 from ledger.recording.spool import Entry, Line, Spool
 from ledger.recording.work import Work
 from projections.catalog import Catalog
 from projections.tables.schema import account_state
 
-_CONTRACTS_LOCK = 0x6761_7302
+_SERIAL_LOCK = 0x6761_7302
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ class Recorder:
     def _all_chunks(self, spooled: Spool, connection: Connection) -> list[Outcome]:
         # The first chunk takes the log's head. Waiting for an account after that would
         # deadlock with a writer that has the account and waits for the head.
-        if spooled.contractual:
-            lock_contracts(connection)
+        if spooled.serial:
+            lock_serial(connection)
         if spooled.accounts:
             state = account_state.c.account
             locked = select(state).where(among(state, spooled.accounts)).order_by(state)
@@ -99,11 +99,12 @@ class Recorder:
         self, chunk: list[Entry], connection: Connection, catalog: Catalog
     ) -> tuple[Work, list[Outcome]]:
         """As many of the chunk's first commands as one Work can hold."""
-        if spool.is_contractual(chunk):
-            lock_contracts(connection)
+        if spool.is_serial(chunk):
+            lock_serial(connection)
         work = Work(connection, catalog, self.origin.today, spool.accounts_in(chunk))
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
         repeats = Repeats(connection, [entry.identity for entry in chunk])
+        work.receipts.expect(entry.command for entry in chunk)
         entries = takewhile(lambda _: not work.is_full, chunk)
         return work, [self._outcome(entry, work, repeats) for entry in entries]
 
@@ -111,9 +112,9 @@ class Recorder:
         try:
             decision = self._apply(entry, work, repeats)
         except Refused as refusal:
-            return Outcome(entry.line, "refused", str(refusal))
-        if not decision.events and not decision.grounds:
-            return Outcome(entry.line, "duplicate", decision.message)
+            return refused(entry.line, refusal)
+        if decision.is_repeat or not (decision.events or decision.grounds):
+            return Outcome(entry.line, "duplicate", decision.message, (), (), (*decision.warnings,))
         return Outcome(
             entry.line,
             "declined" if decision.grounds else "recorded",
@@ -136,8 +137,8 @@ class Recorder:
                 "An equal one is recorded already, and nothing was added. "
                 "If this really is a second one, give --another."
             )
-        if isinstance(command, DatedCommand) and command.on > work.today:
-            raise Refused(f"{command.on} is after the business date, {work.today}.")
+        if isinstance(command, DatedCommand):
+            work.check_has_come(command.on, "on")
 
         said_before = times > 0 and not command.KNOWN_BY
         try:
@@ -159,13 +160,13 @@ class Recorder:
         if not self.by_hand:
             origin = origin._replace(source=f"{origin.source}:{entry.line}")
         if not isinstance(command, AccountCommand):
-            work.publish(decision, origin, entry.identity)
+            work.record(decision.account, decision, origin, entry.identity)
             return
         work.record(command.account, decision, origin, entry.identity)
         if command.UNDOES:
             self._undone.add(command.account)
 
 
-def lock_contracts(connection: Connection) -> None:
-    """Or two applications on different accounts could each pass a check that the other fails."""
-    connection.execute(select(func.pg_advisory_xact_lock(_CONTRACTS_LOCK)))
+def lock_serial(connection: Connection) -> None:
+    """Or two applications, or two files with one transfer, could each pass what the other fails."""
+    connection.execute(select(func.pg_advisory_xact_lock(_SERIAL_LOCK)))

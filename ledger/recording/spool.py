@@ -9,8 +9,7 @@ from typing import NamedTuple
 from events.errors import Refused
 from events.store.log import Identity
 from ledger.commands import Command
-from ledger.commands.base import AccountCommand
-from ledger.recording.decision import Outcome
+from ledger.recording.decision import Outcome, refused
 from ledger.recording.identity import identify
 
 CHUNK = 500
@@ -18,7 +17,7 @@ MOST_ALL_OR_NOTHING = 250_000
 MOST_PARTIAL = 500_000
 
 Line = tuple[int, Command | Refused]
-"""A line's number, with its command or the reason it could not be read."""
+"""A line's number, with its command or the reason it could not be read. A row may give several."""
 
 
 class Entry(NamedTuple):
@@ -36,16 +35,18 @@ class Spool:
         self._chunks = 0
         self.accounts: set[str] = set()
         """Gathered when there are several chunks: all are locked before the first is written."""
-        self.contractual = False
+        self.serial = False
         occurrences: Counter[str | None] = Counter()
         keys: set[str] = set()
         chunk: list[Entry] = []
-        for count, (number, command) in enumerate(lines, start=1):
+        count = last = 0
+        for number, command in lines:
+            count, last = count + (number != last), number
             if count > most:
                 advice = "Split it" + (", or use --partial" if most < MOST_PARTIAL else "")
                 raise Refused(f"There are over {most:,} commands. {advice}.")
             if isinstance(command, Refused):
-                self.unreadable.append(Outcome(number, "refused", str(command)))
+                self.unreadable.append(refused(number, command))
                 continue
             identity = identify(command)
             if identity.key not in keys:
@@ -62,7 +63,7 @@ class Spool:
 
     def _note_locks(self, chunk: list[Entry]) -> None:
         self.accounts |= accounts_in(chunk)
-        self.contractual |= is_contractual(chunk)
+        self.serial |= is_serial(chunk)
 
     def _set_aside(self, chunk: list[Entry]) -> None:
         self._note_locks(chunk)
@@ -97,9 +98,8 @@ def _restored(model: type[Command], values: tuple[object, ...]) -> Command:
 
 
 def accounts_in(chunk: Iterable[Entry]) -> set[str]:
-    commands = [each.command for each in chunk if isinstance(each.command, AccountCommand)]
-    return {account for command in commands for account in command.accounts}
+    return {account for each in chunk for account in each.command.accounts}
 
 
-def is_contractual(chunk: Iterable[Entry]) -> bool:
-    return any(isinstance(e.command, AccountCommand) and e.command.CONTRACTUAL for e in chunk)
+def is_serial(chunk: Iterable[Entry]) -> bool:
+    return any(each.command.SERIAL for each in chunk)

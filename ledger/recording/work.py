@@ -6,28 +6,36 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from events.accounts import AccountOpened, Details
+from events.accounts import AccountOpened
 from events.base import Event
-from events.payments import PaymentAssigned, PaymentReceived, PaymentReversed
+from events.collection import PayerConfirmed, PayersForgotten, ReminderSent
+from events.errors import Refused
+from events.payments import OfPayment, PaymentAssigned, PaymentReceived
 from events.store import log
-from events.store.details import read_details
+from events.store.details import Place, SealedDetails, V, read_details
 from events.store.tables import copy_rows, personal_details
 from ledger.database import accounts
 from ledger.database.accounts import Loaded
 from ledger.recording.decision import Decision
 from ledger.recording.neighbourhood import Neighbourhood
 from ledger.recording.payer_codes import PayerCodes
+from ledger.recording.receipts import Receipts
 from projections import catalog as catalog_fold
-from projections.account import fold
+from projections.account import direct_debit, fold
 from projections.account.state import Account
 from projections.billing.plan import fees_are_in_order
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
+from projections.money.receipts import is_receipt
 from projections.tables.rows import Rows
 
 # A replayed event takes a few kilobytes for as long as its account is held.
 _MOST_EVENTS_REPLAYED = 20_000
+_PRICE_NOTHING = (
+    PaymentAssigned, AccountOpened, PayerConfirmed, PayersForgotten, ReminderSent,
+    *direct_debit.EVENTS,
+)  # fmt: skip
 
 
 class Work:
@@ -41,10 +49,11 @@ class Work:
         self._loaded = accounts.snapshots(connection, account_ids, lock=True)
         self._events_replayed = 0
         self._pending: defaultdict[str, list[Event]] = defaultdict(list)
-        self._details: dict[tuple[str, int], tuple[str, str, str | None]] = {}
+        self._details: dict[Place, tuple[SealedDetails, str | None]] = {}
         self._events: list[log.NewEvent] = []
         self._rows = Rows()
         self.payer_codes = PayerCodes(connection, set(account_ids) - self._loaded.keys())
+        self.receipts = Receipts(connection)
         self.neighbourhood = Neighbourhood(connection)
 
     def exists(self, account_id: str) -> bool:
@@ -81,11 +90,20 @@ class Work:
     def timeline(self, account_id: str) -> Timeline:
         return Timeline(self.whole(account_id), self.catalog)
 
-    def details(self, account: Account) -> Details | None:
-        place = (log.account_stream(account.id), account.details_version)
+    def details(self, model: type[V], account: Account, version: int) -> V | None:
+        place = (log.account_stream(account.id), version)
         if place in self._details:
-            return Details.model_validate_json(self._details[place][1])
-        return read_details(self._connection, *place)
+            return model.model_validate_json(self._details[place][0].text)
+        return read_details(self._connection, model, [place]).get(place)
+
+    def check_has_come(self, day: date, field: str) -> None:
+        if day > self.today:
+            raise Refused(f"{day} is after the business date, {self.today}.", field)
+
+    def include(self, account_id: str) -> None:
+        """For an account that no command named. Locked out of turn, it can cost a retry."""
+        if account_id not in self._loaded:
+            self._loaded |= accounts.snapshots(self._connection, [account_id], lock=True)
 
     def neighbours(self, account: Account) -> list[Timeline]:
         nearby = self.neighbourhood.around(
@@ -96,72 +114,73 @@ class Work:
             for other in nearby
         ]
 
-    def publish(self, decision: Decision, origin: log.Origin, identity: log.Identity) -> None:
-        for event in decision.events:
-            self.catalog = catalog_fold.evolve(self.catalog, event)
-            new = log.new_event(log.CATALOG, self.catalog.version, event, origin, identity)
-            self._events.append(new)
-            identity = log.NO_IDENTITY
-
     def record(
-        self, account_id: str, decision: Decision, origin: log.Origin, identity: log.Identity
+        self, account_id: str | None, decision: Decision, origin: log.Origin, identity: log.Identity
     ) -> None:
         """Takes all of a decision's events, or raises Refused and takes none."""
-        stream = log.account_stream(account_id)
-        states = self._states_through(account_id, decision)
-        before, after = states[0], states[-1]
-        assert after is not None
-        if not before or after.marks is not before.marks or after.changes is not before.changes:
-            Metering(Timeline(after, self.catalog))
-
+        own = [event for event in decision.events if not isinstance(event, OfPayment)]
+        states = iter(self._take_states(account_id, own) if account_id and own else ())
+        fact = identity.fact
         if decision.details:
-            self._details[stream, after.details_version] = (*decision.details, identity.fact)
             identity = log.Identity(identity.key)
-        for event, state in zip(decision.events, states[1:], strict=True):
-            if isinstance(event, PaymentReceived | PaymentReversed):
-                version = 1 if isinstance(event, PaymentReceived) else 2
-                place = log.payment_stream(event.payment), version
-                self._rows.add_payment_event(version, event, self.catalog)
-            else:
-                assert state is not None
-                place = stream, state.version
+        for event in decision.events:
+            if isinstance(event, OfPayment):
+                place = self._take_for_payment(event, decision.details)
+            elif account_id:
+                state = next(states)
+                place = log.account_stream(account_id), state.version
                 self._rows.add_account_event(state, state.version, event, self.catalog)
-                self._pending[account_id].append(event)
+            else:
+                self.catalog = catalog_fold.evolve(self.catalog, event)
+                place = log.CATALOG, self.catalog.version
+            if decision.details and vars(event).get("details_digest"):
+                self._details[place] = decision.details, fact
             self._events.append(log.new_event(*place, event, origin, identity))
             identity = log.NO_IDENTITY
-
-        loaded = self._loaded.setdefault(account_id, Loaded(after))
-        loaded.account = after
-        if self._leaves_work(after, decision):
-            earliest = min(self.today, *(event.on for event in decision.events))
-            loaded.next_work = min(earliest, loaded.next_work or earliest)
-        self.neighbourhood.update(after)
         if decision.elsewhere:
             other, events = decision.elsewhere
             self.record(other, Decision(events=events), origin, identity)
 
-    def _leaves_work(self, account: Account, decision: Decision) -> bool:
+    def _take_for_payment(self, event: OfPayment, details: SealedDetails | None) -> Place:
+        version = 1 if isinstance(event, PaymentReceived) else 2
+        if is_receipt(event.payment):
+            receipt = self.receipts.take(event, details)
+            self._rows.add_receipt(receipt)
+            version = receipt.version
+        self._rows.add_payment_event(version, event, self.catalog)
+        return log.payment_stream(event.payment), version
+
+    def _take_states(self, account_id: str, events: list[Event]) -> list[Account]:
+        """The account after each of the events, once they are found to agree with the rest."""
+        before = after = self.recent(account_id) if self.exists(account_id) else None
+        states = []
+        for event in events:
+            if isinstance(event, AccountOpened):
+                after = fold.opened(event)
+            else:
+                assert after is not None
+                after = fold.evolve(after, event)
+            states.append(after)
+        assert after is not None
+        if not before or after.marks is not before.marks or after.changes is not before.changes:
+            Metering(Timeline(after, self.catalog))
+        self._pending[account_id] += events
+        loaded = self._loaded.setdefault(account_id, Loaded(after))
+        loaded.account = after
+        if self._leaves_work(after, events):
+            earliest = min(self.today, *(event.on for event in events))
+            loaded.next_work = min(earliest, loaded.next_work or earliest)
+        self.neighbourhood.update(after)
+        return states
+
+    def _leaves_work(self, account: Account, events: list[Event]) -> bool:
         """Most payments leave none, which spares the next run a visit to every account."""
-        if account.invoices:
+        if account.invoices or not all(isinstance(event, _PRICE_NOTHING) for event in events):
             return True
-        if isinstance(decision.events[-1], PaymentAssigned) and len(decision.events) == 2:
-            return not fees_are_in_order(account, self.catalog)
-        return not isinstance(decision.events[0], AccountOpened)
+        return not fees_are_in_order(account, self.catalog)
 
     def changed(self) -> list[str]:
         return list(self._pending)
-
-    def _states_through(self, account_id: str, decision: Decision) -> list[Account | None]:
-        """The account before the decision, and after each of its events."""
-        account = self.recent(account_id) if self.exists(account_id) else None
-        states = [account]
-        for event in decision.events:
-            if isinstance(event, AccountOpened):
-                account = fold.opened(event)
-            elif account and not isinstance(event, PaymentReceived | PaymentReversed):
-                account = fold.evolve(account, event)
-            states.append(account)
-        return states
 
     def flush(self) -> None:
         if not self._events:
@@ -170,6 +189,8 @@ class Work:
             loaded = self._loaded[account_id]
             self._rows.add_state(self.recent(account_id), loaded.next_work, loaded.held)
         self._rows.write(self._connection)
-        details = [(*place, *sealed) for place, sealed in self._details.items()]
+        details = [
+            (*place, *sealed, sealed.words, fact) for place, (sealed, fact) in self._details.items()
+        ]
         copy_rows(self._connection, personal_details, details)
         log.append(self._connection, self._events, {log.CATALOG: self._catalog_version_read})

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
-from events import accounts, contracts, invoices, meters, payments
+from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import Event
-from projections.account import debts
+from projections.account import debts, direct_debit
 from projections.account.state import Account, Change, Finding, Mark, Payment, inserted
 from projections.dates import DAY
 
@@ -64,9 +64,11 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     contracts.ApplicationDeclined,
     contracts.CancellationDeclined,
     contracts.RenewalObjected,
+    collection.PayerConfirmed,
+    collection.PayersForgotten,
 )
 def _decision(account: Account, _: Event) -> Account:
-    """These are the record of why. What they led to is an event of its own."""
+    """No amount depends on these. What they led to is an event of its own."""
     return account
 
 
@@ -82,7 +84,8 @@ def _details(account: Account, _: accounts.DetailsChanged) -> Account:
 @_on(accounts.AccountTransferred)
 def _transfer(account: Account, event: accounts.AccountTransferred) -> Account:
     holders = _from(account.holders, event.on, event.customer)
-    return replace(account, holders=holders, details_version=account.version)
+    debit = account.direct_debit and direct_debit.without_mandate(account.direct_debit)
+    return replace(account, holders=holders, details_version=account.version, direct_debit=debit)
 
 
 @_on(accounts.ReadScheduleChanged)
@@ -322,3 +325,13 @@ def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
         last_issued_on=max(account.last_issued_on, event.on),
         balance=account.balance + event.total,
     )
+
+
+@_on(*direct_debit.EVENTS)
+def _debited(account: Account, event: Event) -> Account:
+    return replace(account, direct_debit=direct_debit.evolve(account, event))
+
+
+@_on(collection.ReminderSent)
+def _reminded(account: Account, event: collection.ReminderSent) -> Account:
+    return replace(account, reminded_on=max(event.on, account.reminded_on or event.on))

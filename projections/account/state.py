@@ -92,6 +92,30 @@ class Payment(Record, frozen=True):
     refunded: int = 0
 
 
+class DebitRequest(Record, frozen=True):
+    debit_on: date
+    invoices: dict[str, int]
+    excused: tuple[str, ...]
+    mandate: int
+
+
+class DirectDebit(Record, frozen=True):
+    mandate: int | None = None
+    """The stream version of the mandate in force."""
+    since: date = date.max
+    presented: int | None = None
+    """The mandate that the bank last answered for."""
+    requests: tuple[DebitRequest, ...] = ()
+    """Those that await their result."""
+    failure: str | None = None
+    """The code of the last result, if it failed."""
+    failed: frozenset[str] = frozenset()
+    """Invoices that the bank could not collect."""
+
+
+NO_DEBIT = DirectDebit()
+
+
 class Usage(Record, frozen=True):
     end: date
     days: int
@@ -137,6 +161,13 @@ class Account(Record, frozen=True):
     written_off: int = 0
     closed: Closed | None = None
     """None when the state holds the account's whole history."""
+    direct_debit: DirectDebit | None = None
+    reminded_on: date | None = None
+
+    @property
+    def debit(self) -> DirectDebit:
+        """Most accounts have none, and their snapshots are the smaller for it."""
+        return self.direct_debit or NO_DEBIT
 
     @property
     def customer(self) -> str:

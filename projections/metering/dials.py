@@ -45,7 +45,8 @@ class Dials:
         elif digits is None:
             raise Refused(
                 f"The reading {mark.reading} on {mark.on} is below the one before it, {previous}. "
-                "If the meter's digits rolled over, give rollover_digits."
+                "If the meter's digits rolled over, give rollover_digits.",
+                "reading",
             )
         elif previous >= 10**digits:
             raise Refused(f"The reading before {mark.on}, {previous}, has over {digits} digits.")

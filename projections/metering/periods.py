@@ -86,7 +86,8 @@ class Metering:
         if not contract and not on_the_eve:
             raise Refused(
                 f"That puts a meter entry on {day}, when the account has no contract. "
-                "If the entry is the mistake, use void-read first."
+                "If the entry is the mistake, use void-read first.",
+                "on",
             )
         if first.kind == "carried" and self.dials.readings:
             raise Refused(f"Nothing can come before the carried-over reading of {day}.")

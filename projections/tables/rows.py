@@ -3,18 +3,26 @@
 from datetime import date
 
 from msgspec import json
-from sqlalchemy import Connection, Table, update
+from sqlalchemy import Connection, Table, delete, update
 
 from events.accounts import AccountOpened, AccountTransferred
 from events.base import Event
+from events.collection import (
+    DebitAnswered,
+    DebitRequested,
+    DebitWithdrawn,
+    PayerConfirmed,
+    PayersForgotten,
+)
 from events.invoices import InvoiceIssued
-from events.payments import PaymentReceived, PaymentReversed
+from events.payments import OfPayment, PaymentReceived, PaymentReversed
 from events.store.log import account_stream, payment_stream
 from events.store.tables import among, copy_rows
 from projections.account import snapshot
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money import journal
+from projections.money.receipts import Receipt, clue
 from projections.tables import schema
 
 Row = tuple[object, ...]
@@ -40,6 +48,9 @@ class Rows:
         self._holders: list[Row] = []
         self._invoices: dict[str, Row] = {}
         self._entries: list[Row] = []
+        self._receipts: dict[str, Row] = {}
+        self._payers: list[Row] = []
+        self._debits: list[Row] = []
         self._states: list[Row] = []
         self._cancelled: dict[str, str] = {}
 
@@ -53,7 +64,7 @@ class Rows:
         if isinstance(event, InvoiceIssued):
             tariff = catalog.published_tariffs[event.tariff_version].id
             self._invoices[event.number] = (
-                account.id, event.number, version, retailer, tariff, event.kind, posted_on,
+                account.id, event.number, version, retailer, tariff, event.kind, event.on,
                 event.period_end, event.usage, event.subsidy, event.kind == "gas",
             )  # fmt: skip
             if event.kind == "cancellation" and event.corrects:
@@ -62,6 +73,16 @@ class Rows:
             self._holders.append((account.id, version, event.customer))
             if version == 1:
                 self._accounts.append((account.id, retailer, account.premises, account.payer_code))
+            else:
+                self._payers.append((account.id, version, False))
+        elif isinstance(event, PayerConfirmed | PayersForgotten):
+            self._payers.append((account.id, version, isinstance(event, PayerConfirmed)))
+        elif isinstance(event, DebitRequested | DebitWithdrawn):
+            step = "requested" if isinstance(event, DebitRequested) else "withdrawn"
+            self._debits.append((account.id, version, retailer, event.debit_on, step, event.yen))
+        elif isinstance(event, DebitAnswered):
+            step = "failed" if event.failure else "collected"
+            self._debits.append((account.id, version, retailer, event.on, step, event.amount))
 
     def _cancel(self, account: str, number: str) -> None:
         if number in self._invoices:
@@ -69,13 +90,19 @@ class Rows:
         else:
             self._cancelled[number] = account
 
-    def add_payment_event(
-        self, version: int, event: PaymentReceived | PaymentReversed, catalog: Catalog
-    ) -> None:
-        posted_on, entry = catalog.posting_day(event.retailer, event.on), journal.entry(event)
-        assert entry is not None
-        stream = payment_stream(event.payment)
-        self._entries.append((stream, version, event.retailer, posted_on, *entry))
+    def add_payment_event(self, version: int, event: OfPayment, catalog: Catalog) -> None:
+        if isinstance(event, PaymentReceived | PaymentReversed):
+            posted_on, entry = catalog.posting_day(event.retailer, event.on), journal.entry(event)
+            assert entry is not None
+            stream = payment_stream(event.payment)
+            self._entries.append((stream, version, event.retailer, posted_on, *entry))
+
+    def add_receipt(self, receipt: Receipt) -> None:
+        stream, notice = payment_stream(receipt.id), receipt.notice
+        known_by = clue(notice.channel, notice.reference, notice.payer_code)
+        self._receipts[stream] = (
+            stream, notice.retailer, notice.on, notice.amount, known_by, receipt.waiting
+        )  # fmt: skip
 
     def add_state(self, account: Account, next_work: date | None, held: str | None) -> None:
         stored = snapshot.encode(account)
@@ -87,6 +114,9 @@ class Rows:
             schema.holder: self._holders,
             schema.invoice: list(self._invoices.values()),
             schema.journal_entry: self._entries,
+            schema.receipt: list(self._receipts.values()),
+            schema.payer: self._payers,
+            schema.debit: self._debits,
         }
 
     def write(self, connection: Connection, *, by_bill_run: bool = False) -> None:
@@ -102,5 +132,8 @@ class Rows:
                 among(invoice.number, self._cancelled),
             )
             connection.execute(cancelled.values(live=False))
+        if self._receipts:
+            outdated = among(schema.receipt.c.stream, self._receipts)
+            connection.execute(delete(schema.receipt).where(outdated))
         for table, rows in self.added().items():
             copy_rows(connection, table, rows)

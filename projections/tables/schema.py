@@ -55,7 +55,7 @@ invoice = Table(
     Column("retailer", Text),
     Column("tariff", Text),
     Column("kind", Text),
-    Column("posted_on", Date),
+    Column("issued_on", Date),
     Column("period_end", Date),
     Column("usage", Numeric),
     Column("subsidy", Numeric),
@@ -70,6 +70,39 @@ journal_entry = Table(
     Column("retailer", Text),
     Column("posted_on", Date),
     *(Column(heading, BigInteger) for heading in Entry._fields),
+)
+
+# One for each notice from a bank or a store.
+receipt = Table(
+    "receipt",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("retailer", Text),
+    Column("paid_on", Date),
+    Column("amount", BigInteger),
+    Column("clue", Text),
+    Column("waiting", Boolean),
+)
+
+# A name counts until a later row of its account is not `confirmed`.
+payer = Table(
+    "payer",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("confirmed", Boolean),
+)
+
+# One for each step: requested, then collected, failed or withdrawn.
+debit = Table(
+    "debit",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("retailer", Text),
+    Column("debit_on", Date),
+    Column("step", Text),
+    Column("amount", BigInteger),
 )
 
 billing_progress = Table("billing_progress", metadata, Column("catalog_version", Integer))

@@ -54,6 +54,9 @@ def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
     yield "Balance", yen(balance) if balance >= 0 else f"{yen(-balance)} in credit"
     yield "Fees to invoice", account.fees_to_invoice and yen(account.fees_to_invoice)
     yield "Fees accruing", account.fees_accruing and f"{yen(account.fees_accruing)} on {account.on}"
+    yield "To settle", account.to_settle not in (0, balance) and yen(account.to_settle)
+    if bank := account.mandate:
+        yield "Direct debit", f"{bank.bank}-{bank.branch} {bank.account_number} {bank.holder}"
     yield "May reapply from", account.reapply_from
 
 

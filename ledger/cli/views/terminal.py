@@ -39,6 +39,8 @@ def _cell(value: object) -> Text:
         return Text("yes" if value else "no")
     if isinstance(value, int | Decimal):
         return Text(f"{value:,}")
+    if isinstance(value, list):
+        return Text("\n".join(map(str, value)))
     if isinstance(value, datetime):
         return Text(f"{value.astimezone(JAPAN):%Y-%m-%d %H:%M}")
     return value if isinstance(value, Text) else Text("" if value is None else str(value))

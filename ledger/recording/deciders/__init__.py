@@ -4,16 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 from ledger import commands as c
+from ledger.commands import banks
 from ledger.recording.deciders import (
     accounts,
     applications,
     carry_over,
     catalog,
+    debits,
     debts,
     endings,
     meters,
+    notices,
     payments,
     reads,
+    suspense,
     withdrawals,
 )
 from ledger.recording.decision import Decision
@@ -55,4 +59,16 @@ DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
     c.ReverseWriteOff: debts.reverse_write_off,
     c.Refund: payments.refund,
     c.WaiveFee: debts.waive_fee,
+    c.Remind: debts.remind,
+    c.SetCollection: catalog.set_collection,
+    c.SetJournalNames: catalog.set_journal_names,
+    c.SetMandate: debits.set_mandate,
+    c.EndMandate: debits.end_mandate,
+    banks.RequestDebit: debits.request,
+    banks.WithdrawDebit: debits.withdraw,
+    banks.AnswerDebit: debits.answer,
+    banks.Notify: notices.notify,
+    c.Assign: suspense.assign,
+    c.Dismiss: suspense.dismiss,
+    c.ForgetPayers: suspense.forget_payers,
 }

@@ -28,7 +28,7 @@ def _details_in(command: Command) -> dict[str, object]:
 
 def open_account(command: OpenAccount, work: Work) -> Decision:
     if work.exists(command.account):
-        raise Refused(f"Account {command.account} exists already, with other details.")
+        raise Refused(f"Account {command.account} exists already, with other details.", "account")
     retailer = work.catalog.retailer(command.retailer)
     details = seal(parse(Details, _details_in(command)))
     event = AccountOpened(
@@ -47,7 +47,8 @@ def open_account(command: OpenAccount, work: Work) -> Decision:
 
 
 def change_details(command: ChangeDetails, work: Work) -> Decision:
-    stored = work.details(work.recent(command.account))
+    account = work.recent(command.account)
+    stored = work.details(Details, account, account.details_version)
     before = stored.model_dump(exclude_none=True) if stored else {}
     if not (changes := _details_in(command)):
         raise Refused("Give at least one detail to change.")
@@ -75,7 +76,7 @@ def transfer(command: Transfer, work: Work) -> Decision:
             raise Refused(
                 f"{tariff.id} needs written consent to a transfer ({clause}). Give consent."
             )
-    before = work.details(account)
+    before = work.details(Details, account, account.details_version)
     site = before.model_dump(include={"address", "supply_point"}) if before else {}
     details = seal(parse(Details, site | _details_in(command)))
     event = AccountTransferred(

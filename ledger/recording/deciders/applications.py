@@ -39,12 +39,14 @@ def tariff_for(
         tariff_id = catalog.general_tariff(account.retailer)
     tariff = catalog.version_on(tariff_id, day).tariff
     if tariff.retailer != account.retailer:
-        raise Refused(f"{tariff.id} is a tariff of {tariff.retailer}, not of {account.retailer}.")
+        raise Refused(
+            f"{tariff.id} is a tariff of {tariff.retailer}, not of {account.retailer}.", "tariff"
+        )
     plans = [each.id for each in tariff.plans]
     if plans and plan not in plans:
-        raise Refused(f"{tariff.id} needs a plan: one of {', '.join(plans)}.")
+        raise Refused(f"{tariff.id} needs a plan: one of {', '.join(plans)}.", "plan")
     if plan and not plans:
-        raise Refused(f"{tariff.id} has no plans.")
+        raise Refused(f"{tariff.id} has no plans.", "plan")
     return tariff
 
 

@@ -25,7 +25,8 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
     account = timeline.account
     if not command.start - DAY <= read_on <= work.today:
         raise Refused(
-            f"read_on must be from the contract's start to the business date, {work.today}."
+            f"read_on must be from the contract's start to the business date, {work.today}.",
+            "read_on",
         )
     tariff = tariff_for(account, work.catalog, command.tariff, command.plan, read_on + DAY)
     closed_from = tariff.contract.closed_from

@@ -5,6 +5,9 @@ from typing import get_args
 
 from events.base import Event
 from events.catalog import (
+    Collection,
+    CollectionSet,
+    JournalNamesSet,
     MonthClosed,
     PricesPublished,
     ReadDatesPublished,
@@ -21,9 +24,12 @@ from ledger.commands import (
     PublishReadDates,
     PublishSubsidy,
     PublishTariff,
+    SetCollection,
+    SetJournalNames,
     SetRetailer,
 )
 from ledger.commands.parsing import parse
+from ledger.files.journals import check_names
 from ledger.recording.deciders.reads import check_cycle
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
@@ -156,6 +162,28 @@ def set_retailer(command: SetRetailer, work: Work) -> Decision:
         return DUPLICATE
     message = f"{'Updated' if before else 'Registered'} {retailer.id} ({retailer.name})."
     return Decision(message, [RetailerRegistered(on=work.today, retailer=retailer)])
+
+
+def set_collection(command: SetCollection, work: Work) -> Decision:
+    before = work.catalog.collection(command.retailer)
+    changes = command.model_dump(exclude={"key", "retailer"}, exclude_none=True)
+    if not changes:
+        raise Refused("Give at least one setting to change.")
+    collection = parse(Collection, before.model_dump() | changes)
+    if collection.model_dump() == before.model_dump():
+        return DUPLICATE
+    event = CollectionSet(on=work.today, retailer=command.retailer, collection=collection)
+    return Decision(f"Set how {command.retailer} is paid.", [event])
+
+
+def set_journal_names(command: SetJournalNames, work: Work) -> Decision:
+    retailer, software = work.catalog.retailer(command.retailer).id, command.software
+    check_names(software, command.names)
+    before = work.catalog.journal_names.get((retailer, software), {})
+    if (names := before | command.names) == before:
+        return DUPLICATE
+    event = JournalNamesSet(on=work.today, retailer=retailer, software=software, names=names)
+    return Decision(f"Set {retailer}'s names for {software}.", [event])
 
 
 def close_month(command: CloseMonth, work: Work) -> Decision:

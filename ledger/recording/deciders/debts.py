@@ -1,15 +1,36 @@
-"""Deciding to forgo what is owed: waivers and write-offs."""
+"""Deciding what to do about arrears: reminders, waivers and write-offs."""
 
 from collections import Counter
 from decimal import Decimal
 
+from events.collection import ReminderSent
 from events.errors import Refused
 from events.payments import FeeWaived, WriteOffReversed, WrittenOff
-from ledger.commands import ReverseWriteOff, WaiveFee, WriteOff
+from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.money.allocation import allocate
+from projections.money.arrears import arrears
+from projections.money.debits import in_open_requests
 from projections.rating.rounding import tax_within
+
+
+def remind(command: Remind, work: Work) -> Decision:
+    account = work.recent(command.account)
+    if account.reminded_on == command.on:
+        return Decision(f"Account {account.id} has a reminder of {command.on} already.")
+    if command.pay_by < command.on:
+        raise Refused(f"A letter of {command.on} cannot ask for payment before that.", "pay_by")
+    asked = in_open_requests(account)
+    late = [e for e in arrears(account, work.catalog, command.on) if e.invoice not in asked]
+    if not late:
+        raise Refused(f"Account {account.id} has nothing overdue that no direct debit asks for.")
+    unpaid: Counter[str] = Counter()
+    for each in late:
+        unpaid[each.invoice] += each.unpaid
+    fees = sum(each.fee_to_date for each in late)
+    event = ReminderSent(on=command.on, pay_by=command.pay_by, invoices=unpaid, fees=fees)
+    return Decision(f"Recorded a reminder of ¥{event.yen:,} to account {account.id}.", [event])
 
 
 def waive_fee(command: WaiveFee, work: Work) -> Decision:
@@ -42,7 +63,13 @@ def write_off(command: WriteOff, work: Work) -> Decision:
         by_rate[rate if debt.kind == "charge" else debt.fee_tax_rate] += standing.unpaid
     tax = sum(tax_within(amount, rate) for rate, amount in by_rate.items() if rate)
     event = WrittenOff(
-        on=command.on, invoice=number, amount=by_rate.total(), tax=tax, reason=command.reason
+        on=command.on,
+        invoice=number,
+        amount=by_rate.total(),
+        tax=tax,
+        tax_rate=rate,
+        untaxed=by_rate[None],
+        reason=command.reason,
     )
     return Decision(f"Wrote off ¥{event.amount:,} of invoice {number}.", [event])
 
@@ -62,6 +89,8 @@ def reverse_write_off(command: ReverseWriteOff, work: Work) -> Decision:
         invoice=number,
         amount=sum(each.amount for each in standing),
         tax=sum(each.tax for each in standing),
+        tax_rate=standing[-1].tax_rate,
+        untaxed=sum(each.untaxed for each in standing),
         reason=command.reason,
     )
     return Decision(f"¥{reversal.amount:,} of invoice {number} is owed again.", [reversal])

@@ -1,5 +1,6 @@
 """Deciding payments, their reversal and correction, and refunds."""
 
+from datetime import date
 from typing import Any
 
 from events.base import Event
@@ -7,6 +8,7 @@ from events.errors import Refused
 from events.payments import (
     CreditRefunded,
     PaymentAssigned,
+    PaymentMatched,
     PaymentReceived,
     PaymentReversed,
     PaymentUnassigned,
@@ -16,13 +18,14 @@ from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.account.state import Account
 from projections.money.allocation import allocate
+from projections.money.receipts import is_receipt
 
 
-def next_payment_id(account: Account) -> str:
-    return f"{account.id}-P{account.payment_count + 1}"
+def next_payment_id(account: Account, after: int = 0) -> str:
+    return f"{account.id}-P{account.payment_count + after + 1}"
 
 
-def _balance(yen: int) -> str:
+def balance_text(yen: int) -> str:
     return f"The account is ¥{-yen:,} in credit." if yen < 0 else f"The balance is ¥{yen:,}."
 
 
@@ -30,14 +33,14 @@ def _written_off(account: Account) -> str:
     return f"¥{account.written_off:,} is written off. To recover it, use reverse-write-off."
 
 
-def _check(assigned: PaymentAssigned, account: Account) -> None:
+def check_payment(assigned: PaymentAssigned, account: Account) -> None:
     if assigned.invoice and not account.has_invoice(assigned.invoice):
-        raise Refused(f"Account {account.id} has no invoice {assigned.invoice}.")
+        raise Refused(f"Account {account.id} has no invoice {assigned.invoice}.", "invoice")
     if assigned.retailer_delay and assigned.method != "debit":
         raise Refused("retailer_delay is only for the method debit.")
 
 
-def _received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
+def received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
     return PaymentReceived(
         on=assigned.on,
         payment=assigned.payment,
@@ -48,10 +51,27 @@ def _received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
     )
 
 
+def account_paying(account_id: str, on: date, work: Work) -> Account:
+    """With as much history as a payment of that day can change."""
+    account = work.recent(account_id)
+    return (
+        work.whole(account_id) if account.closed and on < account.closed.paid_through else account
+    )
+
+
+def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
+    warnings = [
+        f"A bank's file gave an equal payment that day, {other.id}. Check that there are two."
+        for other in account.payments
+        if (other.on, other.amount) == (paid.on, paid.amount) and is_receipt(other.id)
+    ]
+    if account.written_off and account.balance < paid.amount:
+        warnings.append(_written_off(account))
+    return warnings
+
+
 def pay(command: Pay, work: Work) -> Decision:
-    account = work.recent(command.account)
-    if account.closed and command.on < account.closed.paid_through:
-        account = work.whole(command.account)
+    account = account_paying(command.account, command.on, work)
     paid = PaymentAssigned(
         on=command.on,
         payment=next_payment_id(account),
@@ -62,12 +82,13 @@ def pay(command: Pay, work: Work) -> Decision:
         key=command.key,
         retailer_delay=command.retailer_delay,
     )
-    _check(paid, account)
+    check_payment(paid, account)
     balance = account.balance - paid.amount
     return Decision(
-        f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. {_balance(balance)}",
-        [_received(paid, account), paid],
-        warnings=[_written_off(account)] if account.written_off and balance < 0 else (),
+        f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. "
+        f"{balance_text(balance)}",
+        [received(paid, account), paid],
+        warnings=payment_warnings(paid, account),
     )
 
 
@@ -101,7 +122,8 @@ def _taken_back(
         unassigned = PaymentUnassigned(on=command.on, cause="reversal", **shared)
     else:
         unassigned = PaymentUnassigned(on=paid.on, cause="correction", **shared)
-    return [unassigned, PaymentReversed(on=unassigned.on, retailer=account.retailer, **shared)]
+    shared |= {"retailer": account.retailer, "method": paid.method}
+    return [unassigned, PaymentReversed(on=unassigned.on, **shared)]
 
 
 def reverse_payment(command: ReversePayment, work: Work) -> Decision:
@@ -114,7 +136,8 @@ def reverse_payment(command: ReversePayment, work: Work) -> Decision:
     if command.on < paid.on:
         raise Refused(f"It was paid on {paid.on}, so it cannot be reversed on {command.on}.")
     return Decision(
-        f"Reversed {paid.payment} of ¥{paid.amount:,}. {_balance(account.balance + paid.amount)}",
+        f"Reversed {paid.payment} of ¥{paid.amount:,}. "
+        f"{balance_text(account.balance + paid.amount)}",
         _taken_back(paid, account, command),
     )
 
@@ -127,8 +150,8 @@ def correct_payment(command: CorrectPayment, work: Work) -> Decision:
     moves = target.id != account.id
     if target.retailer != account.retailer:
         raise Refused(f"Account {target.id} is with {target.retailer}, who did not get the money.")
-    if command.paid_on and command.paid_on > work.today:
-        raise Refused(f"{command.paid_on} is after the business date, {work.today}.")
+    if command.paid_on:
+        work.check_has_come(command.paid_on, "paid_on")
     if command.invoice and command.no_invoice:
         raise Refused("Give invoice or no_invoice, not both.")
     changes = command.model_dump(include={"amount", "retailer_delay"}, exclude_none=True)
@@ -137,14 +160,16 @@ def correct_payment(command: CorrectPayment, work: Work) -> Decision:
     right = wrong.model_copy(update=changes)
     if right == wrong and not moves:
         return DUPLICATE
-    _check(right, target)
+    check_payment(right, target)
 
     undone, redone = _taken_back(wrong, account, command), list[Event]()
     if (right.on, right.amount) == (wrong.on, wrong.amount):
         undone = undone[:1]  # The money came as recorded. Only its assignment was wrong.
+        if moves and is_receipt(right.payment):
+            redone.append(PaymentMatched(on=work.today, payment=right.payment, account=target.id))
     else:
         right = right.model_copy(update={"payment": next_payment_id(target)})
-        redone.append(_received(right, target))
+        redone.append(received(right, target))
     redone.append(right.model_copy(update={"corrects": wrong.payment}))
     message = f"It is now {right.payment}: ¥{right.amount:,} on {right.on}, to account {target.id}."
     return Decision(message, undone, elsewhere=(target.id, redone))
@@ -167,5 +192,5 @@ def refund(command: Refund, work: Work) -> Decision:
     event = CreditRefunded(
         on=command.on, amount=command.amount, taken_from=taken_from, reason=command.reason
     )
-    message = f"Refunded ¥{event.amount:,}. {_balance(account.balance + event.amount)}"
+    message = f"Refunded ¥{event.amount:,}. {balance_text(account.balance + event.amount)}"
     return Decision(message, [event])

@@ -92,7 +92,8 @@ def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
     if calendar.taken.get(month, day) != day:
         raise Refused(
             f"The regular read for {month} was taken on {calendar.taken[month]}. Void that one, "
-            "or say with `month` which month this read is for."
+            "or say with `month` which month this read is for.",
+            "on",
         )
     check_cycle(month, day, calendar.taken)
     return month
@@ -120,7 +121,8 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
         if mark.meter == meter and mark.kind in same_kinds:
             if mark.reading != counted(command.reading, account, timeline.catalog):
                 raise Refused(
-                    f"The reading on {day} is recorded as {mark.reading}. Use correct-read."
+                    f"The reading on {day} is recorded as {mark.reading}. Use correct-read.",
+                    "reading",
                 )
             newly_confirmed = command.confirmed and day not in account.confirmed
             return [UsageConfirmed(on=day)] if newly_confirmed else []

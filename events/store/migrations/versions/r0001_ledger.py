@@ -40,6 +40,7 @@ CREATE TABLE personal_details (
     version integer NOT NULL,
     salt text NOT NULL,
     details text NOT NULL,
+    words text COLLATE "C",
     fact text COLLATE "C" NOT NULL,
     PRIMARY KEY (stream, version)
 );
@@ -113,7 +114,7 @@ CREATE TABLE invoice (
     retailer text NOT NULL,
     tariff text NOT NULL,
     kind text NOT NULL,
-    posted_on date NOT NULL,
+    issued_on date NOT NULL,
     period_end date,
     usage numeric,
     subsidy numeric,
@@ -140,6 +141,35 @@ CREATE TABLE journal_entry (
     CONSTRAINT balanced CHECK (cash + customer + suspense + consumption_tax
         + opening_balances + sales + late_fees + bad_debts = 0)
 );
+
+CREATE TABLE receipt (
+    stream text COLLATE "C" PRIMARY KEY,
+    retailer text NOT NULL,
+    paid_on date NOT NULL,
+    amount bigint NOT NULL,
+    clue text COLLATE "C" NOT NULL,
+    waiting boolean NOT NULL
+);
+CREATE INDEX receipt_by_amount ON receipt (amount, paid_on, clue);
+CREATE INDEX receipt_waiting ON receipt (stream) WHERE waiting;
+
+CREATE TABLE payer (
+    account text COLLATE "C",
+    version integer,
+    confirmed boolean NOT NULL,
+    PRIMARY KEY (account, version)
+);
+
+CREATE TABLE debit (
+    account text COLLATE "C",
+    version integer,
+    retailer text NOT NULL,
+    debit_on date NOT NULL,
+    step text NOT NULL,
+    amount bigint,
+    PRIMARY KEY (account, version)
+);
+CREATE INDEX debit_by_day ON debit (debit_on);
 
 CREATE TABLE billing_progress (catalog_version integer NOT NULL);
 INSERT INTO billing_progress VALUES (0);

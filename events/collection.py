@@ -1,0 +1,109 @@
+"""Events about collecting from an account: direct debit, known payers and reminders."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from events.base import Event
+from events.kana import bank_kana
+from events.values import Text, Value, matching
+
+BankCode = Annotated[str, matching(r"[0-9]{4}", "a bank code of 4 digits")]
+BranchCode = Annotated[str, matching(r"[0-9]{3}", "a branch code of 3 digits")]
+BankAccountNumber = Annotated[str, matching(r"[0-9]{7}", "an account number of 7 digits")]
+BankAccountType = Literal["ordinary", "current", "other"]
+BankName = Annotated[Text, AfterValidator(bank_kana)]
+
+DEBIT_FAILURES = {
+    "1": "insufficient funds",
+    "2": "no such account",
+    "3": "stopped by the payer",
+    "4": "no mandate",
+    "8": "stopped by the biller",
+    "9": "another reason",
+}
+
+
+class BankAccount(Value):
+    """A personal detail, kept beside the log."""
+
+    bank: BankCode
+    branch: BranchCode
+    account_type: BankAccountType
+    account_number: BankAccountNumber
+    holder: BankName
+
+
+class Payer(Value):
+    """The name on a transfer. A personal detail, kept beside the log."""
+
+    payer: str
+
+
+class MandateSet(Event):
+    """The customer agreed to direct debit (口座振替) from a BankAccount."""
+
+    details_digest: str
+
+
+class MandateEnded(Event):
+    reason: str
+
+
+class DebitRequested(Event):
+    debit_on: date
+    invoices: dict[str, int]
+    excused: tuple[str, ...] = ()
+    """Those that the retailer itself presents after their deadline."""
+    mandate: int
+    """The stream version of the mandate."""
+    novelty: Literal["first", "changed"] | None = None
+
+    @property
+    def yen(self) -> int:
+        return sum(self.invoices.values())
+
+
+class DebitAnswered(Event):
+    """The bank's result for the debit of `on`. Money collected follows as a payment."""
+
+    amount: int
+    failure: str | None = None
+    """The bank's code, where it was not collected."""
+
+    @property
+    def yen(self) -> int:
+        return self.amount
+
+
+class DebitWithdrawn(Event):
+    debit_on: date
+    reason: str
+
+
+class PayerConfirmed(Event):
+    """Staff confirmed that transfers in a Payer's name are for this account."""
+
+    details_digest: str
+
+
+class PayersForgotten(Event):
+    reason: str
+
+
+class ReminderSent(Event):
+    """A reminder (督促状), with the yen that it asked for."""
+
+    pay_by: date
+    invoices: dict[str, int]
+    fees: int
+    """What paying them on the day of the letter would add to a later bill."""
+
+    @property
+    def yen(self) -> int:
+        return sum(self.invoices.values())
+
+
+def failure_reason(code: str) -> str:
+    return DEBIT_FAILURES.get(code, f"unknown code {code!r}")

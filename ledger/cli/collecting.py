@@ -1,0 +1,98 @@
+"""Direct debit and reminders."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from events.values import parse_day
+from ledger.cli import common, options
+from ledger.explain.words import counted, yen
+from ledger.files.output import replacing
+
+_debit_day = click.option(
+    "--on", type=parse_day, required=True, metavar="DATE", help="The day of the debit (引落日)."
+)
+
+
+@click.group(cls=common.Group)
+def debit() -> None:
+    """Request a direct debit (口座振替), or withdraw one. `import bank` reads the result."""
+
+
+@debit.command(examples=["debit request debit.txt --retailer tochigi-gas --on 2026-05-27"])
+@click.argument("file", type=options.FILE)
+@options.one_retailer
+@_debit_day
+@options.dry_run
+def request(file: Path, retailer: str, on: date, dry_run: bool) -> None:
+    """Write the Zengin file for all that accounts with a mandate owe.
+
+    Invoices whose debit failed are presented again. For a day that has been requested, it writes
+    the same file again and asks for nothing more.
+    """
+    collection = common.open_ledger().collection
+    asked = collection.request_debit(retailer, on, dry_run=True)
+    if asked.accounts and not dry_run:
+        # Opened first, so that nothing is requested where the file cannot be written.
+        with replacing(file) as output:
+            asked = collection.request_debit(retailer, on)
+            output.write(collection.debit_file(retailer, on))
+    if common.wants_json():
+        common.print_json(asked)
+        return
+    for each in asked.left_out:
+        click.echo(f"Left out {each.account}: {each.reason}")
+    what = f"{yen(asked.total)} from {counted(asked.accounts, 'account')} on {on}"
+    if not asked.accounts:
+        click.echo("There is nothing to ask for, and no file is written.")
+    elif dry_run:
+        click.echo(f"Dry run, and nothing is recorded. The file would ask for {what}.")
+    elif asked.is_repeat:
+        click.echo(f"Wrote {file} again, for {what}. Send the bank only one copy.")
+    else:
+        click.echo(f"Wrote {file}, which asks for {what}.")
+
+
+@debit.command(
+    examples=["debit withdraw --retailer tochigi-gas --on 2026-05-27 --reason 'not sent'"]
+)
+@options.one_retailer
+@_debit_day
+@click.option("--account", help="Only this account's part.")
+@click.option("--reason", required=True, help="Why. It is kept in the log.")
+def withdraw(retailer: str, on: date, account: str | None, reason: str) -> None:
+    """Withdraw a request that the bank will not act on, which frees its invoices."""
+    count = common.open_ledger().collection.withdraw_debit(retailer, on, reason, account=account)
+    if common.wants_json():
+        common.print_json({"accounts": count})
+    else:
+        click.echo(f"Withdrew the debit of {on} for {counted(count, 'account')}.")
+
+
+@click.command(
+    "send-reminders", cls=common.Command, examples=["send-reminders --pay-by 2026-07-15"]
+)
+@click.option("--pay-by", type=parse_day, required=True, metavar="DATE", help="As the letter asks.")
+@click.option(
+    "--days-overdue",
+    type=click.IntRange(1, 3660),
+    default=1,
+    metavar="N",
+    help="Only accounts with an invoice at least this late.",
+)
+@options.retailer
+@options.dry_run
+def send_reminders(pay_by: date, days_overdue: int, retailer: str | None, dry_run: bool) -> None:
+    """Record a reminder (督促状) for each overdue account that has had none for 14 days.
+
+    `print reminders` then writes the letters.
+    """
+    reminded = common.open_ledger().collection.send_reminders(
+        pay_by, retailer, days_overdue=days_overdue, dry_run=dry_run
+    )
+    if common.wants_json():
+        common.print_json({"accounts": reminded})
+    else:
+        verb = "Dry run: it would record" if dry_run else "Recorded"
+        click.echo(f"{verb} {counted(len(reminded), 'reminder')}.")

@@ -1,0 +1,72 @@
+"""Writing PDFs."""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from events.values import parse_day
+from ledger.cli import common, options
+from ledger.cli.rows import print_written
+from ledger.files.output import save
+
+if TYPE_CHECKING:
+    from ledger.printing.pdf import Pdf
+
+_file = click.argument("file", type=options.FILE)
+
+
+def _write(parts: Iterable["Pdf"], file: Path) -> None:
+    written = []
+    for number, part in enumerate(parts, start=1):
+        written.append(file.with_stem(f"{file.stem}-{number}") if number > 1 else file)
+        save(written[-1], part.data)
+        for warning in part.warnings:
+            click.echo(f"Note: {warning}", err=True)
+    print_written(written)
+
+
+@click.group("print", cls=common.Group)
+def print_pdf() -> None:
+    """Write bills, reminders or a receipt as PDF. A reprint shows what was issued."""
+
+
+@print_pdf.command(examples=["print bill 0000001001000001 bill.pdf"])
+@click.argument("number")
+@_file
+def bill(number: str, file: Path) -> None:
+    """One invoice or correction."""
+    _write([common.open_ledger().documents.invoice(number)], file)
+
+
+@print_pdf.command(examples=["print bills bills.pdf", "print bills may.pdf --on 2026-05-11"])
+@_file
+@click.option("--on", type=parse_day, metavar="DATE", help="The day of issue. Default: the latest.")
+@options.retailer
+def bills(file: Path, on: date | None, retailer: str | None) -> None:
+    """All that was issued on a day. Past 500, it goes on in FILE-2, FILE-3 and so on."""
+    _write(common.open_ledger().documents.run(on, retailer), file)
+
+
+@print_pdf.command(examples=["print reminders letters.pdf --on 2026-07-01"])
+@_file
+@click.option(
+    "--on", type=parse_day, metavar="DATE", help="Their date. Default: the business date."
+)
+@click.option("--account", help="Only this account's.")
+@options.retailer
+def reminders(file: Path, on: date | None, account: str | None, retailer: str | None) -> None:
+    """The reminders (督促状) recorded for a day."""
+    ledger = common.open_ledger()
+    _write(ledger.documents.reminders(on or ledger.today, retailer, account=account), file)
+
+
+@print_pdf.command(examples=["print receipt 1001 1001-P1 receipt.pdf"])
+@click.argument("account")
+@click.argument("payment")
+@_file
+def receipt(account: str, payment: str, file: Path) -> None:
+    """A receipt (領収書) for a payment."""
+    _write([common.open_ledger().documents.receipt(account, payment)], file)

@@ -1,0 +1,1 @@
+"""Getting paid: direct debit, matching transfers, suspense and reminders."""

@@ -1,0 +1,102 @@
+"""`Ledger.collection`: direct debit, suspense and reminders."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+from sqlalchemy import func, select
+
+from events.errors import Refused
+from ledger.collecting import debits, suspense
+from ledger.collecting.debits import DebitDay, DebitRequest, FailedDebit
+from ledger.collecting.suspense import InSuspense
+from ledger.commands import Command, Remind
+from ledger.commands.banks import RequestDebit, WithdrawDebit
+from ledger.commands.parsing import parse
+from ledger.recording.decision import unless_refused
+from ledger.recording.recorder import Recorder
+from ledger.session import Session
+from projections.money.arrears import arrears
+from projections.money.debits import in_open_requests
+
+REMIND_AGAIN_AFTER_DAYS = 14
+_DEBIT_LOCK = 0x6761_7305
+
+
+class Collecting:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def request_debit(self, retailer: str, on: date, *, dry_run: bool = False) -> DebitRequest:
+        """Ask for all that accounts with a mandate owe. A day's request is made once."""
+        with self._session.database.transaction() as turn:
+            # Or two at once could each make a file with a part of the other's in it.
+            turn.execute(select(func.pg_advisory_xact_lock(_DEBIT_LOCK)))
+            with self._session.moment() as now:
+                if before := debits.awaited(now, now.catalog.retailer(retailer).id, on):
+                    return DebitRequest(on, len(before), sum(before.values()), True, [])
+                debits.check_day(now, retailer, on)
+                amounts, left_out = debits.to_ask(now, retailer, on)
+            if not dry_run:
+                self._record(RequestDebit(account=each, debit_on=on) for each in amounts)
+                with self._session.moment() as now:
+                    amounts = debits.awaited(now, retailer, on)
+        return DebitRequest(on, len(amounts), sum(amounts.values()), False, left_out)
+
+    def debit_file(self, retailer: str, on: date) -> bytes:
+        """The Zengin file of a request that awaits its result."""
+        with self._session.moment() as now:
+            return debits.request_file(now, retailer, on)
+
+    def withdraw_debit(
+        self, retailer: str, on: date, reason: str, *, account: str | None = None
+    ) -> int:
+        """For a request that the bank will not act on. Gives the number of accounts."""
+        with self._session.moment() as now:
+            asked = [each for each in debits.awaited(now, retailer, on) if account in (None, each)]
+        if not asked:
+            raise Refused(f"{retailer} has no such open request for {on}.")
+        given = ({"account": each, "debit_on": on, "reason": reason} for each in asked)
+        self._record(parse(WithdrawDebit, each) for each in given)
+        return len(asked)
+
+    def debits(self, retailer: str | None = None, *, days: int = 24) -> list[DebitDay]:
+        with self._session.moment() as now:
+            return debits.debit_days(now, retailer, days)
+
+    def failed_debits(self, retailer: str | None = None) -> Iterator[FailedDebit]:
+        with self._session.moment() as now:
+            yield from debits.failed_debits(now, retailer)
+
+    def suspense(self, retailer: str | None = None, *, after: str = "") -> Iterator[InSuspense]:
+        with self._session.moment() as now:
+            yield from suspense.suspense(now, retailer, after)
+
+    def send_reminders(
+        self,
+        pay_by: date,
+        retailer: str | None = None,
+        *,
+        days_overdue: int = 1,
+        dry_run: bool = False,
+    ) -> list[str]:
+        """Record a reminder for each account in arrears that has had none lately. Gives them."""
+        with self._session.moment() as now:
+            today = now.today
+            lately = today - timedelta(REMIND_AGAIN_AFTER_DAYS)
+            late = [
+                account.id
+                for account in now.owing(retailer)
+                if (account.reminded_on or lately) <= lately
+                and any(
+                    (today - each.due).days >= days_overdue
+                    and each.invoice not in in_open_requests(account)
+                    for each in arrears(account, now.catalog, today)
+                )
+            ]
+        self._record((Remind(account=each, on=today, pay_by=pay_by) for each in late), dry_run)
+        return late
+
+    def _record(self, commands: Iterable[Command], dry_run: bool = False) -> None:
+        origin = self._session.origin(writes=not dry_run)
+        recorder = Recorder(self._session.database, origin, dry_run, by_hand=True)
+        unless_refused(recorder.record(enumerate(commands, start=1))[:1])

@@ -1,0 +1,179 @@
+"""A retailer's direct debits (口座振替): whom to ask, the request file, and how they stand."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, func, literal, select
+from sqlalchemy.dialects.postgresql import distinct_on
+
+from events.collection import BankAccount, DebitRequested, failure_reason
+from events.errors import Refused
+from events.store import log
+from events.store.details import read_details
+from events.store.tables import event_log
+from ledger.billing.report import HeldAccount
+from ledger.database import accounts
+from ledger.files.zengin import debits as zengin
+from ledger.queries.moment import Moment
+from projections.money import debits
+from projections.money.allocation import allocate
+from projections.money.deadlines import is_holiday
+from projections.tables.schema import account, account_state, debit
+
+FURTHEST_DAYS = 90
+
+
+@dataclass(frozen=True, slots=True)
+class DebitRequest:
+    """`left_out` has the accounts that owe and have a mandate, but cannot be asked."""
+
+    debit_on: date
+    accounts: int
+    total: int
+    is_repeat: bool
+    left_out: list[HeldAccount]
+
+
+@dataclass(frozen=True, slots=True)
+class DebitDay:
+    """In yen, but for `accounts` and `withdrawn`, which count accounts."""
+
+    retailer: str
+    debit_on: date
+    accounts: int
+    requested: int
+    collected: int
+    failed: int
+    withdrawn: int
+    awaited: int
+
+
+@dataclass(frozen=True, slots=True)
+class FailedDebit:
+    account: str
+    debit_on: date
+    unpaid: int
+    reason: str
+    needs_new_mandate: bool
+
+
+def check_day(now: Moment, retailer: str, day: date) -> None:
+    zengin.check_settings(retailer, now.catalog.collection(retailer))
+    if not 0 <= (day - now.today).days <= FURTHEST_DAYS:
+        raise Refused(f"A debit must be within {FURTHEST_DAYS} days from {now.today}.", "on")
+    if is_holiday(day, "saturday-sunday", ()):
+        raise Refused(f"Banks are closed on {day}.", "on")
+    if now.connection.scalar(_steps(retailer, day, "collected", "failed").limit(1)):
+        raise Refused(f"The debit of {day} has its result already. Choose a later day.", "on")
+
+
+def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[HeldAccount]]:
+    """Yen by account, and the accounts to leave out."""
+    amounts, left_out = {}, []
+    for each in now.owing(retailer):
+        try:
+            if request := debits.request(each, now.today, day):
+                if request.yen > zengin.MOST_YEN:
+                    raise Refused(f"¥{request.yen:,} is more than a debit can take.")
+                amounts[each.id] = request.yen
+        except Refused as reason:
+            left_out.append(HeldAccount(each.id, str(reason)))
+    return amounts, left_out
+
+
+def _no_later_step() -> ColumnElement[bool]:
+    later = debit.alias().c
+    query = select(later.version).where(
+        later.account == debit.c.account, later.version > debit.c.version
+    )
+    return ~query.where(later.debit_on == debit.c.debit_on).exists()
+
+
+def _steps(retailer: str, day: date, *steps: str) -> Select[*tuple[Any, ...]]:
+    of_day = debit.c.retailer == retailer, debit.c.debit_on == day
+    return select(debit.c.account, debit.c.amount).where(*of_day, debit.c.step.in_(steps))
+
+
+def _open(retailer: str, day: date) -> Select[*tuple[Any, ...]]:
+    return _steps(retailer, day, "requested").where(_no_later_step()).order_by(debit.c.account)
+
+
+def awaited(now: Moment, retailer: str, day: date) -> dict[str, int]:
+    """Yen by account, of what was requested for a day and has no result yet."""
+    return {row.account: row.amount for row in now.connection.execute(_open(retailer, day))}
+
+
+def request_file(now: Moment, retailer: str, day: date) -> bytes:
+    query = _open(retailer, day).add_columns(account.c.payer_code, event_log.c.payload)
+    query = query.where(
+        account.c.account == debit.c.account,
+        event_log.c.stream == literal(log.ACCOUNTS) + debit.c.account,
+        event_log.c.version == debit.c.version,
+    )
+    asked = [
+        (
+            log.account_stream(row.account),
+            row.payer_code,
+            DebitRequested.model_validate_json(row.payload),
+        )
+        for row in now.connection.execute(query)
+    ]
+    if not asked:
+        raise Refused(f"{retailer} has no open request for {day}.")
+    places = [(stream, request.mandate) for stream, _, request in asked]
+    sources = read_details(now.connection, BankAccount, places)
+    rows = [
+        zengin.Debit(payer_code, sources[place], request.yen, request.novelty)
+        for place, (_, payer_code, request) in zip(places, asked, strict=True)
+    ]
+    return zengin.request_file(now.catalog.collection(retailer), day, rows)
+
+
+def _of(now: Moment, retailer: str | None) -> list[ColumnElement[bool]]:
+    return [debit.c.retailer == now.catalog.retailer(retailer).id] if retailer else []
+
+
+def debit_days(now: Moment, retailer: str | None, limit: int) -> list[DebitDay]:
+    """The latest first."""
+    days = select(debit.c.debit_on).distinct().where(*_of(now, retailer))
+    latest = now.connection.scalars(days.order_by(debit.c.debit_on.desc()).limit(limit)).all()
+    steps = select(debit).where(debit.c.debit_on.in_(latest), *_of(now, retailer))
+    last = steps.ext(distinct_on(debit.c.debit_on, debit.c.account))
+    last = last.order_by(debit.c.debit_on, debit.c.account, debit.c.version.desc())
+    step = last.subquery().c
+
+    def yen(*of: str) -> Any:
+        return func.coalesce(func.sum(step.amount).filter(step.step.in_(of)), 0)
+
+    withdrawn, keys = step.step == "withdrawn", (step.retailer, step.debit_on)
+    query = select(
+        *keys, func.count().filter(~withdrawn), yen("requested", "collected", "failed"),
+        yen("collected"), yen("failed"), func.count().filter(withdrawn), yen("requested"),
+    )  # fmt: skip
+    rows = now.connection.execute(
+        query.group_by(*keys).order_by(step.debit_on.desc(), step.retailer)
+    )
+    return [DebitDay(whose, day, *map(int, figures)) for whose, day, *figures in rows]
+
+
+def failed_debits(now: Moment, retailer: str | None) -> Iterator[FailedDebit]:
+    later = debit.alias().c
+    answered_since = select(later.version).where(
+        later.account == debit.c.account, later.version > debit.c.version,
+        later.step.in_(("collected", "failed")),
+    )  # fmt: skip
+    query = select(debit.c.account, debit.c.debit_on).order_by(debit.c.account)
+    query = query.where(debit.c.step == "failed", ~answered_since.exists(), *_of(now, retailer))
+    query = query.where(account_state.c.account == debit.c.account, account_state.c.balance > 0)
+    for page in now.connection.execute(query).partitions(200):
+        days = {row.account: row.debit_on for row in page}
+        for each in accounts.current(now.connection, days):
+            owed = each.debit.failed - debits.in_open_requests(each)
+            standings = allocate(each).standings
+            if unpaid := sum(s.unpaid for s in standings if s.debt.invoice in owed):
+                reason = failure_reason(each.debit.failure or "")
+                yield FailedDebit(
+                    each.id, days[each.id], unpaid, reason, debits.needs_new_mandate(each)
+                )

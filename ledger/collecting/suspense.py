@@ -1,0 +1,121 @@
+"""What waits in suspense (仮受金), with the accounts that it may be for."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ARRAY, BigInteger, ColumnElement, Text, cast, func, literal, select
+
+from events.kana import bare, folded
+from events.store import log
+from events.store.tables import personal_details
+from ledger.collecting.matching import Matcher
+from ledger.database import accounts
+from ledger.database.receipts import read_receipts
+from ledger.queries.moment import Moment
+from projections.money.receipts import Receipt
+from projections.tables.schema import account, account_state, receipt
+
+_PAGE = 500
+_MOST_SUGGESTED = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Suggestion:
+    """`clues` are among number, name and balance."""
+
+    account: str
+    name: str | None
+    balance: int
+    clues: list[str]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.name or ''} ({', '.join(self.clues)})"
+
+
+@dataclass(frozen=True, slots=True)
+class InSuspense:
+    """Only the kind `payment` is money. A cancellation or correction matched nothing."""
+
+    receipt: str
+    retailer: str
+    on: date
+    kind: str
+    channel: str
+    amount: int
+    payer: str | None
+    payer_code: str | None
+    reference: str | None
+    note: str | None
+    suggestions: list[Suggestion]
+
+
+def suspense(now: Moment, retailer: str | None, after: str) -> Iterator[InSuspense]:
+    query = (
+        select(receipt.c.stream).where(receipt.c.waiting).order_by(receipt.c.stream).limit(_PAGE)
+    )
+    if retailer:
+        query = query.where(receipt.c.retailer == now.catalog.retailer(retailer).id)
+    last = log.payment_stream(after)
+    while streams := now.connection.scalars(query.where(receipt.c.stream > last)).all():
+        page, last = list(read_receipts(now.connection, streams)), streams[-1]
+        suggested: dict[str, list[Suggestion]] = {}
+        for whose in {each.notice.retailer for each, _ in page}:
+            own = [(each, payer) for each, payer in page if each.notice.retailer == whose]
+            suggested |= _suggestions(now, whose, own)
+        for each, payer in page:
+            notice = each.notice
+            yield InSuspense(
+                each.id, notice.retailer, notice.on, notice.kind, notice.channel, notice.amount,
+                payer, notice.payer_code, notice.reference, notice.note, suggested[each.id],
+            )  # fmt: skip
+
+
+def _suggestions(
+    now: Moment, retailer: str, page: list[tuple[Receipt, str | None]]
+) -> dict[str, list[Suggestion]]:
+    matcher, state, details = Matcher(now, retailer), account_state.c, personal_details.c
+
+    def having(key: Any, wanted: Any, joined: ColumnElement[bool]) -> dict[Any, list[str]]:
+        query = select(key, account.c.account).where(joined, account.c.retailer == retailer)
+        found = defaultdict(list)
+        for value, each in now.connection.execute(
+            query.where(key.in_(select(func.unnest(wanted))))
+        ):
+            found[value].append(each)
+        return found
+
+    numbers = {e.id: [e.notice.payer_code, *re.findall("[0-9]+", folded(p or ""))] for e, p in page}
+    by_number = matcher.by_code(number for listed in numbers.values() for number in listed)
+    confirmed = matcher.confirmed_names()
+    by_kana = having(
+        func.split_part(details.words, "\n", 3),
+        cast([name for _, payer in page if (name := bare(payer or ""))], ARRAY(Text)),
+        details.stream == literal(log.ACCOUNTS) + account.c.account,
+    )
+    amounts = cast([each.notice.amount for each, _ in page], ARRAY(BigInteger))
+    by_balance = having(state.balance, amounts, state.account == account.c.account)
+    ranked = {}
+    for each, payer in page:
+        clues = defaultdict(list)
+        owing = by_balance[each.notice.amount]
+        for clue, matches in (
+            ("number", {by_number[n] for n in numbers[each.id] if n in by_number}),
+            ("name", {*by_kana[bare(payer or "")], *confirmed.get(folded(payer or ""), ())}),
+        ):
+            for match in sorted(matches):
+                clues[match].append(clue)
+        # An amount that many owe is a clue only together with another.
+        for match in owing if len(owing) <= _MOST_SUGGESTED else clues.keys() & owing:
+            clues[match].append("balance")
+        ranked[each.id] = sorted(clues.items(), key=lambda item: -len(item[1]))[:_MOST_SUGGESTED]
+    likely = {match for listed in ranked.values() for match, _ in listed}
+    states = {each.id: each for each in accounts.current(now.connection, likely)}
+    names = {name: d.name for name, d in accounts.holders(now.connection, states.values()).items()}
+    return {
+        name: [Suggestion(match, names.get(match), states[match].balance, c) for match, c in listed]
+        for name, listed in ranked.items()
+    }

@@ -1,0 +1,189 @@
+"""Journals (仕訳) as 弥生会計, freee and マネーフォワード take them in."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
+from itertools import zip_longest
+from typing import NamedTuple
+
+from events.catalog import Software
+from events.errors import Refused
+from ledger.files.output import as_text_cell
+
+HEADINGS = {
+    "cash": "現金",
+    "bank": "普通預金",
+    "agent": "未収入金",
+    "receivables": "売掛金",
+    "customer-credit": "前受金",
+    "suspense": "仮受金",
+    "sales": "売上高",
+    "late-charges": "売上高",
+    "interest": "雑収入",
+    "bad-debts": "貸倒損失",
+    "opening-balances": "仮払金",
+}
+_TAX_CLASSES = ("taxed", "returned", "bad-debt", "recovered", "exempt", "untaxed")
+_TAX_NAMES: dict[Software, str] = {
+    "yayoi": "課税売上込{rate}|課税売返込{rate}|課税売倒込{rate}|課税売回込{rate}|非課売上|対象外",
+    "freee": "課税売上{rate}|課税売返{rate}|課税売倒{rate}|課税売回{rate}|非課売上|対象外",
+    "moneyforward": "課税売上 {rate}|課税売上-返還等 {rate}|課税売上-貸倒 {rate}"
+    "|課税売上-貸倒回収 {rate}|非課税売上|対象外",
+}
+_YAYOI_LONGEST = 24
+
+
+class Side(NamedTuple):
+    """`amount` includes `tax`."""
+
+    heading: str
+    tax_class: str
+    rate: str
+    amount: int
+    tax: int
+
+
+class Voucher(NamedTuple):
+    on: date
+    about: str
+    debits: list[Side]
+    credits: list[Side]
+
+
+class _Named(NamedTuple):
+    heading: str = ""
+    tax_class: str = ""
+    amount: int | str = ""
+    tax: int | str = ""
+
+
+class _Line(NamedTuple):
+    voucher: int
+    on: str
+    about: str
+    debit: _Named
+    credit: _Named
+    is_first: bool
+    is_last: bool
+
+
+def usual_names(software: Software) -> dict[str, str]:
+    return HEADINGS | dict(zip(_TAX_CLASSES, _TAX_NAMES[software].split("|"), strict=True))
+
+
+def check_names(software: Software, names: Mapping[str, str]) -> None:
+    usual = usual_names(software)
+    for key, name in names.items():
+        if key not in usual:
+            raise Refused(f"There is no heading or tax class {key}. Use: {', '.join(usual)}.")
+        in_shift_jis = name.encode("cp932", "replace")
+        if software == "yayoi" and in_shift_jis.decode("cp932") != name:
+            raise Refused(f"弥生 takes only Shift JIS, which cannot write {name}.")
+        if software == "yayoi" and key in HEADINGS and len(in_shift_jis) > _YAYOI_LONGEST:
+            raise Refused(f"弥生 takes {_YAYOI_LONGEST} bytes for a heading, and {name} has more.")
+
+
+def journal_file(
+    software: Software, names: Mapping[str, str], vouchers: Iterable[Voucher]
+) -> bytes:
+    header, row, encoding = _FORMATS[software]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerows([header] if header else [])
+    writer.writerows(map(row, _lines(vouchers, usual_names(software) | dict(names))))
+    return text.getvalue().encode(encoding)
+
+
+def _lines(vouchers: Iterable[Voucher], names: dict[str, str]) -> Iterator[_Line]:
+    def named(side: Side | None) -> _Named:
+        if side is None:
+            return _Named()
+        tax_class = names[side.tax_class].replace("{rate}", side.rate)
+        return _Named(as_text_cell(names[side.heading]), as_text_cell(tax_class), *side[3:])
+
+    for number, voucher in enumerate(vouchers, start=1):
+        pairs = list(zip_longest(voucher.debits, voucher.credits))
+        for index, (debit, credit) in enumerate(pairs, start=1):
+            sides, ends = (named(debit), named(credit)), (index == 1, index == len(pairs))
+            yield _Line(number, f"{voucher.on:%Y/%m/%d}", voucher.about, *sides, *ends)
+
+
+def _yayoi(line: _Line) -> list[object]:
+    def side(named: _Named) -> list[object]:
+        return [
+            named.heading,
+            "",
+            "",
+            named.tax_class or "対象外",
+            named.amount or 0,
+            named.tax or 0,
+        ]
+
+    flag = f"21{line.is_first:d}{line.is_last:d}"
+    start = [flag, line.voucher, "", line.on]
+    return [
+        *start,
+        *side(line.debit),
+        *side(line.credit),
+        line.about,
+        "",
+        "",
+        3,
+        "",
+        "",
+        0,
+        0,
+        "no",
+    ]
+
+
+def _freee(line: _Line) -> list[object]:
+    def side(named: _Named) -> list[object]:
+        return [named.heading, *[""] * 10, named.amount, named.tax_class, named.tax]
+
+    return [
+        "[明細行]",
+        line.on,
+        line.voucher,
+        "",
+        *side(line.debit),
+        *side(line.credit),
+        line.about,
+    ]
+
+
+def _moneyforward(line: _Line) -> list[object]:
+    def side(named: _Named) -> list[object]:
+        return [named.heading, "", "", "", named.tax_class, "", named.amount, named.tax]
+
+    return [line.voucher, line.on, *side(line.debit), *side(line.credit), line.about, *[""] * 8]
+
+
+def _header(before: str, of_a_side: str, after: str) -> list[str]:
+    sides = [side + name for side in ("借方", "貸方") for name in of_a_side.split()]
+    return [*before.split(), *sides, *after.split()]
+
+
+_FORMATS: dict[Software, tuple[list[str] | None, Callable[[_Line], list[object]], str]] = {
+    "yayoi": (None, _yayoi, "cp932"),
+    "freee": (
+        _header(
+            "[表題行] 日付 伝票番号 決算整理仕訳",
+            "勘定科目 科目コード 補助科目 取引先 取引先コード 部門 品目 メモタグ "
+            "セグメント1 セグメント2 セグメント3 金額 税区分 税額",
+            "摘要",
+        ),
+        _freee,
+        "utf-8-sig",
+    ),
+    "moneyforward": (
+        _header(
+            "取引No 取引日",
+            "勘定科目 補助科目 部門 取引先 税区分 インボイス 金額(円) 税額",
+            "摘要 仕訳メモ タグ MF仕訳タイプ 決算整理仕訳 作成日時 作成者 最終更新日時 最終更新者",
+        ),
+        _moneyforward,
+        "utf-8-sig",
+    ),
+}

@@ -1,0 +1,113 @@
+"""Paying at convenience stores: the slip's GS1-128 digits, and 電算システム's result file."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from events.errors import Refused
+from events.payments import Channel, NoticeKind
+from ledger.files import cells, workbooks
+from ledger.files.tables import Column, Row, Table
+from ledger.files.text import as_text
+
+MOST_YEN = 300_000
+USUAL_STAMP_FROM_YEN = 50_000
+_KINDS: dict[str, tuple[Channel, NoticeKind]] = {
+    "01": ("store", "payment"),
+    "02": ("store", "payment"),
+    "81": ("store", "payment"),
+    "03": ("store", "cancellation"),
+    "12": ("postal", "payment"),
+    "22": ("postal", "correction"),
+}
+
+
+class StoreRow(NamedTuple):
+    channel: Channel
+    kind: NoticeKind
+    on: date
+    amount: int
+    barcode: str
+    reference: str
+    """The same in every row about one payment."""
+
+    @property
+    def issuer(self) -> str:
+        return self.barcode[2:13]
+
+    @property
+    def invoice(self) -> str:
+        return self.barcode[13:29]
+
+
+def check_digit(digits: str) -> str:
+    return str(-(3 * sum(map(int, digits[::-2])) + sum(map(int, digits[-2::-2]))) % 10)
+
+
+def barcode(issuer: str, invoice: str, pay_by: date, needs_stamp: bool, amount: int) -> str:
+    digits = f"91{issuer}{invoice}0{pay_by:%y%m%d}{needs_stamp:d}{amount:06}"
+    return digits + check_digit(digits)
+
+
+def _barcode(cell: cells.Cell) -> str:
+    digits = cells.code(cell).removeprefix("EAN")
+    if not re.fullmatch("91[0-9]{42}", digits):
+        raise ValueError("it is not a barcode of 44 digits that begins with 91")
+    if digits[-1] != check_digit(digits[:-1]):
+        raise ValueError(f"the check digit of {digits} is wrong")
+    return digits
+
+
+def _kind(cell: cells.Cell) -> tuple[Channel, NoticeKind]:
+    if (code := cells.digits(2)(cell)) not in _KINDS:
+        raise ValueError(f"{code} is not one of {', '.join(sorted(_KINDS))}")
+    return _KINDS[code]
+
+
+_COLUMNS = (
+    Column("kind", "kind 種別", _kind, required=True),
+    Column("on", "date 収納日", cells.day, required=True),
+    Column("time", "time 収納時刻", cells.digits(4), required=True),
+    Column("barcode", "barcode バーコード情報", _barcode, required=True),
+    Column("amount", "amount 金額", cells.yen, required=True),
+    Column("chain", "chain コンビニ本部コード", cells.digits(3)),
+    Column("store", "store コンビニ店舗コード", cells.digits(7)),
+)
+
+
+def open_results(data: bytes, name: str) -> Table:
+    if not workbooks.is_workbook(data):
+        text = as_text(data, name).read()
+        if text.lower().startswith("error"):
+            raise Refused(f"{name} is the agent's error reply, not a data file. Download it again.")
+        barcodes = re.findall("EAN(91[0-9]{42})", text)
+        if barcodes and "\ufffd" in text:
+            wrong = sum(digits[-1] != check_digit(digits[:-1]) for digits in barcodes)
+            raise Refused(
+                f"The text of {name} is damaged by a change of encoding, and {wrong:,} of its "
+                f"{len(barcodes):,} barcodes have a wrong check digit. Download it again."
+            )
+        if not barcodes and "収納" not in text:
+            raise Refused(
+                f"{name} is neither a Zengin file of type 01, 03 or 91 nor 電算システム's results."
+            )
+    return Table(data, name, _COLUMNS)
+
+
+def results(table: Table) -> Iterator[tuple[int, StoreRow | Refused]]:
+    for row in table:
+        yield from ((row.number, problem) for problem in row.problems)
+        if not row.problems:
+            yield row.number, _result(row)
+
+
+def _result(row: Row) -> StoreRow | Refused:
+    given = row.values
+    digits, amount = given["barcode"], int(given["barcode"][37:43])
+    if given["amount"] != amount or not amount:
+        return Refused(f"it is {given['amount']:,}, and the barcode has {amount:,}", "amount")
+    where = f"{given.get('chain', '')}-{given.get('store', '')}"
+    reference = f"{digits} {given['on']:%Y%m%d}{given['time']} {where}"
+    channel, kind = given["kind"]
+    return StoreRow(channel, kind, given["on"], amount, digits, reference)

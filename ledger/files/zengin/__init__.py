@@ -1,0 +1,1 @@
+"""The fixed-width files of Japanese banks (全銀協フォーマット)."""

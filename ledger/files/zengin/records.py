@@ -1,0 +1,139 @@
+"""What every Zengin file has: groups of a header, data and a trailer, and then an end record."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from events.errors import Refused
+from events.values import is_control, shown
+from ledger.files.text import encoding_of
+
+_WIDTHS = {"91": 120, "01": 200, "03": 200}
+_OTHER_TYPES = {
+    "21": "総合振込, outgoing transfers",
+    "11": "給与振込, salaries",
+    "12": "賞与振込, bonuses",
+    "04": "残高通知, balances",
+}
+_BEFORE_REIWA = 2018
+
+
+class Record(NamedTuple):
+    line: int
+    data: bytes
+
+    def problem(self, message: str) -> Refused:
+        return Refused(f"Record {self.line}: {message}")
+
+    def text(self, offset: int, width: int) -> str:
+        """Bytes are sliced before they are decoded, since fields are counted in bytes."""
+        text = self.data[offset : offset + width].decode("cp932", "replace")
+        if re.search("[\uf8f0-\uf8f3\ufffd]", text) or any(map(is_control, text)):
+            raise self.problem(f"bytes {offset + 1} to {offset + width} are not text in Shift JIS.")
+        return text.strip()
+
+    def optional(self, offset: int, width: int, name: str) -> int | None:
+        return self.number(offset, width, name) if self.text(offset, width) else None
+
+    def number(self, offset: int, width: int, name: str) -> int:
+        field = self.data[offset : offset + width]
+        if not field.isdigit():
+            raise self.problem(f"{name} is {shown(self.text(offset, width))}, not {width} digits.")
+        return int(field)
+
+    def code(self, offset: int, width: int) -> str | None:
+        """A number that may be left out, without its leading zeros."""
+        return self.text(offset, width).lstrip("0") or None
+
+    def day(self, offset: int, name: str) -> date:
+        """The year is of the Reiwa era."""
+        year, month_and_day = divmod(self.number(offset, 6, name), 10_000)
+        try:
+            return date(_BEFORE_REIWA + year if year else 0, *divmod(month_and_day, 100))
+        except ValueError:
+            raise self.problem(f"{name} is {self.text(offset, 6)}, which is not a date.") from None
+
+
+class Group(NamedTuple):
+    header: Record
+    data: list[Record]
+    trailer: Record
+
+
+def single_bytes(data: bytes) -> bytes:
+    """Undoes what an editor does on saving: a byte-order mark, or another encoding."""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    encoding = encoding_of(data)
+    if encoding.startswith(("utf-16", "utf-32")) or re.search(b"\xef[\xbd\xbe]", data):
+        try:
+            return data.decode(encoding).encode("cp932")
+        except UnicodeError:
+            pass
+    return data
+
+
+def type_of(data: bytes) -> str | None:
+    """None where it is not a Zengin file at all."""
+    if re.match(b"\xf1[\xf0-\xf9]{3}|1[0-9]{2}1[0-9]{10}", data):
+        raise Refused("It is in EBCDIC (コード区分 1). Ask the bank for JIS.")
+    if not re.match(rb"\s*1[0-9]{2}[0 ][0-9 ]{10}", data):
+        return None
+    kind = data.lstrip()[1:3].decode()
+    if kind not in _WIDTHS:
+        known_as = f" ({_OTHER_TYPES[kind]})" if kind in _OTHER_TYPES else ""
+        raise Refused(f"It is a Zengin file of type {kind}{known_as}, not of type 01, 03 or 91.")
+    return kind
+
+
+def groups(data: bytes, kind: str) -> list[Group]:
+    found: list[Group] = []
+    header, rows, has_ended = None, list[Record](), False
+    for record in _records(data, _WIDTHS[kind]):
+        match record.data[:1], header:
+            case b"1", None:
+                if record.data[1:4] not in (f"{kind}0".encode(), f"{kind} ".encode()):
+                    raise record.problem(f"this header is not of type {kind}, as the first is.")
+                header, rows = record, []
+            case b"2", Record():
+                rows.append(record)
+            case b"8", Record() as opened:
+                found.append(Group(opened, rows, record))
+                header = None
+            case b"9", None:
+                pass
+            case _:
+                raise record.problem(
+                    f"a record that begins {shown(record.text(0, 1))} cannot come here."
+                )
+        has_ended = record.data.startswith(b"9")
+    if not has_ended:
+        raise Refused(f"It is cut off: it has no {'trailer' if header else 'end record'}.")
+    return found
+
+
+def _records(data: bytes, width: int) -> Iterator[Record]:
+    lines = [line for line in data.rstrip(b"\x1a\r\n").splitlines() if line.strip()]
+    if len(lines) == 1:
+        lines = [
+            lines[0][start : start + width] for start in range(0, len(lines[0].rstrip()), width)
+        ]
+    for number, line in enumerate(lines, start=1):
+        if len(line.rstrip()) > width:
+            raise Record(number, line).problem(f"it has {len(line)} bytes, not {width}.")
+        yield Record(number, line.ljust(width))
+
+
+def totals(amounts: list[int]) -> tuple[int, int]:
+    return len(amounts), sum(amounts)
+
+
+def check_totals(
+    trailer: Record, what: str, stated: tuple[int, int], *counted: tuple[int, int]
+) -> None:
+    if stated not in counted:
+        raise trailer.problem(
+            f"the trailer gives {stated[0]:,} {what} of ¥{stated[1]:,}, "
+            f"but the file has {counted[0][0]:,} of ¥{counted[0][1]:,}."
+        )

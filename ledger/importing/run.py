@@ -1,0 +1,94 @@
+"""Importing a file: reading it, recording its commands, and reporting by row and column."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
+from pathlib import Path
+
+from events.errors import Refused
+from events.values import shown
+from ledger.files import stores
+from ledger.files.tables import Table
+from ledger.files.text import read_bytes
+from ledger.importing import banks, staff
+from ledger.importing.layouts import KINDS, LAYOUTS
+from ledger.recording.decision import Outcome
+from ledger.recording.recorder import Recorder
+from ledger.recording.spool import Line
+from ledger.session import Session
+
+
+def import_file(
+    session: Session,
+    kind: str,
+    path: Path,
+    retailer: str | None,
+    sheet: str | None,
+    partial: bool,
+    dry_run: bool,
+) -> list[Outcome]:
+    if kind not in KINDS:
+        raise Refused(f"There is no import of {shown(kind)}. Use one of: {', '.join(KINDS)}.")
+    data, origin = read_bytes(path), session.origin(path.name, writes=not dry_run)
+    recorder = Recorder(session.database, origin, dry_run)
+    if kind in ("bank", "customers"):
+        retailer = _retailer(session, retailer, is_needed=kind == "bank")
+    if kind == "bank":
+        assert retailer is not None
+        return _bank(data, path.name, retailer, session, recorder, partial)
+    layout = LAYOUTS[kind]
+
+    def read() -> tuple[Table, Iterator[Line]]:
+        table = Table(data, path.name, layout.columns, sheet)
+        return table, staff.lines(table, layout, retailer, session.database)
+
+    refusals: list[Outcome] = []
+    if partial and kind == "customers":
+        # A row gives several commands, and must not be recorded in part.
+        tried = replace(recorder, dry_run=True).record(read()[1], partial=True)
+        refusals = [each for each in tried if each.outcome == "refused"]
+    left_out, (table, lines) = {each.line for each in refusals}, read()
+    outcomes = recorder.record((each for each in lines if each[0] not in left_out), partial=partial)
+    by_row = _by_row(sorted([*refusals, *outcomes], key=attrgetter("line")), table)
+    if by_row and table.unused:
+        note = f"These columns are not used: {', '.join(map(shown, table.unused))}."
+        by_row[0] = replace(by_row[0], warnings=(*by_row[0].warnings, note))
+    return by_row
+
+
+def _retailer(session: Session, given: str | None, *, is_needed: bool) -> str | None:
+    catalog = session.catalog()
+    if given or len(catalog.retailers) == 1:
+        return catalog.retailer(given or next(iter(catalog.retailers))).id
+    if is_needed:
+        raise Refused("Say whose file it is, with retailer.", "retailer")
+    return None
+
+
+def _bank(
+    data: bytes, name: str, retailer: str, session: Session, recorder: Recorder, partial: bool
+) -> list[Outcome]:
+    table = None
+    with session.moment() as now:
+        if (lines := banks.zengin_lines(data, name, retailer, now)) is None:
+            table = stores.open_results(data, name)
+            lines = list(banks.store_lines(table, retailer, now))
+    outcomes = recorder.record(lines, partial=partial)
+    return _by_row(outcomes, table) if table else [replace(e, column=None) for e in outcomes]
+
+
+def _by_row(outcomes: Iterable[Outcome], table: Table) -> list[Outcome]:
+    """One outcome for each row, or one for each of its faults."""
+    merged = []
+    for _, of_row in groupby(outcomes, attrgetter("line")):
+        row = list(of_row)
+        if refusals := [each for each in row if each.outcome == "refused"]:
+            # A row that could not open its account has nothing more to say.
+            faults = refusals[:1] + [each for each in refusals[1:] if each.column != "account"]
+            merged += [replace(each, column=table.title(each.column)) for each in faults]
+        else:
+            new = [each for each in row if each.outcome != "duplicate"] or row[:1]
+            message = " ".join(each.message for each in new)
+            merged.append(new[0] if len(new) == 1 else replace(new[0], message=message))
+    return merged

@@ -1,0 +1,57 @@
+"""The commands of one of staff's tables."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+from sqlalchemy import Connection, func, select
+
+from events.errors import Refused
+from events.store.tables import among
+from ledger.database.connection import Database
+from ledger.files.tables import Row, Table
+from ledger.importing.layouts import Layout
+from ledger.recording.spool import Line
+from projections.tables.schema import account
+
+_ROWS_AT_ONCE = 10_000
+
+
+def lines(table: Table, layout: Layout, retailer: str | None, database: Database) -> Iterator[Line]:
+    rows = iter(table)
+    while page := list(islice(rows, _ROWS_AT_ONCE)):
+        numbers = {row.values["account"] for row in page if "account" in row.values}
+        with database.transaction() as connection:
+            meant = _with_other_zeros(connection, numbers)
+        for row in page:
+            _restore_zeros(row, meant)
+            try:
+                values = ({"retailer": retailer} if retailer else {}) | row.values
+                yield from [(row.number, each) for each in row.problems or layout.commands(values)]
+            except Refused as refusal:
+                message = str(refusal).removeprefix(f"{refusal.field}: ")
+                yield row.number, Refused(message, refusal.field)
+
+
+def _with_other_zeros(connection: Connection, numbers: Collection[str]) -> dict[str, list[str]]:
+    """For the numbers that no account has, those that differ only by their leading zeros."""
+    column, wanted = account.c.account, {each for each in numbers if each.isdigit()}
+    wanted -= {*connection.scalars(select(column).where(among(column, wanted)))}
+    found = defaultdict(list)
+    if wanted:
+        bare = func.unnest(func.string_to_array(",".join(n.lstrip("0") for n in wanted), ","))
+        for each in connection.scalars(
+            select(column).where(func.ltrim(column, "0").in_(select(bare)))
+        ):
+            found[each.lstrip("0")].append(each)
+    return {each: sorted(found[each.lstrip("0")]) for each in wanted}
+
+
+def _restore_zeros(row: Row, meant: dict[str, list[str]]) -> None:
+    """A spreadsheet drops them when a file is saved again."""
+    match meant.get(row.values.get("account", "")):
+        case [only]:
+            row.values["account"] = only
+        case [_, *_] as several:
+            message = f"it could be account {' or '.join(several)}; give its leading zeros"
+            row.problems.append(Refused(message, "account"))

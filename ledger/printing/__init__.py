@@ -1,0 +1,1 @@
+"""What customers are sent: bills, corrections, reminders and receipts, in Japanese."""

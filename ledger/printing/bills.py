@@ -1,0 +1,241 @@
+"""An invoice as a page: a qualified invoice (適格請求書) where the retailer is registered."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from events.errors import Refused
+from events.invoices import InvoiceIssued, RatedPeriod
+from ledger.explain.words import exact, percent
+from ledger.printing import page
+from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
+from ledger.printing.slips import how_to_pay
+from projections.billing.bills import Bill, bills_in
+from projections.billing.owed import published_prices
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY, add_months, days_from, month_of
+from projections.money.allocation import allocate
+from projections.rating.charge import price
+from projections.rating.rounding import EXACT
+
+_TITLES = {
+    "gas": "ガス料金請求書",
+    "correction": "ガス料金請求書（訂正）",
+    "cancellation": "ガス料金請求書（取消）",
+    "late-fee": "遅延料金請求書",
+    "back-billing": "ガス料金精算書",
+}
+_CHART_MONTHS = 13
+
+
+def bill_page(issued: AsIssued) -> Page:
+    invoice, account = issued.account.invoices[-1], issued.account
+    if invoice.kind == "opening":
+        raise Refused(f"{invoice.number} was billed before the ledger, so it has no bill to print.")
+    bills, standings = bills_in(account.invoices), allocate(account).standings
+    to_pay = sum(each.unpaid for each in standings if each.debt.invoice == invoice.number)
+    earlier = sum(
+        each.unpaid
+        for each in standings
+        if each.is_overdue(invoice.on) and each.debt.invoice != invoice.number
+    )
+    is_qualified = issued.catalog.retailers[account.retailer].registration_number is not None
+    badge = "適格返還請求書" if invoice.total < 0 else "適格請求書"
+    usages = _usages(bills) if invoice.kind == "gas" else {}
+    paying, slip = how_to_pay(issued, invoice, to_pay)
+    return Page(
+        title=_TITLES[invoice.kind],
+        badge=badge if is_qualified else "この請求書は適格請求書ではありません",
+        facts=[
+            ("発行日", day(invoice.on)),
+            ("請求書番号", invoice.number),
+        ],
+        parties=page.parties(issued),
+        lead=_lead(invoice, bills),
+        amount=("ご請求金額（税込）", yen(invoice.total))
+        if invoice.total >= 0
+        else ("減額・ご返金額（税込）", yen(-invoice.total)),
+        terms=list(_terms(invoice, to_pay)),
+        sections=[
+            Section("ご使用内容", list(_supply(issued, invoice, usages))),
+            Section(
+                "料金内訳", list(_charges(issued, invoice, bills)), ("合計", yen(invoice.total))
+            ),
+        ],
+        table=_taxes(invoice),
+        chart=_chart(usages, invoice),
+        notes=list(_notes(issued, invoice, earlier)),
+        how_to_pay=paying,
+        slip=slip,
+    )
+
+
+def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
+    if not invoice.corrects:
+        return "いつもガスをご利用いただき、ありがとうございます。下記のとおりご請求いたします。"
+    named = []
+    for first in (bills[number].first for number in invoice.replaces or [invoice.corrects]):
+        supplied = f"、{day(first.period_end)}検針分" if first.period_end else ""
+        named.append(f"{first.number}（{day(first.on)}発行{supplied}）")
+    verb = {"correction": "を訂正いたします", "cancellation": "を取り消します"}
+    return f"請求書 {'、'.join(named)}{verb.get(invoice.kind, 'に代えてご請求いたします')}。"
+
+
+def _terms(invoice: InvoiceIssued, to_pay: int) -> Iterator[Pair]:
+    if 0 <= to_pay < invoice.total:
+        yield "ご入金済み・前受金の充当", yen(to_pay - invoice.total)
+        yield "今回のお支払額", yen(to_pay)
+    if to_pay and invoice.early_until and invoice.late_charge:
+        yield "早収期限", day(invoice.early_until)
+        yield "早収期限後のガス料金（遅収料金）", yen(invoice.late_charge)
+    if to_pay and invoice.due:
+        yield "お支払期限", day(invoice.due)
+
+
+def _usages(bills: dict[str, Bill]) -> dict[str, Decimal]:
+    """By the month of the read."""
+    usages: dict[str, Decimal] = {}
+    for bill in bills.values():
+        if bill.first.kind == "gas" and not bill.cancelled:
+            inputs = bill.rated[0].inputs
+            usages[inputs.cycle] = usages.get(inputs.cycle, 0) + inputs.usage
+    return usages
+
+
+def _m3(usage: Decimal | int | None) -> str:
+    return "—" if usage is None else f"{usage:,} m³"
+
+
+def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]) -> Iterator[Pair]:
+    tariff = issued.catalog.published_tariffs[invoice.tariff_version]
+    rated = _one_period(invoice)
+    plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
+    yield "品名", "都市ガス" if invoice.kind != "late-fee" else "都市ガス料金の遅延分"
+    yield "ご契約", plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
+    if issued.holder and issued.holder.supply_point:
+        yield "供給地点特定番号", issued.holder.supply_point
+    if (first := invoice.period_start) and (last := invoice.period_end):
+        yield "ご使用期間", f"{span(first, last)}（{days_from(first, last)}日間）"
+    if rated is None:
+        return
+    for dial in rated.dials:
+        meter = f"（メーター {dial.meter}）" if len({d.meter for d in rated.dials}) > 1 else ""
+        yield f"前回指針 → 今回指針{meter}", f"{dial.previous:,} → {dial.current:,}"
+    yield "ご使用量" + "（推定）" * (rated.estimate == "estimated"), _m3(rated.inputs.usage)
+    if invoice.kind == "gas":
+        cycle, timeline = rated.inputs.cycle, Timeline(issued.account, issued.catalog)
+        before = [usages.get(add_months(cycle, -months)) for months in (1, 12)]
+        yield "前月 / 前年同月", " / ".join(map(_m3, before))
+        if timeline.contract_on(rated.inputs.end + DAY):
+            next_read = timeline.calendar.read_date(
+                timeline.calendar.cycle_of(rated.inputs.end + DAY)
+            )
+            yield "次回検針予定日", day(next_read)
+            if next_rate := _next_unit_rate(issued, rated, next_read, timeline):
+                yield "来月の単位料金（同じご使用量で）", f"{yen(next_rate)}/m³"
+
+
+def _one_period(invoice: InvoiceIssued) -> RatedPeriod | None:
+    return invoice.rated[0] if len(invoice.rated) == 1 and invoice.kind != "back-billing" else None
+
+
+def _next_unit_rate(
+    issued: AsIssued, rated: RatedPeriod, end: date, timeline: Timeline
+) -> Decimal | None:
+    catalog, start = issued.catalog, rated.inputs.end + DAY
+    contract = timeline.contract_on(end)
+    version = contract and catalog.version_pricing(contract.tariff, start, end, contract.start)
+    if not contract or not version:
+        return None
+    subsidy = (
+        catalog.subsidies.get(month_of(end)) if issued.account.subsidy_eligible[-1][1] else None
+    )
+    try:
+        prices = published_prices(version.tariff, end, catalog)
+        changes = {
+            "plan": contract.plan, "start": start, "end": end, "cycle": month_of(end),
+            "period_kind": "regular", "interrupted_days": 0,
+            "prices": prices and prices.yen_per_tonne, "subsidy": subsidy and subsidy.per_m3,
+        }  # fmt: skip
+        return price(version.tariff, rated.inputs.model_copy(update=changes)).unit_rate
+    except Refused:
+        return None
+
+
+def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -> Iterator[Pair]:
+    if rated := _one_period(invoice):
+        yield from _working(issued, rated)
+    if invoice.kind in ("correction", "cancellation"):
+        now = bills[invoice.corrects or ""].charge
+        if not rated:
+            yield "訂正後のガス料金", yen(now)
+        yield "ご請求済みのガス料金", yen(invoice.charge - now)
+    elif invoice.kind == "back-billing":
+        general = sum(each.charge for each in invoice.rated)
+        yield f"一般料金による額（{len(invoice.rated)}か月分）", yen(general)
+        yield "ご請求済みのガス料金", yen(invoice.charge - general)
+    for line in invoice.fees:
+        late = next((each for each in issued.account.invoices if each.number == line.invoice), None)
+        of = f"（{day(late.period_end)}検針分）" if late and late.period_end else ""
+        yield ("延滞利息" if line.tax_rate is None else "遅収加算額") + of, yen(line.amount)
+
+
+def _working(issued: AsIssued, rated: RatedPeriod) -> Iterator[Pair]:
+    inputs = rated.inputs
+    tariff = issued.catalog.published_tariffs[inputs.tariff_version]
+    working, net = price(tariff, inputs), "" if tariff.tax.included else "（税抜）"
+    yield "料金表", rated.table
+    if working.adjustment:
+        adjusted = working.adjusted_unit_rate - working.base_unit_rate
+        yield "基準単位料金 / 原料費調整", f"{yen(working.base_unit_rate)} / {yen(adjusted)}"
+    if working.subsidy:
+        yield "政府の支援による値引き", f"{yen(-working.subsidy)}/m³"
+    yield f"単位料金{net}", f"{yen(rated.unit_rate)}/m³"
+    days = "" if working.prorated_days is None else f"（日割 {working.prorated_days}日）"
+    yield f"基本料金{days}{net}", yen(working.basic)
+    yield f"従量料金{net}", f"{exact(EXACT.multiply(rated.unit_rate, inputs.usage))}円"
+    if net:
+        yield "消費税等", yen(rated.tax)
+    yield "ガス料金（税込、円未満は端数処理）", yen(rated.charge)
+
+
+def _taxes(invoice: InvoiceIssued) -> list[list[str]]:
+    rows = [[f"{percent(t.rate)}対象", yen(t.taxable), yen(t.tax)] for t in invoice.taxes]
+    if untaxed := invoice.total - sum(line.taxable for line in invoice.taxes):
+        rows.append(["消費税の対象外", yen(untaxed), "—"])
+    return [["税率", "金額（税込）", "うち消費税等"], *(rows or [["—", yen(0), yen(0)]])]
+
+
+def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:
+    if not usages:
+        return []
+    months = [add_months(invoice.rated[0].inputs.cycle, n) for n in range(1 - _CHART_MONTHS, 1)]
+    most = max(usages.get(month, 0) for month in months) or 1
+    return [
+        Bar(
+            f"{int(m[5:])}月",
+            f"{usages[m]:,}" if m in usages else "",
+            int(100 * usages.get(m, 0) // most),
+        )
+        for m in months
+    ]
+
+
+def _notes(issued: AsIssued, invoice: InvoiceIssued, overdue: int) -> Iterator[str]:
+    terms = issued.catalog.published_tariffs[invoice.tariff_version].payment
+    when = "後のご請求に加算します" if terms.carry_fees else "別にご請求します"
+    if invoice.total < 0:
+        yield "お支払い済みの分は、今後のご請求に充当するか、ご返金いたします。"
+    if invoice.late_charge:
+        yield f"早収期限を過ぎてのお支払いは遅収料金となり、その差額を{when}。"
+    elif terms.interest and invoice.charge > 0:
+        grace = terms.interest.grace_days
+        unless = f"（{grace}日以内のお支払いを除く）" if grace else ""
+        rate = percent(terms.interest.daily_rate)
+        yield f"お支払期限を過ぎると{unless}、1日あたり{rate}の延滞利息を{when}。"
+    if invoice.kind == "gas" and invoice.subsidy:
+        yield f"政府の支援により、{exact(invoice.subsidy)}円（税込）を値引きしています。"
+    if invoice.rated and invoice.rated[0].estimate == "estimated":
+        yield "検針ができなかったため推定のご使用量です。次回の検針で精算いたします。"
+    if overdue > 0:
+        yield f"このほかに、お支払期限を過ぎた料金が{yen(overdue)}ございます。"

@@ -1,0 +1,47 @@
+"""Pages as a PDF, with the font embedded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import typst
+from msgspec import json
+from pylopdf_fonts_jp import sans_path
+
+from ledger.printing.page import Page
+
+_TEMPLATE = Path(__file__).with_name("page.typ")
+
+
+@dataclass(frozen=True, slots=True)
+class Pdf:
+    data: bytes
+    documents: int
+    warnings: list[str]
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(False, False, [sans_path().parent])
+
+
+@cache
+def _drawable() -> frozenset[str]:
+    from fontTools.ttLib import TTFont
+
+    selectors = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0)]
+    with TTFont(sans_path(), lazy=True) as font:
+        return frozenset(map(chr, [*font.getBestCmap(), *selectors]))
+
+
+def render(pages: Sequence[Page]) -> Pdf:
+    warnings = []
+    for parties in (page.parties for page in pages):
+        if missing := set("".join([parties.name, parties.address, *parties.issuer])) - _drawable():
+            which = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))
+            warnings.append(f"The font cannot draw {which}, for account {parties.account}.")
+    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=_fonts())
+    data = compiler.compile(sys_inputs={"pages": json.encode(pages).decode()}, pdf_tags=False)
+    assert isinstance(data, bytes)
+    return Pdf(data, len(pages), warnings)

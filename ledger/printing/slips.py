@@ -1,0 +1,49 @@
+"""How a bill is to be paid: by debit, by transfer, or at a store with its barcode."""
+
+import re
+
+from events.invoices import InvoiceIssued
+from ledger.files import stores
+from ledger.printing.page import AsIssued, Slip, day, how_to_transfer, yen
+
+
+def how_to_pay(
+    issued: AsIssued, invoice: InvoiceIssued, to_pay: int
+) -> tuple[list[str], Slip | None]:
+    if not to_pay:
+        return ["今回のお支払いは不要です。"], None
+    if issued.account.debit.mandate:
+        return ["ご指定の口座から振替いたします。"], None
+    settings, lines = issued.catalog.collection(issued.account.retailer), how_to_transfer(issued)
+    if not (settings.store_issuer and invoice.due):
+        return lines, None
+    if to_pay > stores.MOST_YEN:
+        return [
+            *lines,
+            f"{yen(stores.MOST_YEN)}を超えるため、コンビニではお支払いいただけません。",
+        ], None
+    before_tax = to_pay - sum(line.tax for line in invoice.taxes) * to_pay // max(
+        to_pay, invoice.total
+    )
+    needs_stamp = before_tax >= (settings.stamp_from_yen or stores.USUAL_STAMP_FROM_YEN)
+    # A store refuses a slip past its date, and a late charge is collected on a later bill.
+    digits = stores.barcode(settings.store_issuer, invoice.number, invoice.due, needs_stamp, to_pay)
+    rows = [
+        ("請求書番号", invoice.number),
+        ("お支払額", yen(to_pay)),
+        ("お取扱期限", day(invoice.due)),
+    ]
+    written = (
+        f"({digits[:2]}){digits[2:8]}-{digits[8:30]} "
+        f"{digits[30:36]}-{digits[36]}-{digits[37:43]}-{digits[43]}"
+    )
+    return lines, Slip(rows, written, _bars(digits))
+
+
+def _bars(digits: str) -> list[tuple[int, int]]:
+    import zxingcpp
+
+    symbol = zxingcpp.create_barcode(f"(91){digits[2:]}", zxingcpp.BarcodeFormat.Code128, gs1=True)
+    image = zxingcpp.write_barcode_to_image(symbol, scale=1, add_quiet_zones=False)
+    modules = bytes(memoryview(image))[: image.shape[1]]  # type: ignore[arg-type]
+    return [(bar.start(), len(bar[0])) for bar in re.finditer(b"\0+", modules)]

@@ -1,0 +1,107 @@
+"""Deciding mandates, and each account's part of a direct debit (口座振替)."""
+
+from events.base import Event
+from events.collection import (
+    BankAccount,
+    DebitAnswered,
+    DebitWithdrawn,
+    MandateEnded,
+    MandateSet,
+    failure_reason,
+)
+from events.errors import Refused
+from events.payments import PaymentAssigned
+from events.store.details import seal
+from ledger.commands import EndMandate, SetMandate
+from ledger.commands.banks import AnswerDebit, RequestDebit, WithdrawDebit
+from ledger.recording.deciders.payments import account_paying, next_payment_id, received
+from ledger.recording.decision import DUPLICATE, Decision
+from ledger.recording.work import Work
+from projections.account.direct_debit import request_of
+from projections.account.state import Account
+from projections.money import debits
+
+
+def set_mandate(command: SetMandate, work: Work) -> Decision:
+    account = work.recent(command.account)
+    given = BankAccount(**command.model_dump(include=set(BankAccount.model_fields)))
+    mandate = account.debit.mandate
+    stands = mandate and not debits.needs_new_mandate(account)
+    if mandate and stands and work.details(BankAccount, account, mandate) == given:
+        return DUPLICATE
+    details = seal(given)
+    event = MandateSet(on=work.today, details_digest=details.digest)
+    return Decision(f"Account {account.id} now pays by direct debit.", [event], details=details)
+
+
+def end_mandate(command: EndMandate, work: Work) -> Decision:
+    account = work.recent(command.account)
+    if not account.debit.mandate:
+        raise Refused(f"Account {account.id} has no mandate.")
+    return Decision(
+        f"Account {account.id} no longer pays by direct debit.",
+        [MandateEnded(on=command.on, reason=command.reason)],
+        warnings=[f"The request for {e.debit_on} still stands." for e in account.debit.requests],
+    )
+
+
+def request(command: RequestDebit, work: Work) -> Decision:
+    account = work.recent(command.account)
+    if request_of(account.debit, command.debit_on):
+        return DUPLICATE
+    event = debits.request(account, work.today, command.debit_on)
+    return Decision(f"Requested ¥{event.yen:,}.", [event]) if event else DUPLICATE
+
+
+def withdraw(command: WithdrawDebit, work: Work) -> Decision:
+    if not request_of(work.recent(command.account).debit, command.debit_on):
+        return DUPLICATE
+    event = DebitWithdrawn(on=work.today, debit_on=command.debit_on, reason=command.reason)
+    return Decision(f"Withdrew the debit for {command.debit_on}.", [event])
+
+
+def answer(command: AnswerDebit, work: Work) -> Decision:
+    account, day, amount = (
+        account_paying(command.account, command.on, work),
+        command.on,
+        command.amount,
+    )
+    asked = request_of(account.debit, day)
+    warnings = []
+    if asked is None:
+        _check_not_contradicted(command, account, work)
+        warnings.append(f"No request of account {account.id} was open for {day}.")
+    elif amount != sum(asked.invoices.values()):
+        raise Refused(
+            f"The request for {day} asked account {account.id} for "
+            f"¥{sum(asked.invoices.values()):,}, not ¥{amount:,}. Is this an older result?"
+        )
+    events: list[Event] = [DebitAnswered(on=day, amount=amount, failure=command.failure)]
+    if command.failure:
+        reason = failure_reason(command.failure)
+        message = f"Account {account.id} still owes ¥{amount:,}: {reason}."
+        return Decision(message, events, warnings=[message, *warnings])
+    shares: list[tuple[str | None, int]] = [*asked.invoices.items()] if asked else [(None, amount)]
+    for index, (invoice, share) in enumerate(shares):
+        paid = PaymentAssigned(
+            on=day,
+            payment=next_payment_id(account, index),
+            amount=share,
+            invoice=invoice,
+            method="debit",
+            retailer_delay=asked is not None and invoice in asked.excused,
+        )
+        events += [received(paid, account), paid]
+    return Decision(f"Collected ¥{amount:,} from account {account.id}.", events, warnings=warnings)
+
+
+def _check_not_contradicted(command: AnswerDebit, account: Account, work: Work) -> None:
+    if not account.direct_debit or not (account.debit.mandate or account.debit.presented):
+        return
+    for event in work.events(account.id):
+        if isinstance(event, DebitAnswered) and event.on == command.on:
+            how = failure_reason(event.failure) if event.failure else "collected"
+            raise Refused(
+                f"Account {account.id} has a result for {command.on} already: ¥{event.amount:,}, "
+                f"{how}. If that was wrong, use pay or reverse-payment."
+            )

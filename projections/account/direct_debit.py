@@ -1,0 +1,48 @@
+"""The part of the fold that follows an account's mandate, and its requests to the bank."""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from events.base import Event
+from events.collection import (
+    DebitAnswered,
+    DebitRequested,
+    DebitWithdrawn,
+    MandateEnded,
+    MandateSet,
+)
+from projections.account.state import Account, DebitRequest, DirectDebit
+
+EVENTS = (MandateSet, MandateEnded, DebitRequested, DebitAnswered, DebitWithdrawn)
+
+
+def evolve(account: Account, event: Event) -> DirectDebit:
+    debit = account.debit
+    match event:
+        case MandateSet():
+            return replace(debit, mandate=account.version, since=min(debit.since, event.on))
+        case MandateEnded():
+            return without_mandate(debit)
+        case DebitRequested():
+            request = DebitRequest(event.debit_on, event.invoices, event.excused, event.mandate)
+            return replace(debit, requests=(*debit.requests, request))
+        case DebitWithdrawn():
+            return _closed(debit, event.debit_on)
+        case DebitAnswered() if answered := request_of(debit, event.on):
+            failed = debit.failed.union(answered.invoices if event.failure else ())
+            debit = replace(debit, presented=answered.mandate, failed=failed)
+    assert isinstance(event, DebitAnswered)
+    return replace(_closed(debit, event.on), failure=event.failure)
+
+
+def request_of(debit: DirectDebit, day: date) -> DebitRequest | None:
+    return next((request for request in debit.requests if request.debit_on == day), None)
+
+
+def without_mandate(debit: DirectDebit) -> DirectDebit:
+    return replace(debit, mandate=None, since=date.max, presented=None)
+
+
+def _closed(debit: DirectDebit, day: date) -> DirectDebit:
+    return replace(debit, requests=tuple(each for each in debit.requests if each.debit_on != day))

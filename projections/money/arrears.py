@@ -1,0 +1,29 @@
+"""What an account has left unpaid past its due date."""
+
+from datetime import date
+from itertools import groupby
+
+from msgspec import Struct
+
+from projections.account.state import Account
+from projections.catalog import Catalog
+from projections.money.allocation import allocate
+from projections.money.fees import fee
+
+
+class Arrear(Struct, frozen=True):
+    invoice: str
+    due: date
+    unpaid: int
+    fee_to_date: int
+
+
+def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
+    late = [each for each in allocate(account).standings if each.is_overdue(day)]
+    found = []
+    for (number, due), group in groupby(late, lambda each: (each.debt.invoice, each.debt.due)):
+        parts = list(group)
+        assert due is not None
+        accrued = sum(fee(each, catalog, day).amount for each in parts)
+        found.append(Arrear(number, due, sum(each.unpaid for each in parts), accrued))
+    return found

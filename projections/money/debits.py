@@ -1,0 +1,54 @@
+"""What a direct debit (口座振替) may ask for."""
+
+from datetime import date
+
+from events.collection import DebitRequested, failure_reason
+from events.errors import Refused
+from projections.account.state import Account
+from projections.money.allocation import allocate
+
+# Asking again cannot help, or goes against the customer's word.
+_NEEDS_NEW_MANDATE = ("2", "3", "4")
+
+
+def in_open_requests(account: Account) -> set[str]:
+    return {number for request in account.debit.requests for number in request.invoices}
+
+
+def needs_new_mandate(account: Account) -> bool:
+    debit = account.debit
+    return debit.failure in _NEEDS_NEW_MANDATE and debit.presented == debit.mandate
+
+
+def request(account: Account, today: date, debit_on: date) -> DebitRequested | None:
+    """For all that is unpaid and not asked for already. Refused where it must be left out."""
+    debit, asked = account.debit, in_open_requests(account)
+    if debit.mandate is None:
+        return None
+    unpaid: dict[str, int] = {}
+    excused = []
+    for standing in allocate(account).standings:
+        debt = standing.debt
+        if not standing.unpaid or not debt.invoice or asked & {debt.invoice, *debt.replaces}:
+            continue
+        unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid
+        deadline = debt.early_until or debt.due
+        in_our_hands = debt.kind == "charge" and not debit.failed & {debt.invoice, *debt.replaces}
+        if in_our_hands and deadline and debit.since <= deadline < debit_on:
+            excused.append(debt.invoice)
+    if not unpaid:
+        return None
+    if needs_new_mandate(account):
+        raise Refused(
+            f"Its last debit failed ({failure_reason(debit.failure or '')}). "
+            "Set its mandate again, or end it."
+        )
+    is_new = debit.presented != debit.mandate
+    return DebitRequested(
+        on=today,
+        debit_on=debit_on,
+        invoices=unpaid,
+        excused=tuple(excused),
+        mandate=debit.mandate,
+        novelty=("changed" if debit.presented else "first") if is_new else None,
+    )
