@@ -88,6 +88,8 @@ def _terms(invoice: InvoiceIssued, to_pay: int) -> Iterator[Pair]:
     if to_pay and invoice.early_until and invoice.late_charge:
         yield "早収期限", day(invoice.early_until)
         yield "早収期限後のガス料金（遅収料金）", yen(invoice.late_charge)
+        if invoice.carried_fees:
+            yield "早収期限後の合計", yen(invoice.late_charge + invoice.carried_fees)
     if to_pay and invoice.due:
         yield "お支払期限", day(invoice.due)
 

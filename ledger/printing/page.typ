@@ -24,10 +24,10 @@
   width: 100%, below: 0pt, inset: (bottom: 1.4mm), stroke: (bottom: 0.8pt + accent),
   strong-text(body, fill: accent),
 )
-#let pairs(rows, stroke: none, inset: (y: 1.1mm)) = grid(
+#let pairs(rows, stroke: none, inset: (y: 1.1mm)) = stack(..rows.map(((label, value)) => grid(
   columns: (auto, 1fr), align: (left, right), inset: inset, stroke: stroke,
-  ..rows.map(((label, value)) => (pad(right: 3mm, text(fill: faint, label)), wrapped(value))).flatten(),
-)
+  pad(right: 3mm, text(fill: faint, label)), wrapped(value),
+)))
 #let ruled = (bottom: 0.3pt + line-colour)
 
 #let section(it) = {
