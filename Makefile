@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-slow lint bench
+.PHONY: install demo console test test-slow lint bench
 
 install: $(READY)
 
@@ -17,6 +17,9 @@ $(READY): pyproject.toml uv.lock
 
 demo: $(READY)
 	@$(BIN)/gas-ledger demo
+
+console: $(READY)
+	@$(BIN)/gas-ledger demo --serve
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"

@@ -52,3 +52,10 @@ class SubsidyEligibilityChanged(Event):
 class DueDaysChanged(Event):
     due_days: int | None = None
     """None returns the account to its tariff's days."""
+
+
+class DetailsErased(Event):
+    """The personal details of this stream's events, up to a version, are gone."""
+
+    through: int
+    reason: str

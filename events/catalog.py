@@ -26,6 +26,7 @@ Holiday = Annotated[
 Weekend = Literal["saturday-sunday", "sunday"]
 Software = Literal["yayoi", "freee", "moneyforward"]
 ReadingDecimals = Annotated[int, whole(0, 1)]
+RetentionYears = Annotated[int, whole(7, 100)]
 UnusualFactor = Annotated[int, whole(1, 1_000_000)]
 
 
@@ -41,6 +42,7 @@ class Retailer(Value):
     reading_decimals: ReadingDecimals = 0
     unusual_factor: UnusualFactor = 10
     unusual_margin_m3: Volume = Decimal(1000)
+    retention_years: RetentionYears = 10
 
 
 class Collection(Value):

@@ -7,6 +7,7 @@ from pydantic import AfterValidator
 
 from events.base import Event
 from events.kana import bank_kana
+from events.payments import OfPayment
 from events.values import Text, Value, matching
 
 BankCode = Annotated[str, matching(r"[0-9]{4}", "a bank code of 4 digits")]
@@ -90,6 +91,10 @@ class PayerConfirmed(Event):
 
 class PayersForgotten(Event):
     reason: str
+
+
+class PayerErased(OfPayment):
+    """The names in this payment's notices are gone."""
 
 
 class ReminderSent(Event):

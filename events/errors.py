@@ -16,3 +16,7 @@ class Refused(LedgerError):
 
 class Unavailable(LedgerError):
     """The database cannot be reached, or holds no ledger that this program can open."""
+
+
+class NotFound(Refused):
+    """What was named does not exist."""

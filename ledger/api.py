@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -18,11 +19,13 @@ from ledger.billing.report import BillRun, HeldAccount
 from ledger.commands import Command, PublishTariff
 from ledger.commands.base import AccountCommand
 from ledger.commands.parsing import parse, parse_command
+from ledger.database.connection import Database
+from ledger.database.location import locate
 from ledger.explain.invoice import Explanation, explain
 from ledger.files.jsonl import read_commands
 from ledger.files.toml import read_toml
 from ledger.progress import Progress
-from ledger.queries import worklists
+from ledger.queries import directory, worklists
 from ledger.queries.accounts import AccountSummary, account_summary
 from ledger.queries.invoices import Invoice, all_invoices
 from ledger.recording.decision import Outcome, unless_refused
@@ -33,9 +36,12 @@ from scheduler import history
 
 if TYPE_CHECKING:
     from ledger.audit.api import Audit
+    from ledger.audit.chain import Anchor
+    from ledger.audit.findings import Verification
     from ledger.collecting.api import Collecting
     from ledger.operations.status import Status
     from ledger.printing.api import Documents
+    from ledger.what_if import PlanComparison, WhatIf
 
 CommandLike = Command | Mapping[str, object]
 
@@ -59,7 +65,16 @@ class Ledger:
         create: bool = False,
     ) -> None:
         self._session = Session(db, today, actor, source, create)
-        self._database = self._session.database
+
+    @classmethod
+    def _of(cls, session: Session) -> Self:
+        ledger = cls.__new__(cls)
+        ledger._session = session
+        return ledger
+
+    @property
+    def _database(self) -> Database:
+        return self._session.database
 
     def close(self) -> None:
         self._database.close()
@@ -148,13 +163,18 @@ class Ledger:
         with Recorder(self._database, origin, by_hand=True, another=another).trial(checked) as work:
             if isinstance(checked, AccountCommand):
                 return preview.of_accounts(work)
-        return preview.of_publication(self._database, origin, work)
+        return preview.of_publication(self._database, origin, work, checked)
 
     def bills(
-        self, account: str | None = None, *, on: date | None = None, known_at: KnownAt = None
+        self,
+        account: str | None = None,
+        *,
+        on: date | None = None,
+        known_at: KnownAt = None,
+        after: str = "",
     ) -> Iterator[Invoice]:
-        """Invoices, by account and then as issued."""
-        with self._session.moment(known_at) as known:
+        """Invoices, by account and then as issued. A list goes on `after` an account."""
+        with self._session.moment(known_at, after) as known:
             yield from all_invoices(known, account, on)
 
     def account(
@@ -192,28 +212,85 @@ class Ledger:
     def retailers(self) -> list[Retailer]:
         return [retailer for _, retailer in sorted(self._session.catalog().retailers.items())]
 
-    def held(self, retailer: str | None = None) -> Iterator[HeldAccount]:
+    def held(self, retailer: str | None = None, *, after: str = "") -> Iterator[HeldAccount]:
         """The accounts that the last bill run held, and why."""
-        with self._session.moment() as now:
+        with self._session.moment(after=after) as now:
             yield from worklists.held(now, retailer)
 
-    def missing_reads(self, retailer: str | None = None) -> Iterator[worklists.MissingRead]:
-        with self._session.moment() as now:
-            yield from worklists.reads_missing(now, retailer)
+    def missing_reads(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.MissingRead]:
+        with self._session.moment(after=after) as now:
+            yield from worklists.reads_missing(now, now.everyone(retailer))
 
     def ending_terms(
-        self, retailer: str | None = None, *, within_days: int = 60
+        self, retailer: str | None = None, *, within_days: int = 60, after: str = ""
     ) -> Iterator[worklists.EndingTerm]:
-        with self._session.moment() as now:
+        with self._session.moment(after=after) as now:
             yield from worklists.terms_ending(now, retailer, within_days)
 
-    def restrictions(self, retailer: str | None = None) -> Iterator[worklists.RestrictionInForce]:
-        with self._session.moment() as now:
+    def restrictions(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.RestrictionInForce]:
+        with self._session.moment(after=after) as now:
             yield from worklists.restrictions_in_force(now, retailer)
 
-    def overdue(self, retailer: str | None = None) -> Iterator[worklists.OverdueInvoice]:
+    def overdue(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.OverdueInvoice]:
+        with self._session.moment(after=after) as now:
+            yield from worklists.overdue(now, now.owing(retailer))
+
+    def erasable(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.Erasable]:
+        with self._session.moment(after=after) as now:
+            yield from worklists.erasable(now, retailer)
+
+    def find(
+        self, text: str = "", *, limit: int = 50, after: str = "", known_at: KnownAt = None
+    ) -> list[directory.Listing]:
+        """Accounts, by the start of their number, a payer code, or part of a name or its kana."""
+        with self._session.moment(known_at, after) as known:
+            return directory.find(known, text, limit)
+
+    def what_if(
+        self,
+        *,
+        progress: Progress | None = None,
+        draft: PathLike | Tariff | None = None,
+        **scenario: object,
+    ) -> "WhatIf":
+        """Real bills priced again. The other keywords are the fields of `Scenario`."""
+        from ledger.what_if import Scenario, what_if
+
+        tariff = read_toml(Path(draft), Tariff) if isinstance(draft, str | os.PathLike) else draft
+        given = {name: value for name, value in scenario.items() if value is not None}
         with self._session.moment() as now:
-            yield from worklists.overdue(now, retailer)
+            return what_if(now, parse(Scenario, given | {"draft": tariff}), progress)
+
+    def compare_plans(self, account: str) -> "PlanComparison":
+        from ledger.what_if import compare_plans
+
+        with self._session.moment() as now:
+            return compare_plans(now, account)
+
+    def backup(self, file: PathLike, *, progress: Progress | None = None) -> "Anchor":
+        """Of one instant, while others go on recording. Gives the head that it holds."""
+        from ledger.backup import backup
+
+        return backup(self._database, Path(file), progress)
+
+    @staticmethod
+    def restore(
+        file: PathLike, db: PathLike | None = None, *, progress: Progress | None = None
+    ) -> "Verification":
+        """Into a new folder or an empty database. What does not verify is not restored."""
+        from ledger.backup import read_head, restore
+
+        head = read_head(Path(file))
+        with closing(Database(locate(db), create=True)) as database:
+            return restore(database, Path(file), head, progress)
 
     def status(self) -> "Status":
         from ledger.operations.status import status

@@ -19,3 +19,17 @@ def rehearsal_date() -> date | None:
         return parse_day(given) if given else None
     except ValueError as error:
         raise Refused(f"GAS_LEDGER_TODAY: {error}") from None
+
+
+def as_moment(text: str) -> int | datetime:
+    if text.isascii() and text.isdigit() and len(text) < 19:
+        return int(text)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(
+            f"{text!r} is neither a position nor a time such as 2026-06-01T09:00"
+        ) from None
+    parse_day(moment.date())
+    is_whole_day = len(text) <= len("2026-06-01")
+    return datetime.combine(moment, datetime.max.time()) if is_whole_day else moment

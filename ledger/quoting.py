@@ -1,9 +1,9 @@
 """Pricing one regular month without recording anything."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from events.errors import Refused
 from events.invoices import RatingInputs
@@ -15,9 +15,10 @@ from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
 from projections.billing.owed import missing_fuels, published_prices
 from projections.catalog import Catalog
-from projections.dates import DAY, add_months, day_in, month_of
+from projections.dates import DAY, add_months, day_in, last_day, month_of
 from projections.money.fees import late_charge
-from projections.rating.charge import price
+from projections.rating.charge import price, season_of, unit_rate_parts
+from projections.rating.rounding import EXACT
 
 
 class QuoteRequest(Value):
@@ -40,6 +41,40 @@ class Quote:
     late_charge: int | None
     steps: list[Step]
     assumptions: list[Rule]
+
+
+@dataclass(frozen=True, slots=True)
+class UnitRate:
+    """Yen per m³ for regular reads in a month, with tax or without as the tariff states them."""
+
+    month: str
+    tariff: str
+    table: str
+    base_rate: Decimal
+    adjustment: Decimal
+    subsidy: Decimal
+    unit_rate: Decimal
+
+
+def unit_rates(catalog: Catalog, month: str) -> Iterator[UnitRate]:
+    """Of each tariff that is in force and has its prices."""
+    end, discount = last_day(month), catalog.subsidies.get(month)
+    for tariff_id in sorted(catalog.tariffs):
+        try:
+            tariff = version_for(tariff_id, end, catalog)
+            published = published_prices(tariff, end, catalog)
+        except Refused:
+            continue
+        season, prices = season_of(tariff, end.month), published.yen_per_tonne if published else {}
+        for table in (each for each in tariff.tables if each.season in (None, season)):
+            with localcontext(EXACT):
+                base, _, adjusted, off = unit_rate_parts(
+                    tariff, table, season, prices, discount.per_m3 if discount else None
+                )
+                rate = UnitRate(
+                    month, tariff_id, table.name, base, adjusted - base, off, adjusted - off
+                )
+            yield rate
 
 
 def _month_start(end: date) -> date:

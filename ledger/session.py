@@ -4,7 +4,10 @@ import getpass
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
 from datetime import date, datetime
+from typing import Self
 
 from events.catalog import LedgerCreated
 from events.errors import Refused
@@ -38,6 +41,12 @@ class Session:
             self.database.close()
             raise
 
+    def acting_as(self, actor: str, source: str) -> Self:
+        """It shares this one's database."""
+        other = copy(self)
+        other._actor, other._source = _printable(actor), source
+        return other
+
     def close(self) -> None:
         self.database.close()
 
@@ -50,9 +59,11 @@ class Session:
             return self.database.catalog(connection)
 
     @contextmanager
-    def moment(self, known_at: KnownAt = None) -> Iterator[Moment]:
+    def moment(self, known_at: KnownAt = None, after: str = "") -> Iterator[Moment]:
         with self.database.transaction() as connection:
-            yield moment(self.database, connection, self.today, known_at)
+            yield replace(
+                moment(self.database, connection, self.today, known_at), after=_printable(after)
+            )
 
     def origin(self, source: str | None = None, *, writes: bool = True) -> log.Origin:
         if writes and self._rehearsal_date and not self.catalog().rehearsal:

@@ -129,9 +129,11 @@ class Books:
             lambda: len(found := self.sessions("wait_event = 'advisory'")) == count and found
         )
 
-    def crowd(self, count):
+    def crowd(self, count, with_prices=True):
         """Accounts on the five tariffs, each with one period to bill."""
-        self.at("2026-11-11").prices(80_000)
+        self.at("2026-11-11")
+        if with_prices:
+            self.prices(80_000)
         tariffs, lines = list(TARIFFS.values()), []
         for number in range(count):
             tariff, account = tariffs[number % 5], {"account": f"{number:05}"}

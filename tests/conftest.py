@@ -17,6 +17,7 @@ import pytest
 from books import AT_BASE, TOCHIGI, Books
 from click.testing import CliRunner
 from hypothesis import settings
+from office import Office
 
 from ledger import Ledger, bundled
 from ledger.cli.app import app
@@ -90,7 +91,7 @@ def external_server(scratch):
     home = scratch / "external"
     home.mkdir()
     home.chmod(0o755)
-    programs = Path(os.environ.get("GAS_LEDGER_TEST_PG_BIN") or bin_folder(home, "pginstall"))
+    programs = Path(os.environ.get("GAS_LEDGER_TEST_PG_BIN") or bin_folder(home, "16"))
     own = home / "own"
     own.mkdir()
     (own / "password").write_text("s3cret")
@@ -177,3 +178,9 @@ def billed(books):
     books.read("2026-05-10", 100, "1001")
     books.bill("2026-05-11")
     return books.at("2026-05-20")
+
+
+@pytest.fixture
+def office(billed):
+    with Office(billed) as office:
+        yield office

@@ -173,3 +173,23 @@ def test_reminders_go_to_the_overdue_and_not_twice(billed):
 def test_no_reminder_goes_for_what_a_debit_asks_for(debiting):
     request(debiting, "2026-07-06")
     assert debiting.at("2026-07-01").ledger.collection.send_reminders(day("2026-07-31")) == []
+
+
+def test_a_debit_that_staff_recorded_is_not_paid_twice(debiting):
+    request(debiting, "2026-05-27")
+    debiting.at("2026-05-28").pay("2026-05-27", 22432, "1001", method="debit")
+    debiting.load("bank", debit_result("0527", (1001, 22432, "0")))
+    assert (debiting.balance(), debiting.ledger.collection.debits()[0].awaited) == (0, 0)
+
+
+def test_collecting_what_was_paid_meanwhile_is_pointed_out(debiting):
+    request(debiting, "2026-05-27")
+    debiting.pay("2026-05-20", 22000, "1001")
+    [outcome] = debiting.at("2026-05-28").load("bank", debit_result("0527", (1001, 22432, "0")))
+    assert outcome.warnings == ("That is ¥22,000 more than it still owed.",)
+
+
+def test_a_result_for_a_day_never_requested_is_not_put_in_last_year(debiting):
+    request(debiting, "2026-06-05")
+    with pytest.raises(Refused, match="year is in doubt"):
+        debiting.load("bank", debit_result("0608", (1001, 22432, "0")))

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from books import run_command, wait_for
 
-from ledger import Ledger, Refused
+from ledger import Ledger, Refused, Unavailable
 from ledger.database import binaries, embedded, folders
 from ledger.database.layout import Layout
 
@@ -152,3 +152,16 @@ def test_a_stopped_ledger_can_be_copied_and_a_deleted_one_stops_its_server(folde
     server = postmaster(folder / "copy")
     shutil.rmtree(folder / "copy", ignore_errors=True)
     wait_until_gone(server)
+
+
+def test_data_is_run_by_the_version_that_made_it_or_left_alone(folder, monkeypatch):
+    with Ledger(folder, create=True):
+        pass
+    embedded.stop(folder)
+    monkeypatch.setattr(startup, "NEW_MAJOR_VERSION", "16")
+    with Ledger(folder) as ledger:
+        assert ledger.audit.verify().ok
+    embedded.stop(folder)
+    (Layout(folder).data / "PG_VERSION").write_text("99\n")
+    with pytest.raises(Unavailable, match="PostgreSQL 99 data.*Nothing was changed"):
+        Ledger(folder)

@@ -51,6 +51,7 @@ SAVED = {
     "title, blanks, total": "入金一覧,,\n\n"
     + JAPANESE.replace("現金\n", "現金\n,,,\n")
     + '合計,,"12,800",',
+    "worded total": CLEAN + "5月入金合計,2026/5/31,12800,",
     "bare total": CLEAN + ",,12800,\n\x1a",
     "repeated header": CLEAN.replace("cash\n", "cash\naccount,date,amount,method\n"),
     "wide and units": 'お客さま番号,入金日,入金額,方法\n１００１,令和8年5月1日,"12,300円",現金\n'
@@ -105,6 +106,8 @@ def test_every_fault_is_reported_by_row_and_column_and_nothing_is_recorded(bille
         ("account,amount\n1,2", r"no column date \(入金日\)"),
         ("account,date,amount,金額\n", "two columns"),
         ('account,date,amount,memo\n1001,2026/5/1,1,"oops\n1001,2026/5/2,2,\n', "not closed"),
+        ('account,date,amount,memo\n1001,2026/5/1,1,"oops\n1001 2', "not closed"),
+        ("account,date,金額(千円)\n", "no column amount"),
         (b"PK\x03\x04junk", "damaged"),
         (workbook(TYPED, TYPED), "several such sheets: S0, S1"),
         (workbook([*TYPED, *[[]] * 2000, [None] * 16000 + [1]]), "spans over"),
@@ -119,6 +122,12 @@ def test_a_file_that_cannot_be_read_says_why(books, content, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        ("account,date,amount,備考\n1001,2026/5/1,120,300", "needs quotes"),
+        ("account,date,amount,reference\n1001,2026/5/1,12,300", "needs quotes"),
+        (
+            workbook([["account", "date", "amount", "reference"], [1001, 46144, 5, "#N/A"]]),
+            "an error",
+        ),
         (CLEAN + "total,,13800,", "rows above add to 12,800"),
         ("account,date,amount,method,memo\n1001,2026/5/1,12,300,,", "needs quotes"),
         (
@@ -130,7 +139,7 @@ def test_a_file_that_cannot_be_read_says_why(books, content, cause):
             "not text in UTF-8",
         ),
     ],
-    ids=["total", "comma", "long number", "cut off"],
+    ids=["in a remark", "in a reference", "error cell", "total", "comma", "long number", "cut off"],
 )
 def test_damage_is_named(billed, content, cause):
     [outcome] = billed.load("payments", content)
@@ -206,3 +215,8 @@ def test_a_list_keeps_text_as_text(billed, cli, tmp_path):
     for name in ("retailers", "runs", "overdue", "suspense", "debits", "failed-debits", "held"):
         cli(f"list {name} --xlsx {tmp_path}/{name}.xlsx")
         assert openpyxl.load_workbook(tmp_path / f"{name}.xlsx").active["A1"].value
+
+
+def test_a_customer_is_not_taken_for_a_total(books):
+    text = 'account,name,read_day,備考\n1,甲,10,計2件\n2,TOTAL,10,"a,b\nc, d, e, f"\n合計,2件,,\n'
+    assert books.loaded("customers", text) == ["recorded"] * 2

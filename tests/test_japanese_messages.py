@@ -181,7 +181,7 @@ def test_what_staff_write_is_left_alone(text):
 def test_the_japanese_uses_only_the_gaps_of_its_english():
     def fits(english, japanese):
         if "{}" not in english:
-            return not re.search(r"\{\d*\}", japanese)
+            return set(re.findall(r"\{\d*\}", japanese)) == set(re.findall(r"\{\d+\}", english))
         used = {name for _, name, _, _ in Formatter().parse(japanese) if name is not None}
         return used <= {str(gap) for gap in range(english.count("{}"))}
 

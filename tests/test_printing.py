@@ -135,3 +135,15 @@ def test_a_reminder_a_receipt_and_a_fee_invoice(billed):
     billed.on("reverse-payment", "2026-07-01", "1001", payment="1001-P1", reason="forged")
     with pytest.raises(Refused, match="has no receipt"):
         billed.ledger.documents.receipt("1001", "1001-P1")
+
+
+def test_a_reduction_of_an_unpaid_bill_asks_for_the_rest(shop):
+    shop.read("2026-05-10", 100, "1001")
+    shop.bill("2026-05-11")
+    shop.on("correct-read", "2026-05-10", "1001", reading=50, reason="misread")
+    shop.bill()
+    page = text(shop, "0000001001000002")
+    assert (
+        missing(page, "減額（税込）7,168円 訂正後のお支払額15,264円 お支払期限2026年6月29日") == []
+    )
+    assert barcode(BILL, 15264)[2:] in page.replace("-", "")

@@ -246,7 +246,7 @@ def test_a_bad_line_is_named_with_its_cause(books, tmp_path, line, message):
     assert books.account()["balance"] == 0
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp932"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_may_be_saved_in_any_usual_way(books, tmp_path, encoding, newline):
     lines = [json.dumps(PAY | {"reference": name}, ensure_ascii=False) for name in ("髙﨑", "𠮷田")]
@@ -300,3 +300,10 @@ def test_a_chunk_that_replays_much_history_goes_on_in_parts_and_stays_all_or_not
     assert outcomes(books, *lines) == ["recorded"] * 12
     books.bill()
     assert [bill.usage for bill in books.ledger.bills() if bill.corrects] == [60] * 6
+
+
+def test_a_file_may_be_in_shift_jis(books, tmp_path):
+    line = {"do": "set-retailer", "retailer": "tochigi-gas", "name": "髙橋ｶﾞｽ表"}
+    (tmp_path / "f.jsonl").write_text(json.dumps(line, ensure_ascii=False), encoding="cp932")
+    books.ledger.record(tmp_path / "f.jsonl")
+    assert line["name"] in [each.name for each in books.ledger.retailers()]

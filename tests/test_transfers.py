@@ -127,9 +127,7 @@ def test_a_cancellation_follows_money_that_staff_have_moved(billed):
     billed.open(TOCHIGI, "1002")
     billed.load("bank", type_01(PAID))
     billed.do("correct-payment", account="1001", payment=FIRST, to_account="1002", reason="typo")
-    billed.at("2026-05-22").load(
-        "bank", type_03(transfer(22432, name="", day="080521", cancels=True))
-    )
+    billed.at("2026-05-22").load("bank", type_03(transfer(22432, day="080521", cancels=True)))
     assert (billed.balance("1001"), billed.balance("1002"), waiting(billed)) == (22432, 0, [])
 
 
@@ -311,3 +309,42 @@ def test_a_store_row_must_agree_with_its_barcode(billed):
         (3, "種別"),
         (4, "金額"),
     ]
+
+
+def test_a_customer_whose_name_begins_like_a_lump_sum_is_not_passed_over(billed):
+    billed.load("bank", type_01(transfer(5, name="ｺｳﾌ ﾘﾖｳｺ"), transfer(6, name="ｺｳﾌﾘ", number=2)))
+    assert waiting(billed) == [(5, "ｺｳﾌ ﾘﾖｳｺ")]
+
+
+def test_a_nameless_correction_does_not_reverse_a_customers_payment_of_that_amount(billed):
+    billed.load("bank", type_03(PAID | {"day": "080512"}, PAID | {"number": 2}))
+    lump = transfer(22432, name="", kind="14", number=8)
+    assert (
+        billed.loaded("bank", type_03(lump, lump | {"cancels": True, "kind": "19"}))
+        == ["duplicate"] * 2
+    )
+    billed.load("bank", type_03(transfer(22432, name="", day="080515", cancels=True, number=9)))
+    assert (billed.balance(), waiting(billed, "kind")) == (-22432, [("cancellation",)])
+
+
+def test_pairing_across_kinds_of_file_goes_by_the_payer(billed):
+    billed.load("bank", type_01(PAID))
+    cash = transfer(22432, name="", kind="10")
+    billed.load("bank", type_03(cash, PAID | {"number": 2, "name": "1001 ﾐﾎﾝ"}))
+    assert (billed.balance(), waiting(billed)) == (0, [(22432, None)])
+
+
+def test_a_cancellation_goes_by_its_number_and_waits_where_staff_stepped_in(billed):
+    billed.load("bank", type_01(PAID | {"day": "080518"}, PAID | {"number": 2}))
+    given = {"account": "1001", "payment": "R20260518-0000001", "reason": "slip"}
+    billed.do("correct-payment", paid_on="2026-05-17", **given)
+    billed.load("bank", type_01(PAID | {"number": 2, "cancels": True}))
+    assert (billed.balance(), waiting(billed)) == (0, [])
+    billed.load("bank", type_01(PAID | {"cancels": True}))
+    assert waiting(billed, "kind") == [("cancellation",)]
+
+
+def test_a_store_payment_that_staff_recorded_waits_for_them(billed):
+    billed.pay("2026-05-20", 22432, "1001", method="store")
+    billed.load("bank", store_file(("01", barcode(BILL, 22432), "0915")))
+    assert (billed.balance(), waiting(billed)) == (0, [(22432, None)])

@@ -203,12 +203,16 @@ def test_the_database_refuses_an_entry_that_does_not_balance(history):
         history.sql("UPDATE journal_entry SET cash = cash + 1")
 
 
-def test_personal_details_can_be_erased_but_not_changed(history):
-    history.sql("DELETE FROM personal_details WHERE stream = 'account/1001'")
-    history.verify()
-    assert history.ledger.audit.verify().erased_details == 1
-    history.sql("UPDATE personal_details SET details = replace(details, '見本', '偽名')")
+def test_personal_details_can_be_neither_lost_nor_changed(history):
+    history.sql("UPDATE personal_details SET words = 'x' WHERE stream = 'account/1003'")
+    assert "personal_details account/1003" in first_problem(history).message
+    history.sql(
+        "UPDATE personal_details SET details = replace(details, '見本', "
+        "'偽名') WHERE stream > 'account/1001'"
+    )
     assert "personal_details account/1002" in first_problem(history).message
+    history.sql("DELETE FROM personal_details WHERE stream = 'account/1001'")
+    assert "account/1001 1: missing, and no event erased it" in first_problem(history).message
 
 
 def test_recording_goes_on_during_rebuild_and_verify(history):

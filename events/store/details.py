@@ -6,8 +6,11 @@ from collections.abc import Collection
 from hashlib import sha256
 from typing import NamedTuple, TypeVar
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, delete, select
 
+from events.accounts import DetailsErased
+from events.base import Event
+from events.collection import PayerErased
 from events.kana import bare, folded
 from events.store.tables import among, personal_details
 from events.values import Value
@@ -37,6 +40,20 @@ class SealedDetails(NamedTuple):
 
 def seal(details: Value) -> SealedDetails:
     return SealedDetails(secrets.token_hex(16), details.model_dump_json(exclude_none=True))
+
+
+def erased_by(event: Event, version: int) -> int:
+    """The version of its stream up to which an event erases details, or 0."""
+    if isinstance(event, DetailsErased):
+        return event.through
+    return version if isinstance(event, PayerErased) else 0
+
+
+def erase(connection: Connection, stream: str, through: int) -> None:
+    columns = personal_details.c
+    connection.execute(
+        delete(personal_details).where(columns.stream == stream, columns.version <= through)
+    )
 
 
 def read_details(

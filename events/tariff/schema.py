@@ -58,6 +58,14 @@ class Tariff(Value):
     clauses: dict[RuleName, Text] = Field(default_factory=dict)
     assumptions: dict[RuleName, Assumption] = Field(default_factory=dict)
 
+    def plan_advised_for(self, annual_m3: Decimal) -> str | None:
+        reached = [
+            (plan.advised_from_annual_m3, plan.id)
+            for plan in self.plans
+            if plan.advised_from_annual_m3 is not None and plan.advised_from_annual_m3 <= annual_m3
+        ]
+        return max(reached)[1] if reached else None
+
     @model_validator(mode="after")
     def _one_table_for_every_usage(self) -> Self:
         problems = list(_naming_problems(self)) or list(_band_problems(self))

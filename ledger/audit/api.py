@@ -40,21 +40,25 @@ class Audit:
         from_on: date | None = None,
         to_known_at: KnownAt = None,
         to_on: date | None = None,
+        after: str = "",
     ) -> Iterator[AccountDiff]:
         if from_known_at is None and from_on is None:
             raise Refused("Give the moment or the business date to compare from.")
         with (
-            self._session.moment(from_known_at) as before,
-            self._session.moment(to_known_at) as after,
+            self._session.moment(from_known_at, after) as one,
+            self._session.moment(to_known_at, after) as other,
         ):
-            yield from diff(View(before, from_on), View(after, to_on), account)
+            yield from diff(View(one, from_on), View(other, to_on), account)
 
     def journal(
-        self, *, known_at: KnownAt = None, **scope: str | None
+        self, *, known_at: KnownAt = None, after: int = 0, **scope: str | None
     ) -> Iterator[reports.JournalLine]:
-        """This and the next three take `retailer`, `first_month` and `last_month`."""
+        """This and the next three take `retailer`, `first_month` and `last_month`.
+
+        `after` is the position of the last line of an earlier page.
+        """
         with self._session.moment(known_at) as known:
-            yield from reports.journal(known, _scope(scope))
+            yield from reports.journal(known, _scope(scope), after)
 
     def journal_file(self, software: Software, retailer: str, month: str) -> bytes:
         """A month's journal for an accounting program: yayoi, freee or moneyforward."""
@@ -82,9 +86,14 @@ class Audit:
             return list(reports.subsidy(known, _scope(scope)))
 
     def ageing(
-        self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
+        self,
+        retailer: str | None = None,
+        *,
+        on: date | None = None,
+        known_at: KnownAt = None,
+        after: str = "",
     ) -> Iterator[balances.Ageing]:
-        with self._session.moment(known_at) as known:
+        with self._session.moment(known_at, after) as known:
             yield from balances.ageing(known, retailer, on)
 
     def month_end_ageing(
@@ -106,9 +115,14 @@ class Audit:
         return {retailer: month_of(day - DAY) for retailer, day in open_from}
 
     def contracts(
-        self, retailer: str | None = None, *, on: date | None = None, known_at: KnownAt = None
+        self,
+        retailer: str | None = None,
+        *,
+        on: date | None = None,
+        known_at: KnownAt = None,
+        after: str = "",
     ) -> Iterator[balances.ContractInForce]:
-        with self._session.moment(known_at) as known:
+        with self._session.moment(known_at, after) as known:
             yield from balances.contracts(known, retailer, on)
 
     def verify(

@@ -10,6 +10,7 @@ from ledger.queries.accounts import contracts_of
 from ledger.queries.moment import Moment
 from projections.contracts.timeline import Timeline
 from projections.money.allocation import allocate
+from projections.money.arrears import AGES, age
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,13 +50,12 @@ def ageing(moment: Moment, retailer: str | None, on: date | None) -> Iterator[Ag
     """For each account that owes or is owed anything."""
     day = on or moment.today
     for account in moment.accounts(retailer, on):
-        allocation, columns = allocate(account), [0] * 5
+        allocation, columns = allocate(account), dict.fromkeys(AGES, 0)
         for standing in allocation.standings:
-            days_late = (day - (standing.debt.due or standing.debt.arises_on)).days
-            columns[min(4, max(0, (days_late + 29) // 30))] += standing.unpaid
+            columns[age(standing.debt.due or standing.debt.arises_on, day)] += standing.unpaid
         credit = sum(part.amount for part in allocation.credits)
-        if credit or any(columns):
-            yield Ageing(account.id, *[*columns, credit, account.balance])
+        if credit or any(columns.values()):
+            yield Ageing(account.id, **columns, credit=credit, balance=account.balance)
 
 
 def contracts(moment: Moment, retailer: str | None, on: date | None) -> Iterator[ContractInForce]:

@@ -1,9 +1,9 @@
 """Checking the hash chain, and exporting the log so that others can check it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
 from msgspec import json
 from pydantic import ConfigDict
@@ -30,6 +30,11 @@ class Anchor(Value):
 
     position: Annotated[int, whole(1, 2**62)]
     head: Annotated[str, matching("[0-9a-f]{64}", "a SHA-256 hash in lower-case hex")]
+
+    @classmethod
+    def of(cls, connection: Connection) -> Self:
+        head = connection.execute(select(log_head)).one()
+        return cls(position=head.position, head=head.hash.hex())
 
 
 def read_anchor(path: str | os.PathLike[str]) -> Anchor:
@@ -77,12 +82,15 @@ def check_chain(
     return None
 
 
+def exported(connection: Connection, progress: Progress | None) -> Iterator[dict[str, str | None]]:
+    total = log.head_position(connection)
+    for position, (columns, stored_hash) in enumerate(chain.walk(connection), start=1):
+        yield dict(zip(chain.HASHED_COLUMNS, columns, strict=True), hash=stored_hash.hex())
+        if progress and position % _EVERY == 0:
+            progress(position, total)
+
+
 def export_log(connection: Connection, path: Path, progress: Progress | None) -> Anchor:
-    total, position, head = log.head_position(connection), 0, chain.GENESIS
     with replacing(path) as file:
-        for position, (columns, head) in enumerate(chain.walk(connection), start=1):
-            line = dict(zip(chain.HASHED_COLUMNS, columns, strict=True), hash=head.hex())
-            file.write(json.encode(line) + b"\n")
-            if progress and position % _EVERY == 0:
-                progress(position, total)
-    return Anchor(position=position, head=head.hex())
+        file.writelines(json.encode(line) + b"\n" for line in exported(connection, progress))
+    return Anchor.of(connection)

@@ -84,7 +84,9 @@ def _touched(one: Moment, other: Moment) -> Iterator[list[str]]:
     low, high = sorted([one.position, other.position])
     stream = event_log.c.stream
     query = select(stream).distinct().order_by(stream).where(stream.startswith(log.ACCOUNTS))
-    query = query.where(event_log.c.position.between(low + 1, high))
+    query = query.where(
+        event_log.c.position.between(low + 1, high), stream > log.account_stream(one.after)
+    )
     with one.connection.execute(query.execution_options(yield_per=1000)) as rows:
         for page in rows.scalars().partitions():
             yield [name.removeprefix(log.ACCOUNTS) for name in page]

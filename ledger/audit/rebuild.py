@@ -1,9 +1,11 @@
 """Deriving every read table anew, in place, while recording goes on. It issues nothing."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
@@ -26,23 +28,34 @@ class Rebuilt:
 
 
 def rebuild(database: Database, today: date, progress: Progress | None) -> Rebuilt:
+    return _rebuild(database.retrying, today, progress)
+
+
+def rebuild_within(connection: Connection, today: date) -> Rebuilt:
+    """In the caller's one transaction."""
+    return _rebuild(lambda work: work(connection), today, None)
+
+
+def _rebuild(
+    run: Callable[[Callable[[Connection], Any]], Any], today: date, progress: Progress | None
+) -> Rebuilt:
     catalogs = CatalogHistory()
-    with database.transaction() as connection:
-        catalogs.catch_up(connection)
-        total, reviewed = log.head_position(connection), catalogs.now.version
+    run(catalogs.catch_up)
+    total, reviewed = run(log.head_position), catalogs.now.version
     events = accounts = 0
     after = ""
-    while done := database.retrying(partial(_rebuild_next, after, catalogs, today)):
+    while done := run(partial(_rebuild_next, after, catalogs, today)):
         after, events, accounts = done[0].through, events + done[1], accounts + done[2]
         if progress:
             progress(events, max(total, events))
-    with database.transaction() as connection:
-        # Every account has now been compared with at least this version of the catalog.
-        if not connection.execute(
-            update(billing_progress).values(catalog_version=reviewed)
-        ).rowcount:
-            connection.execute(insert(billing_progress).values(catalog_version=reviewed))
+    run(partial(_note_reviewed, reviewed))
     return Rebuilt(events, accounts)
+
+
+def _note_reviewed(version: int, connection: Connection) -> None:
+    """Every account has now been compared with at least this version of the catalog."""
+    if not connection.execute(update(billing_progress).values(catalog_version=version)).rowcount:
+        connection.execute(insert(billing_progress).values(catalog_version=version))
 
 
 def _rebuild_next(

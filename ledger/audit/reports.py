@@ -17,6 +17,7 @@ from sqlalchemy import (
     func,
     literal,
     select,
+    tuple_,
 )
 
 from events.store import log
@@ -132,7 +133,7 @@ def _lines(moment: Moment, scope: Scope) -> Subquery:
 
 
 def postings(
-    moment: Moment, scope: Scope
+    moment: Moment, scope: Scope, after: int = 0
 ) -> Iterator[tuple[log.StoredEvent, date, str, dict[str, int]]]:
     """Each event that posts, with its posting date, its retailer and its yen by heading."""
     lines, event = _lines(moment, scope).c, event_log.c
@@ -144,6 +145,10 @@ def postings(
         .where(lines.posted_on >= day_in(scope.first_month, 1))
         .order_by(lines.posted_on, event.position)
     )
+    if after:
+        last = select(_entry.posted_on).where(_same_event(event_log), event.position == after)
+        last_day_shown = moment.connection.scalar(last)
+        query = query.where(tuple_(lines.posted_on, event.position) > (last_day_shown, after))
     width = len(log.EVENTS.selected_columns)
     with moment.connection.execute(query.execution_options(yield_per=2000)) as rows:
         for row in rows:
@@ -152,8 +157,8 @@ def postings(
             yield stored, row.posted_on, row.retailer, amounts
 
 
-def journal(moment: Moment, scope: Scope) -> Iterator[JournalLine]:
-    for stored, posted_on, retailer, amounts in postings(moment, scope):
+def journal(moment: Moment, scope: Scope, after: int) -> Iterator[JournalLine]:
+    for stored, posted_on, retailer, amounts in postings(moment, scope, after):
         source = entry(stored)
         for heading, yen in sorted(amounts.items(), key=lambda line: line[1] < 0):
             if yen:

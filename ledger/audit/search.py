@@ -11,12 +11,12 @@ from sqlalchemy import ColumnElement, literal, select, union
 from events import payments, values
 from events.base import Event
 from events.invoices import InvoiceIssued
-from events.kana import folded
 from events.store import log
 from events.store.tables import event_log, personal_details
 from events.values import MAX_YEN, Day, Id, Value, whole
 from ledger.clock import JAPAN
 from ledger.explain.events import describe
+from ledger.queries.directory import named
 from ledger.queries.moment import Moment
 from projections.tables.schema import account, holder
 
@@ -127,8 +127,3 @@ def _conditions(moment: Moment, wanted: Search) -> Iterator[ColumnElement[bool]]
         )
         by_name = select(personal_details.c.stream).where(named(wanted.customer))
         yield _log.stream.in_(union(by_id, by_name))
-
-
-def named(part: str) -> ColumnElement[bool]:
-    """Part of a name or its kana, present or past, at any width and with or without spaces."""
-    return personal_details.c.words.contains(folded(part), autoescape=True)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Table, func, select
 
 from events.invoices import InvoiceIssued
 from events.store import log
-from events.store.details import SealedDetails
+from events.store.details import Place, SealedDetails, erased_by
 from events.store.tables import personal_details
 from ledger.audit import bills
 from ledger.audit.chain import Anchor, check_chain
@@ -60,13 +60,11 @@ class _Verifier:
         """Yields the number of events done so far."""
         after, done = "", 0
         while span := next_span(self._connection, after):
-            rows, digests = Rows(), {}
+            rows, digests = Rows(), dict[Place, str | None]()
             states = {row.account: row for row in self._stored(account_state, span)}
             for stream in streams_in(self._connection, span):
                 done += len(stream)
-                for stored in stream:
-                    if digest := vars(stored.event).get("details_digest"):
-                        digests[stored.stream, stored.version] = digest
+                digests |= _digests(stream)
                 if account := self._check_events(stream, rows):
                     self._check_state(states.pop(account.id, None), account, stream)
             for stray in states:
@@ -145,17 +143,19 @@ class _Verifier:
             if fault:
                 report(self._result, "tables", f"{table.name} {' '.join(map(str, key))}: {fault}.")
 
-    def _check_details(self, span: Span, digests: dict[tuple[str, int], str]) -> None:
-        """Details may have been erased, but not changed."""
-        kept = self._stored(personal_details, span)
-        self._result.erased_details += len(digests.keys() - {(r.stream, r.version) for r in kept})
-        for row in kept:
-            sealed, digest = SealedDetails(row.salt, row.details), digests.get(row[:2])
-            if sealed.digest != digest or sealed.words != row.words:
-                message = (
-                    f"personal_details {row.stream} {row.version}: not what the event recorded."
-                )
-                report(self._result, "details", message)
+    def _check_details(self, span: Span, digests: dict[Place, str | None]) -> None:
+        """Details may be erased by an event, but neither changed nor lost."""
+        kept = {(row.stream, row.version): row for row in self._stored(personal_details, span)}
+        self._result.erased_details += sum(digest is None for digest in digests.values())
+        for place in sorted(kept.keys() | digests.keys()):
+            if row := kept.get(place):
+                sealed = SealedDetails(row.salt, row.details)
+                is_right = (sealed.digest, sealed.words) == (digests.get(place), row.words)
+                fault = None if is_right else "not what the event recorded"
+            else:
+                fault = digests[place] and "missing, and no event erased it"
+            if fault:
+                report(self._result, "details", f"personal_details {place[0]} {place[1]}: {fault}.")
 
     def check_totals(self) -> None:
         entry = journal_entry.c
@@ -166,3 +166,13 @@ class _Verifier:
                 f"and the customers' balances add to ¥{self._balances:,}."
             )
             report(self._result, "journal", message)
+
+
+def _digests(stream: list[log.StoredEvent]) -> dict[Place, str | None]:
+    """Of the details that a stream's events gave. None where they have been erased."""
+    erased = max(erased_by(stored.event, stored.version) for stored in stream)
+    return {
+        (stored.stream, stored.version): None if stored.version <= erased else digest
+        for stored in stream
+        if (digest := vars(stored.event).get("details_digest"))
+    }

@@ -1,15 +1,23 @@
 """Who a command would affect, and by how much, before it is recorded."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
 
 from events.store.log import Origin
 from ledger.billing import due, report
 from ledger.billing.chunks import plan_or_hold, sweep
 from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
+from ledger.commands import Command, PublishPrices, PublishSubsidy
 from ledger.database.connection import Database
+from ledger.quoting import UnitRate, unit_rates
 from ledger.recording.work import Work
-from projections.money.fees import fees_not_invoiced
+from projections.account.state import Account
+from projections.money.allocation import allocate
+from projections.money.fees import fee, fees_not_invoiced
+from projections.rating.fuel import month_priced_by
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +31,18 @@ class Effect:
     fees_after: int
 
 
+@dataclass(frozen=True, slots=True)
+class Covered:
+    """Where a part of a new payment goes. With no invoice it stays as a credit."""
+
+    account: str
+    invoice: str | None
+    period_end: date | None
+    amount: int
+    unpaid: int
+    late_fee: int
+
+
 @dataclass(slots=True)
 class Preview:
     """`next_run` is for the accounts affected; `pending` of its total would be issued anyway."""
@@ -30,6 +50,8 @@ class Preview:
     next_run: BillRun = field(default_factory=BillRun)
     pending: int = 0
     accounts: list[Effect] = field(default_factory=list)
+    covered: list[Covered] = field(default_factory=list)
+    unit_rates: list[UnitRate] = field(default_factory=list)
 
 
 def of_accounts(work: Work) -> Preview:
@@ -43,15 +65,34 @@ def of_accounts(work: Work) -> Preview:
             balances = before.account.balance, after.account.balance
             fees = [fees_not_invoiced(p.account, work.catalog, work.today) for p in (before, after)]
             preview.accounts.append(Effect(account_id, *balances, *fees))
+            preview.covered += _covered(stored, work.whole(account_id), work)
     return preview
 
 
-def of_publication(database: Database, origin: Origin, work: Work) -> Preview:
+def _covered(before: Account, after: Account, work: Work) -> Iterator[Covered]:
+    new = set(after.payments) - set(before.payments)
+    new -= {each for each in new if each.refunded}
+    allocation, ends = allocate(after), {each.number: each.period_end for each in after.invoices}
+    for number, group in groupby(allocation.standings, lambda each: each.debt.invoice):
+        standings = list(group)
+        if paid := sum(part.amount for s in standings for part in s.parts if part.payment in new):
+            unpaid = sum(each.unpaid for each in standings)
+            late_fee = sum(fee(each, work.catalog, work.today).amount for each in standings)
+            yield Covered(after.id, number, ends.get(number), paid, unpaid, late_fee)
+    if left := sum(part.amount for part in allocation.credits if part.payment in new):
+        yield Covered(after.id, None, None, left, 0, 0)
+
+
+def of_publication(database: Database, origin: Origin, work: Work, command: Command) -> Preview:
+    month = command.month if isinstance(command, PublishSubsidy) else None
+    if isinstance(command, PublishPrices):
+        month = month_priced_by(command.window)
+    rates = list(unit_rates(work.catalog, month)) if month else []
     with database.transaction() as connection:
         reaches = work.catalog.reaches_since(database.catalog(connection).version)
         reached = due.reached_by(connection, reaches)
     if reached is None:
-        return Preview()
+        return Preview(unit_rates=rates)
     with_it = gathered(sweep(database, origin, reached, "only-look", work.catalog), 0, None)
     without = gathered(sweep(database, origin, reached, "only-look"), 0, None)
-    return Preview(with_it, without.total)
+    return Preview(with_it, without.total, unit_rates=rates)

@@ -1,8 +1,7 @@
 """A plain command for each action, built from its model so that the two cannot drift apart."""
 
 import re
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import click
 from pydantic.fields import FieldInfo
@@ -12,7 +11,7 @@ from ledger import clock
 from ledger.cli import common
 from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome
 from ledger.commands import Command, PublishPrices, PublishSubsidy
-from ledger.commands.parsing import COMMANDS, parse
+from ledger.commands.parsing import COMMANDS, bare_type, parse
 from ledger.files.jsonl import parse_json
 
 _ASKING = (PublishPrices, PublishSubsidy)
@@ -33,6 +32,7 @@ _ACTIONS = {
     ),
     "change-details": ("account", "1001 --name 株式会社見本商店"),
     "transfer": ("account", "1001 --customer C2 --name 見本食堂 --consent 'letter of 1 June'"),
+    "erase-details": ("account", "1001 --reason 'retention period over' --dry-run"),
     "set-account": ("account", "1001 --no-subsidy-eligible --on 2026-04-01"),
     "apply": (
         "account tariff",
@@ -94,15 +94,8 @@ _ACTIONS = {
 }
 
 
-def _bare(annotation: Any) -> Any:
-    """The type without its checks, and without None."""
-    while get_origin(annotation) in (Annotated, Union, UnionType):
-        annotation = next(each for each in get_args(annotation) if each is not NoneType)
-    return annotation
-
-
 def _option(name: str, field: FieldInfo) -> click.Option:
-    flag, kind, text = "--" + name.replace("_", "-"), _bare(field.annotation), field.description
+    flag, kind, text = "--" + name.replace("_", "-"), bare_type(field.annotation), field.description
     required = field.is_required()
     if name == "on":
         return click.Option([flag], metavar="DATE", help=f"{text} Default: the business date.")
@@ -123,7 +116,7 @@ def _collected(name: str, field: FieldInfo, given: tuple[str, ...]) -> object:
     def item(text: str) -> object:
         return parse_json(text) if text.startswith(("{", "[")) else text
 
-    if get_origin(_bare(field.annotation)) is tuple:
+    if get_origin(bare_type(field.annotation)) is tuple:
         return [item(text) for text in given if text]
     pairs = [text.partition("=") for text in given]
     if not all(equals for _, equals, _ in pairs) or len({key for key, *_ in pairs}) < len(pairs):

@@ -30,11 +30,19 @@ _NAMED = {
     "send-reminders": "collecting:send_reminders",
     "print": "printing:print_pdf",
     "export-journal": "reports:export_journal",
-    "db": "start:db",
+    "serve": "operations:serve",
+    "user": "users:user",
+    "token": "users:token",
+    "what-if": "what_if:what_if",
+    "compare-plans": "what_if:compare_plans",
+    "backup": "keeping:backup",
+    "restore": "keeping:restore",
+    "db": "keeping:db",
 }
 
 _SECTIONS = {
     "Getting started": "demo init quote",
+    "The console and the API": "serve user token",
     "Billing": "bill bills print explain account list schedule status",
     "Recording many": "import template record",
     "Money": "pay correct-payment reverse-payment refund waive-fee write-off reverse-write-off",
@@ -48,7 +56,8 @@ _SECTIONS = {
     "Publishing": "tariff publish-prices publish-subsidy publish-read-dates set-retailer",
     "Accounting and audit": "report close-month export-journal set-journal-names "
     "history search diff verify rebuild export-log",
-    "The embedded server": "db",
+    "What if": "what-if compare-plans",
+    "Keeping data": "backup restore erase-details db",
 }
 
 

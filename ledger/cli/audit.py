@@ -10,6 +10,7 @@ from msgspec import json
 from events.values import parse_day
 from ledger.cli import common, options
 from ledger.cli.rows import print_rows, wants_table
+from ledger.clock import as_moment
 from ledger.explain.words import counted
 from ledger.files.output import replacing
 
@@ -84,14 +85,14 @@ def search(known_at: int | datetime | None, **wanted: str | None) -> None:
 @click.option(
     "--from",
     "from_known_at",
-    type=options.as_moment,
+    type=as_moment,
     metavar="POSITION|TIME",
     help="As known then...",
 )
 @click.option(
     "--to",
     "to_known_at",
-    type=options.as_moment,
+    type=as_moment,
     metavar="POSITION|TIME",
     help="...against as known then. Default: now.",
 )

@@ -2,18 +2,19 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 from msgspec import json
 
 from events.errors import LedgerError
-from events.values import Value
+from ledger.files.output import as_json
 from ledger.progress import Progress
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
+    from ledger.session import Session
 
 
 class Command(click.Command):
@@ -54,21 +55,19 @@ def open_ledger(*, create: bool = False) -> "Ledger":
     return click.get_current_context().with_resource(ledger)
 
 
+def open_session(source: str = "command line") -> "Session":
+    from ledger.session import Session
+
+    session = Session(given_db(), None, None, source, create=False)
+    return click.get_current_context().with_resource(closing(session))
+
+
 def wants_json() -> bool:
     return bool(click.get_current_context().meta["json"])
 
 
-def _as_plain(value: object) -> object:
-    if isinstance(value, Value):
-        return value.model_dump(mode="json")
-    raise NotImplementedError(type(value))
-
-
-_encoder = json.Encoder(enc_hook=_as_plain)
-
-
 def print_json(value: object) -> None:
-    click.echo(json.format(_encoder.encode(value)))
+    click.echo(json.format(as_json(value)))
 
 
 def print_json_list(items: Iterable[object]) -> None:
@@ -76,7 +75,7 @@ def print_json_list(items: Iterable[object]) -> None:
     separator = b"[\n"
     for item in items:
         click.get_current_context().meta["json begun"] = True
-        sys.stdout.buffer.write(separator + _encoder.encode(item))
+        sys.stdout.buffer.write(separator + as_json(item))
         separator = b",\n"
     sys.stdout.buffer.write(b"[]\n" if separator == b"[\n" else b"\n]\n")
 

@@ -111,3 +111,12 @@ def failed_debits(retailer: str | None) -> None:
     """Debits that failed, where the money is still owed and has not been asked for again."""
     failed = common.open_ledger().collection.failed_debits(retailer)
     print_rows(failed, "account debit_on unpaid> reason needs_new_mandate", "No debit has failed.")
+
+
+@lists.command(examples=["list erasable"])
+@options.retailer
+@options.export
+def erasable(retailer: str | None) -> None:
+    """Former customers whose retention period is over. See erase-details."""
+    found = common.open_ledger().erasable(retailer)
+    print_rows(found, "account earlier_holders_only", "Nobody's details may be erased yet.")

@@ -26,7 +26,7 @@ def bills(account: str | None, on: date | None, known_at: int | datetime | None)
 
 @click.group(cls=common.Group)
 def account() -> None:
-    """Show an account."""
+    """Find or show an account."""
 
 
 @account.command(examples=["account show 1001", "account show 1001 --on 2026-06-30"])
@@ -56,3 +56,15 @@ def explain(number: str, known_at: int | datetime | None) -> None:
         from ledger.cli.views.explanation import print_explanation
 
         print_explanation(explanation)
+
+
+@account.command(examples=["account find みほん", "account find 10 --limit 200"])
+@click.argument("text")
+@click.option(
+    "--limit", type=click.IntRange(1, 100_000), default=50, show_default=True, metavar="N"
+)
+@options.export
+def find(text: str, limit: int) -> None:
+    """Find accounts by number, name or kana, at any width."""
+    found = common.open_ledger().find(text, limit=limit)
+    print_rows(found, "account name kana address balance>", "No account matches.")

@@ -1,11 +1,15 @@
-"""Running unattended."""
+"""Running unattended, and serving the console."""
 
 import signal
-from contextlib import closing
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ledger.cli import common, options
+
+if TYPE_CHECKING:
+    from ledger.session import Session
+    from scheduler.service import Scheduler
 
 
 def _timing(text: str) -> str | None:
@@ -25,50 +29,79 @@ def _time_option(name: str, default: str, what: str) -> click.Option:
     )  # fmt: skip
 
 
-@click.command(
-    cls=common.Command,
-    examples=["schedule", "schedule --bill-at 05:30 --verify-at 'sat 01:00' --workers 2"],
-    params=[
+def _timetable() -> list[click.Parameter]:
+    return [
         _time_option("bill", "02:00", "The bill run."),
         _time_option("checks", "06:00", "The checks for prices, overdue bills and missing reads."),
         _time_option("verify", "sun 03:00", "Verifying the whole ledger."),
-    ],
+        click.Option(
+            ["--against"], multiple=True, metavar="FILE", help="A saved head for verify to check."
+        ),
+        click.Option(
+            ["--poll-seconds"],
+            type=click.IntRange(1, 3600),
+            default=5,
+            show_default=True,
+            metavar="N",
+            help="How often to look for missed runs, or for a leader that has gone.",
+        ),
+    ]
+
+
+def _scheduler(session: "Session", poll_seconds: int, **timetable: Any) -> "Scheduler":
+    from ledger.operations.jobs import jobs
+    from scheduler.service import Scheduler
+
+    return Scheduler(session.database.session, jobs(session, **timetable), poll_seconds)
+
+
+@click.command(
+    cls=common.Command,
+    examples=["schedule", "schedule --bill-at 05:30 --verify-at 'sat 01:00' --workers 2"],
+    params=_timetable(),
 )
 @options.workers
-@click.option("--against", multiple=True, metavar="FILE", help="A saved head for verify to check.")
-@click.option(
-    "--poll-seconds",
-    type=click.IntRange(1, 3600),
-    default=5,
-    show_default=True,
-    metavar="N",
-    help="How often to look for missed runs, or for a leader that has gone.",
-)
-def schedule(
-    bill_at: str | None,
-    checks_at: str | None,
-    verify_at: str | None,
-    workers: int,
-    against: tuple[str, ...],
-    poll_seconds: int,
-) -> None:
+def schedule(**timetable: Any) -> None:
     """Run billing, the daily checks and a weekly verify, until stopped.
 
     A TIME is in Japan: 02:00 for every day, 'sun 03:00' for every week, or off. Missed runs are
     made up at once. Of several schedulers, one leads and the others stand by.
     """
-    from ledger.operations.jobs import jobs
-    from ledger.session import Session
     from scheduler.logs import log_to_standard_error
-    from scheduler.service import Scheduler
 
     log_to_standard_error()
-    with closing(Session(common.given_db(), None, None, "scheduler", create=False)) as session:
-        to_run = jobs(session, bill_at, checks_at, verify_at, workers, against)
-        scheduler = Scheduler(session.database.session, to_run, poll_seconds)
-        for stop_signal in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop_signal, lambda *_: scheduler.stop())
-        scheduler.run()
+    scheduler = _scheduler(common.open_session("scheduler"), **timetable)
+    for stop_signal in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop_signal, lambda *_: scheduler.stop())
+    scheduler.run()
+
+
+@click.command(
+    cls=common.Command, examples=["serve", "serve --port 8080 --schedule"], params=_timetable()
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@options.port
+@click.option("--schedule", "with_schedule", is_flag=True, help="Run the scheduler alongside.")
+@options.workers
+def serve(host: str, port: int, with_schedule: bool, **timetable: Any) -> None:
+    """Serve the web console and /api/v1, until stopped. Add a login first with `user add`.
+
+    It speaks plain HTTP, so put a reverse proxy with TLS before it for other machines. The times
+    are those of `schedule`, and count only with --schedule.
+    """
+    from ledger.access import users
+    from ledger.web.server import serve
+
+    def announce(url: str) -> None:
+        click.echo(f"The console is at {url}. Ctrl-C stops it.")
+        with session.database.transaction() as connection:
+            if not users.everyone(connection):
+                click.echo("Nobody can sign in yet: gas-ledger user add NAME --role administrator")
+
+    session = common.open_session("scheduler")
+    serve(
+        session, host, port, announce, _scheduler(session, **timetable) if with_schedule else None
+    )
 
 
 @click.command(cls=common.Command, examples=["status", "status --json"])

@@ -1,29 +1,15 @@
 """Options that several commands take."""
 
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from events.values import parse_day
+from ledger.clock import as_moment
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-def as_moment(text: str) -> int | datetime:
-    if text.isascii() and text.isdigit():
-        return int(text)
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError(
-            f"{text!r} is neither a position nor a time such as 2026-06-01T09:00"
-        ) from None
-    parse_day(moment.date())
-    is_whole_day = len(text) <= len("2026-06-01")
-    return datetime.combine(moment, datetime.max.time()) if is_whole_day else moment
 
 
 known_at = click.option(
@@ -62,3 +48,6 @@ partial = click.option(
 )
 dry_run = click.option("--dry-run", is_flag=True, help="Say what would happen.")
 one_retailer = click.option("--retailer", metavar="ID", required=True)
+port = click.option(
+    "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N"
+)

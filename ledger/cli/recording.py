@@ -1,6 +1,5 @@
 """The `record` command, and how outcomes are shown."""
 
-from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +9,7 @@ import click
 from events.errors import Refused
 from ledger.cli import common, options
 from ledger.explain.words import counted
-from ledger.recording.decision import Outcome
+from ledger.recording.decision import Outcome, rows_by_outcome
 
 if TYPE_CHECKING:
     from ledger.billing.preview import Preview
@@ -81,7 +80,7 @@ def record(file: Path, partial: bool, dry_run: bool) -> None:
 def print_outcomes(
     outcomes: list[Outcome], file: Path, unit: str, *, partial: bool, dry_run: bool
 ) -> None:
-    counts = Counter(kind for _, kind in dict.fromkeys((e.line, e.outcome) for e in outcomes))
+    counts = rows_by_outcome(outcomes)
     if common.wants_json():
         common.print_json_list(outcomes)
     else:

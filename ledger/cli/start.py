@@ -1,18 +1,20 @@
-"""Commands that create a ledger or look after its server."""
+"""Commands that create a ledger."""
 
+from contextlib import closing
 from pathlib import Path
 
 import click
 
-from events.errors import Refused
-from ledger.cli import common
+from ledger.cli import common, options
 from ledger.database.folders import data_folder
 from ledger.database.location import describe, locate
 
 
-@click.command(cls=common.Command, examples=["demo", "demo --folder /tmp/gas-demo"])
+@click.command(cls=common.Command, examples=["demo", "demo --serve", "demo --folder /tmp/gas-demo"])
 @click.option("--folder", type=click.Path(path_type=Path), help="Where to keep the sample ledger.")
-def demo(folder: Path | None) -> None:
+@click.option("--serve", is_flag=True, help="Then open the console on it, and print logins.")
+@options.port
+def demo(folder: Path | None, serve: bool, port: int) -> None:
     """Build and bill a made-up ledger, apart from any real one.
 
     It is built afresh each time, and takes no notice of GAS_LEDGER_DB or GAS_LEDGER_TODAY.
@@ -24,11 +26,29 @@ def demo(folder: Path | None) -> None:
     folder = (folder or data_folder() / "demo").resolve()
     click.echo("Building a made-up ledger: every name, price and payment is invented.", err=True)
     build(folder)
+    if serve:
+        _serve_demo(folder, port)
+        return
     with Ledger(folder, today=LAST_DAY) as ledger:
         if common.wants_json():
             common.print_json({"db": str(folder), "today": LAST_DAY})
         else:
             print_tour(ledger, folder)
+
+
+def _serve_demo(folder: Path, port: int) -> None:
+    from ledger.demo.build import LAST_DAY, add_users
+    from ledger.session import Session
+    from ledger.web.server import serve
+
+    def announce(url: str) -> None:
+        click.echo(f"The console is at {url}. Ctrl-C stops it. These logins are new each time:")
+        for name, password in logins.items():
+            click.echo(f"  {name:14} {password}")
+
+    with closing(Session(folder, LAST_DAY, None, "console", create=False)) as session:
+        logins = add_users(session)
+        serve(session, "127.0.0.1", port, announce)
 
 
 @click.command(
@@ -61,23 +81,3 @@ def init(retailers: tuple[str, ...], more: tuple[str, ...]) -> None:
     for outcome in outcomes:
         click.echo(outcome.message)
     click.echo(f"The {'rehearsal ' if ledger.is_rehearsal else ''}ledger at {place} is ready.")
-
-
-@click.group(cls=common.Group)
-def db() -> None:
-    """Look after the embedded server."""
-
-
-@db.command(examples=["db stop"])
-def stop() -> None:
-    """Stop the embedded server now. It also stops by itself, a minute after its last use."""
-    from ledger.database import embedded
-
-    location = locate(common.given_db())
-    if not isinstance(location, Path):
-        raise Refused(f"{describe(location)} is not an embedded server.")
-    stopped = embedded.stop(location)
-    if common.wants_json():
-        common.print_json({"stopped": stopped})
-    else:
-        click.echo(f"The server in {location} {'has stopped' if stopped else 'was not running'}.")

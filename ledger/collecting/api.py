@@ -63,13 +63,15 @@ class Collecting:
         with self._session.moment() as now:
             return debits.debit_days(now, retailer, days)
 
-    def failed_debits(self, retailer: str | None = None) -> Iterator[FailedDebit]:
-        with self._session.moment() as now:
+    def failed_debits(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[FailedDebit]:
+        with self._session.moment(after=after) as now:
             yield from debits.failed_debits(now, retailer)
 
     def suspense(self, retailer: str | None = None, *, after: str = "") -> Iterator[InSuspense]:
-        with self._session.moment() as now:
-            yield from suspense.suspense(now, retailer, after)
+        with self._session.moment(after=after) as now:
+            yield from suspense.suspense(now, retailer)
 
     def send_reminders(
         self,

@@ -164,7 +164,11 @@ def failed_debits(now: Moment, retailer: str | None) -> Iterator[FailedDebit]:
         later.account == debit.c.account, later.version > debit.c.version,
         later.step.in_(("collected", "failed")),
     )  # fmt: skip
-    query = select(debit.c.account, debit.c.debit_on).order_by(debit.c.account)
+    query = (
+        select(debit.c.account, debit.c.debit_on)
+        .where(debit.c.account > now.after)
+        .order_by(debit.c.account)
+    )
     query = query.where(debit.c.step == "failed", ~answered_since.exists(), *_of(now, retailer))
     query = query.where(account_state.c.account == debit.c.account, account_state.c.balance > 0)
     for page in now.connection.execute(query).partitions(200):

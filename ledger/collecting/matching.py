@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from sqlalchemy import literal, select
+from sqlalchemy import Text, cast, literal, select
 
 from events.collection import Payer
 from events.kana import folded
@@ -15,6 +15,10 @@ from ledger.commands.banks import Notify
 from ledger.queries.moment import Moment
 from projections.money.receipts import is_receipt
 from projections.tables.schema import account, invoice, payer
+
+
+def recorded_by_hand(payment: str) -> str:
+    return f"Staff recorded an equal payment, {payment}. If it is this one, dismiss it."
 
 
 class Matcher:
@@ -64,7 +68,8 @@ class Matcher:
         for notice in notices:
             coded = codes.get(notice.payer_code)
             found.append({coded} if coded else names.get(folded(notice.payer or ""), set()))
-        by_hand = self._by_hand(notices, {each for accounts in found for each in accounts})
+        likely = {each for accounts in found for each in accounts}
+        by_hand = self.by_hand(likely, {each.on for each in notices}, {None, "transfer"})
         matched = []
         for notice, accounts in zip(notices, found, strict=True):
             change: dict[str, str | None]
@@ -72,30 +77,27 @@ class Matcher:
                 change = {"note": f"The name is confirmed for {', '.join(sorted(accounts)[:5])}."}
             elif not accounts:
                 change = {"note": notice.note or "No payer code or confirmed name matches."}
-            elif (equal := by_hand.get((min(accounts), notice.on, notice.amount))) is not None:
-                change = {
-                    "note": (
-                        f"Staff recorded an equal payment, {equal}. If it is this one, dismiss it."
-                    )
-                }
+            elif equal := by_hand.get((min(accounts), notice.on, notice.amount)):
+                change = {"note": recorded_by_hand(equal)}
             else:
                 change = {"account": min(accounts), "note": None}
             matched.append(notice.model_copy(update=change))
         return matched
 
-    def _by_hand(
-        self, notices: list[Notify], accounts: set[str]
+    def by_hand(
+        self, accounts: Iterable[str], days: Iterable[date], methods: set[str | None]
     ) -> dict[tuple[str, date, int], str]:
-        """Payments that staff recorded, and that could be these same transfers."""
+        """Staff's payments that a file's lines could be, by account, day and yen."""
         query = log.EVENTS.where(
             among(event_log.c.stream, map(log.account_stream, accounts)),
             event_log.c.type == PaymentAssigned.__name__,
-            event_log.c.occurred_on.in_({each.on for each in notices}),
+            # As text, or the planner would take every event of those days and try each account.
+            cast(event_log.c.occurred_on, Text).in_({day.isoformat() for day in days}),
         )
         return {
             (stored.stream.removeprefix(log.ACCOUNTS), paid.on, paid.amount): paid.payment
             for stored in log.stored(self._connection.execute(query))
             if isinstance(paid := stored.event, PaymentAssigned)
-            and paid.method in (None, "transfer")
+            and paid.method in methods
             and not is_receipt(paid.payment)
         }

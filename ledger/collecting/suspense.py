@@ -19,7 +19,7 @@ from ledger.queries.moment import Moment
 from projections.money.receipts import Receipt
 from projections.tables.schema import account, account_state, receipt
 
-_PAGE = 500
+_PAGE = 200
 _MOST_SUGGESTED = 5
 
 
@@ -53,13 +53,13 @@ class InSuspense:
     suggestions: list[Suggestion]
 
 
-def suspense(now: Moment, retailer: str | None, after: str) -> Iterator[InSuspense]:
+def suspense(now: Moment, retailer: str | None) -> Iterator[InSuspense]:
     query = (
         select(receipt.c.stream).where(receipt.c.waiting).order_by(receipt.c.stream).limit(_PAGE)
     )
     if retailer:
         query = query.where(receipt.c.retailer == now.catalog.retailer(retailer).id)
-    last = log.payment_stream(after)
+    last = log.payment_stream(now.after)
     while streams := now.connection.scalars(query.where(receipt.c.stream > last)).all():
         page, last = list(read_receipts(now.connection, streams)), streams[-1]
         suggested: dict[str, list[Suggestion]] = {}

@@ -1,6 +1,6 @@
 """The commands that `Ledger.record` and `Ledger.submit` take: one for each `do` of a file."""
 
-from ledger.commands.accounts import ChangeDetails, OpenAccount, SetAccount, Transfer
+from ledger.commands.accounts import ChangeDetails, EraseDetails, OpenAccount, SetAccount, Transfer
 from ledger.commands.base import Command
 from ledger.commands.catalog import (
     CloseMonth,
@@ -61,6 +61,7 @@ __all__ = [
     "Dismiss",
     "EndMandate",
     "EndTariff",
+    "EraseDetails",
     "Estimate",
     "ExchangeMeter",
     "FindIneligible",

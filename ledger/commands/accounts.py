@@ -6,7 +6,7 @@ from pydantic import Field
 
 from events.accounts import SupplyPoint
 from events.values import Day, Days, Flag, Note, ReadDay, Text
-from ledger.commands.base import AccountCommand, DatedCommand
+from ledger.commands.base import AccountCommand, DatedCommand, Reason
 
 Kana = Annotated[Text | None, Field(description="The name's reading (フリガナ).")]
 Customer = Annotated[Text, Field(description="The customer's id, the same on all their accounts.")]
@@ -69,3 +69,12 @@ class SetAccount(AccountCommand):
     subsidy_eligible: Flag | None = Field(default=None, description="Whether it gets the subsidy.")
     due_days: Days | None = Field(default=None, description="Its own days to the due date.")
     tariff_due_days: Flag = Field(default=False, description="Go back to the tariff's due date.")
+
+
+class EraseDetails(AccountCommand):
+    """Erase a former customer's personal details after the retention period, for good."""
+
+    DO = "erase-details"
+    SERIAL = True
+
+    reason: Reason

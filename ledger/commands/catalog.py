@@ -11,6 +11,7 @@ from events.catalog import (
     Imports,
     ReadingDecimals,
     RegistrationNumber,
+    RetentionYears,
     Software,
     UnusualFactor,
     Weekend,
@@ -94,6 +95,9 @@ class SetRetailer(Command):
     )
     unusual_margin_m3: Volume | None = Field(
         default=None, description="...if it also exceeds that month by this much (1000)."
+    )
+    retention_years: RetentionYears | None = Field(
+        default=None, description="How long a former customer's details must be kept (10)."
     )
 
 

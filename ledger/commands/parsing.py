@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import TypeVar
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -51,3 +52,10 @@ def _step(step: str | int) -> str:
     if isinstance(step, int):
         return f"[{step + 1}]"
     return "" if step in ("", "[key]", "by season") else f".{shown(step).strip(chr(39))}"
+
+
+def bare_type(annotation: Any) -> Any:
+    """The type without its checks, and without None."""
+    while get_origin(annotation) in (Annotated, Union, UnionType):
+        annotation = next(each for each in get_args(annotation) if each is not NoneType)
+    return annotation

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import groupby
+from unicodedata import normalize
 
 from msgspec import Struct
 from sqlalchemy import Connection, select
 
 from events.accounts import Details
-from events.errors import Refused
+from events.errors import NotFound, Refused
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import among
@@ -30,7 +31,12 @@ class Loaded(Struct):
 
 def no_such_account(account: str) -> Refused:
     shown = account if account.isprintable() else ascii(account)
-    return Refused(f"There is no account {shown}.", "account")
+    return NotFound(f"There is no account {shown}.", "account")
+
+
+def plain_number(typed: str) -> str:
+    """An input method types digits at full width."""
+    return normalize("NFKC", typed).strip()
 
 
 def holders(connection: Connection, accounts: Collection[Account]) -> dict[str, Details]:

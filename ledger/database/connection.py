@@ -67,6 +67,8 @@ class Database:
             creator=self._connect,
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
+            # A request to the console can hold three at once, and must not wait for another's.
+            max_overflow=60,
             use_native_hstore=False,
         )
 

@@ -16,7 +16,7 @@ import psutil
 
 from events.errors import Unavailable
 from ledger.database import folders
-from ledger.database.binaries import MAJOR_VERSION, bin_folder
+from ledger.database.binaries import NEW_MAJOR_VERSION, bin_folder
 from ledger.database.layout import ROLE, Layout
 
 # The caller's locale may not be installed, and its PG* variables are not meant for this server.
@@ -40,12 +40,10 @@ def start(layout: Layout, keeper_lock: int) -> None:
     idle_seconds = os.environ.get("GAS_LEDGER_IDLE_SECONDS") or "60"
     if not (idle_seconds.isascii() and idle_seconds.isdigit()):
         raise Unavailable("GAS_LEDGER_IDLE_SECONDS must be a whole number of seconds.")
-    programs, server = bin_folder(layout.home), folders.server_id()
     if not layout.has_data():
-        _create_data(layout, programs)
-    stored = (layout.data / "PG_VERSION").read_text().strip()
-    if stored != MAJOR_VERSION:
-        raise Unavailable(f"{layout.data} holds PostgreSQL {stored} data, not {MAJOR_VERSION}.")
+        _create_data(layout, bin_folder(layout.home, NEW_MAJOR_VERSION))
+    programs = bin_folder(layout.home, (layout.data / "PG_VERSION").read_text().strip())
+    server = folders.server_id()
     stop_server(layout)
     # After a restart its pid may be another program's, and PostgreSQL would refuse to start.
     layout.pid_file.unlink(missing_ok=True)

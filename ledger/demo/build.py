@@ -1,5 +1,6 @@
 """Plays the story month by month, through the same commands as a real ledger."""
 
+import secrets
 import shutil
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -8,11 +9,16 @@ from random import Random
 
 from events.errors import LedgerError, Refused
 from ledger import bundled
+from ledger.access import users
+from ledger.access.roles import ROLES
 from ledger.api import Ledger
+from ledger.commands import Command
+from ledger.commands.banks import AnswerDebit
 from ledger.database import embedded, folders
 from ledger.database.layout import Layout
 from ledger.demo import story
 from ledger.demo.story import Customer, Line
+from ledger.session import Session
 from projections.dates import add_months, day_in
 
 _RUN_DAY = 13
@@ -27,7 +33,10 @@ def build(folder: Path) -> None:
     for month in _MONTHS:
         today = day_in(month, _RUN_DAY)
         with Ledger(folder, today=today, actor="demo", source="made up", create=True) as ledger:
-            lines = [*_publications(month, random), *story.HAPPENINGS.get(month, ())]
+            lines: list[Line | Command] = [
+                *_publications(month, random),
+                *story.HAPPENINGS.get(month, ()),
+            ]
             if month == _MONTHS[0]:
                 ledger.add_retailers(*bundled.retailer_ids())
                 lines += [line for each in bundled.retailer_ids() for line in story.settings(each)]
@@ -35,11 +44,14 @@ def build(folder: Path) -> None:
             else:
                 lines += _reads(month, readings, random)
             lines += [line for day, line in to_pay if day <= today]
+            lines += _from_the_bank(ledger) if month == _MONTHS[-1] else ()
             for outcome in ledger.record(lines):
                 if outcome.outcome == "refused":
                     raise LedgerError(f"The demo's own data was refused: {outcome.message}")
             ledger.bill()
             to_pay = [each for each in to_pay if each[0] > today] + list(_payments(ledger, month))
+            if month == _MONTHS[-2]:
+                ledger.collection.request_debit(story.DEBIT_RETAILER, story.DEBIT_DAY)
 
 
 def _clear(folder: Path) -> None:
@@ -100,8 +112,10 @@ def _start(customer: Customer) -> Iterator[Line]:
 def _reads(month: str, readings: dict[str, int], random: Random) -> Iterator[Line]:
     for customer in story.CUSTOMERS:
         account, day = customer.account, day_in(month, customer.read_day)
-        if account == story.CANCELS and month > story.LAST_MONTH_OF_CANCELLED:
+        is_gone = account == story.CANCELS and month > story.LAST_MONTH_OF_CANCELLED
+        if is_gone or (account, month) == story.NOT_READ:
             continue
+        readings[account] += 10_000 * ((account, month) == story.MISREAD)
         share = customer.shape[day.month - 1] * random.randrange(90, 111)
         readings[account] += customer.peak_m3 * share // 10_000
         line: Line = {"do": "read", "account": account, "on": day, "reading": readings[account]}
@@ -113,7 +127,29 @@ def _reads(month: str, readings: dict[str, int], random: Random) -> Iterator[Lin
 def _payments(ledger: Ledger, month: str) -> Iterator[tuple[date, Line]]:
     for invoice in ledger.bills():
         deadline = invoice.early_until or invoice.due
-        if invoice.issued_on == ledger.today and deadline:
+        if (
+            invoice.issued_on == ledger.today
+            and deadline
+            and (invoice.account, month) not in story.NOT_PAID
+        ):
             day = deadline + timedelta(days=story.PAID_LATE.get((invoice.account, month), -5))
             line: Line = {"do": "pay", "account": invoice.account, "on": day, "method": "transfer"}
             yield day, line | {"amount": invoice.total, "invoice": invoice.number}
+
+
+def _from_the_bank(ledger: Ledger) -> list[Command]:
+    [asked] = ledger.collection.debits()
+    failed = AnswerDebit(
+        account=story.DEBITED, on=asked.debit_on, amount=asked.awaited, failure="1"
+    )
+    return [failed, story.UNMATCHED]
+
+
+def add_users(session: Session) -> dict[str, str]:
+    """One for each role, named after it. Gives their new passwords."""
+    logins: dict[str, str] = {}
+    with session.database.transaction() as connection:
+        for role in reversed(ROLES):
+            logins[role] = secrets.token_hex(8)
+            users.add(connection, role, role, logins[role])
+    return logins

@@ -1,6 +1,9 @@
 """The sample customers and what happens to them. All of it is made up, the prices too."""
 
 from dataclasses import dataclass
+from datetime import date
+
+from ledger.commands.banks import Notify
 
 Line = dict[str, object]
 
@@ -53,6 +56,14 @@ PAID_LATE = {
     ("5001", "2027-03"): 4,
 }
 
+# What is left for staff to do on the last day.
+NOT_PAID = {("4002", "2027-09"), ("4002", "2027-10"), ("2001", "2027-11"), ("5002", "2027-11")}
+NOT_READ, MISREAD = ("3002", "2027-12"), ("2002", "2027-12")
+DEBITED, DEBIT_RETAILER, DEBIT_DAY = "2001", "tatebayashi-gas", date(2027, 11, 26)
+UNMATCHED = Notify(
+    retailer="sakata-gas", channel="transfer-notice", on=date(2027, 12, 1), amount=12_000,
+    payer="ﾐﾎﾝ ﾊﾅｺ", note="No payer code or confirmed name matches.",
+)  # fmt: skip
 SUBSIDIES = {"2027-02": 18, "2027-03": 18, "2027-08": 8}
 
 LAST_MONTH_OF_CANCELLED = "2027-04"
@@ -73,6 +84,16 @@ HAPPENINGS: dict[str, list[Line]] = {
         }
     ],
     "2027-10": [{"do": "switch", "account": SWITCHES, "on": "2027-09-21", **_PLAN_1}],
+    "2027-11": [
+        {
+            "do": "set-mandate",
+            "account": DEBITED,
+            "bank": "0000",
+            "branch": "001",
+            "account_number": "0002001",
+            "holder": "ミホンシカ",
+        }
+    ],
 }
 
 

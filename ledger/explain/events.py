@@ -42,6 +42,8 @@ def _account(event: Event) -> str | None:
             return f"Account opened for {event.customer} at {event.premises}"
         case accounts.DetailsChanged():
             return "Holder's details changed"
+        case accounts.DetailsErased():
+            return "Personal details erased"
         case accounts.AccountTransferred():
             return f"Passed to customer {event.customer} on {event.on}"
         case accounts.ReadScheduleChanged():
@@ -173,6 +175,8 @@ def _notice(event: Event) -> str | None:
             return f"Notice {event.payment} ({event.channel}, {event.kind}) of {yen(event.amount)}"
         case payments.NoticeRepeated():
             return f"Later notice of {event.payment} ({event.channel}, {event.kind})"
+        case collection.PayerErased():
+            return f"The payer's name on {event.payment} erased"
         case payments.NoticeClosed():
             return f"Notice {event.payment} dealt with"
         case payments.PaymentMatched():

@@ -38,6 +38,7 @@ _NUMBER = re.compile(
     r"(?P<digits>(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]+)?)(?:円|JPY|M3|-)?"
 )
 _SHORTENED = re.compile(r"[0-9](\.[0-9]+)?E\+[0-9]+", re.IGNORECASE)
+_NO_VALUE = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+)|NaN|nan|NULL|N/A")
 _EXCEL_KEEPS = 10**15
 
 
@@ -59,6 +60,8 @@ def text(cell: Cell) -> str:
     if isinstance(cell, date):
         raise ValueError(f"Excel took this for the date {cell}; format the column as text")
     _refuse_shortened(cell)
+    if _NO_VALUE.fullmatch(str(cell)):
+        raise ValueError(f"{cell} is an error or a placeholder, not a value")
     if "\ufffd" in str(cell):
         raise ValueError(f"{shown(cell)} was garbled by an earlier conversion")
     return " ".join(str(cell).splitlines())
@@ -68,7 +71,7 @@ def code(cell: Cell) -> str:
     """An id, which is the same at either width."""
     plain = normalize("NFKC", text(cell)).replace("−", "-")
     _refuse_shortened(plain)
-    return plain
+    return re.sub(r"^([0-9]+)\.0$", r"\1", plain)
 
 
 def digits(count: int) -> Callable[[Cell], str]:

@@ -11,7 +11,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, Literal
 
+from msgspec import json
+
 from events.errors import Refused
+from events.values import Value
 from ledger.clock import JAPAN
 
 Format = Literal["csv", "xlsx"]
@@ -36,6 +39,15 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             Path(name).unlink(missing_ok=True)
     except OSError as error:
         raise Refused(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _model_as_plain(value: object) -> object:
+    if isinstance(value, Value):
+        return value.model_dump(mode="json")
+    raise NotImplementedError(type(value))
+
+
+as_json = json.Encoder(enc_hook=_model_as_plain).encode
 
 
 def save(path: Path, data: bytes) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from events.errors import Refused
@@ -17,9 +17,13 @@ from ledger.files.text import as_text, check
 
 HEADER_WITHIN_ROWS = 50
 _SEPARATORS = ",\t;|，"
-_TOTAL = re.compile(
-    r"\W*(合計|総計|総合計|小計|計|(GRAND|SUB)?TOTALS?|SUM)(金額|額|\W.*|[0-9]+件)?"
+_TOTAL = re.compile(r"\W*(.{0,12}(合計|総計|小計)(金額|額)?|計|(GRAND|SUB)?TOTALS?|SUM)[\W0-9件]*")
+# Anything else in brackets, such as 千円 or 前回, makes it another column.
+_UNIT = re.compile(
+    r"[(\[](円|税込|円/T|円/トン|M3|YEN|JPY|必須|任意|半角|カナ|[0-9]+桁|[YMD/.-]{6,10})[)\]]"
 )
+_END = "\0end"
+_SPLIT = re.compile(r"\D{0,2}([1-9][0-9]{0,2}),[0-9]{3}\D?")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.+)""")
 
 _Rows = Iterator[tuple[int, list[Cell]]]
@@ -69,7 +73,7 @@ class Table:
             )
         if not found:
             raise self._no_header()
-        [(self._header, self._rows)] = found.values()
+        [(self._separator, (self._header, self._rows))] = found.items()
         if len(set(self._header.columns.values())) < len(self._header.columns):
             fields = [column.field for column in self._header.columns.values()]
             twice = next(each for each in fields if fields.count(each) > 1)
@@ -131,27 +135,34 @@ class Table:
             yield parsed
 
     def _is_totals(self, row: list[Cell], summed: int | None, adds_up: bool) -> bool:
-        """It has a word for total and no date, or nothing but the sum."""
+        """It has a word for total in place of its key, or nothing but the sum."""
         filled = [index for index, cell in enumerate(row) if cell != ""]
         if filled == [summed]:
             return adds_up
-        for index, column in self._header.columns.items():
-            if column.read in (cells.day, cells.month) and index in filled:
-                try:
-                    column.read(row[index])
-                    return False
-                except ValueError:
-                    continue
+        key = next((i for i, c in self._header.columns.items() if c is self._wanted[0]), None)
+        if key in filled and not re.fullmatch("[0-9]+件", folded(str(row[key]))):
+            return bool(_TOTAL.fullmatch(folded(str(row[key]))))
         return any(_TOTAL.fullmatch(folded(str(row[index]))) for index in filled)
+
+    def _has_split_number(self, row: list[Cell]) -> bool:
+        """Whether 12,300 without quotes has likely become 12 and 300."""
+        columns = self._header.columns
+        for index, column in columns.items() if self._separator == "," else ():
+            pair = ",".join(map(str, row[index : index + 2]))
+            is_number = column.read in (cells.yen, cells.number) and index + 1 < len(row)
+            if is_number and (split := _SPLIT.fullmatch(pair)):
+                is_too_little = column.required and column.read is cells.yen and len(split[1]) < 3
+                has_no_place = index + 1 not in columns and (
+                    column.is_summed or index + 2 > len(self._header.cells)
+                )
+                if len(row) > len(self._header.cells) or is_too_little or has_no_place:
+                    return True
+        return False
 
     def _parsed(self, number: int, row: list[Cell]) -> Row:
         parsed, width = Row(number, {}, []), len(self._header.cells)
-        unnamed = [c for c, title in zip(row, self._header.cells, strict=False) if title == ""]
-        spilt = len(row) > width or any(cell != "" for cell in unnamed)
-        if any(cell != "" for cell in row[width:]) or (
-            spilt and _has_split_number(row, self._header)
-        ):
-            message = "it has more cells than the header; a value with a comma needs quotes"
+        if any(cell != "" for cell in row[width:]) or self._has_split_number(row):
+            message = "a value seems to spill into the next cell; one with a comma needs quotes"
             return Row(number, {}, [Refused(message)])
         for index, column in self._header.columns.items():
             cell = row[index] if index < len(row) else ""
@@ -167,15 +178,6 @@ class Table:
         return parsed
 
 
-def _has_split_number(row: list[Cell], header: _Header) -> bool:
-    """Whether 12,300 without quotes could have become 12 and 300."""
-    return any(
-        re.fullmatch(r"\D{0,2}[0-9]{1,3},[0-9]{3}\D?", ",".join(map(str, row[index : index + 2])))
-        for index, column in header.columns.items()
-        if column.read in (cells.yen, cells.number)
-    )
-
-
 def _amount(row: list[Cell], index: int | None) -> Decimal | None:
     try:
         return cells.number(row[index]) if index is not None else None
@@ -185,7 +187,7 @@ def _amount(row: list[Cell], index: int | None) -> Decimal | None:
 
 def _key(title: str) -> str:
     """Without a unit in brackets, or the marks that people add."""
-    return re.sub(r"[(\[].*[)\]]|[\W_]", "", folded(title[:100]))
+    return re.sub(r"[\W_]", "", _UNIT.sub("", folded(title[:100])))
 
 
 def _readings(data: bytes, name: str, sheet: str | None) -> Iterator[tuple[str, _Rows]]:
@@ -205,11 +207,16 @@ def _readings(data: bytes, name: str, sheet: str | None) -> Iterator[tuple[str, 
 
 
 def _split(data: bytes, name: str, separator: str) -> Iterator[list[Cell]]:
-    reader = csv.reader(as_text(data, name), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        chain(as_text(data, name), [_END]), delimiter=separator, skipinitialspace=True
+    )
+    # An unclosed quote would swallow the rows after it without a word.
+    swallowed = re.compile(rf"{_END}|\n[A-Za-z]*[0-9]+[{separator}][^{separator}]*[{separator}]")
     try:
         for number, row in enumerate(reader, start=1):
-            # An unclosed quote would swallow the rows after it without a word.
-            if any("\n" in cell and cell.count(separator) > 2 for cell in row):
+            if row == [_END]:
+                return
+            if any(swallowed.search(cell) for cell in row if "\n" in cell or "\0" in cell):
                 raise Refused(f"{name}, row {number}: a quotation mark is not closed.")
             yield [*row]
     except csv.Error as error:

@@ -15,6 +15,7 @@ MOST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 10_000_000
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"')
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)([0-9]+)[^<>]*(?<!/)>""")
 
 
@@ -36,7 +37,7 @@ def sheets_in(data: bytes, name: str) -> dict[str, Iterator[list[Cell]]]:
 
     try:
         if data.startswith(_ZIP):
-            _check_size(data, name)
+            data = _checked(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise _unreadable(name, error) from None
@@ -48,19 +49,28 @@ def _unreadable(name: str, error: Exception) -> Refused:
     return Refused(f"{name} is damaged, has a password or is not an Excel workbook ({error}).")
 
 
-def _check_size(data: bytes, name: str) -> None:
-    """The library sets memory aside for every cell up to the furthest that is filled."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+def _checked(data: bytes, name: str) -> bytes:
+    """The library sets memory aside for every cell up to the furthest that is filled.
+
+    It also gives an error such as #N/A as an empty cell, so those are made text first.
+    """
+    copy = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as archive,
+        zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copied,
+    ):
         if "xl/workbook.xml" not in archive.namelist():
             raise Refused(f"{name} is not an .xlsx or .xls workbook. Save it as one, or as CSV.")
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
             raise Refused(f"{name} unpacks to over {MOST_UNPACKED_BYTES:,} bytes.")
         for part in archive.namelist():
             width = height = 0
-            for found in _FILLED_CELL.finditer(archive.read(part)):
+            copied.writestr(part, _ERROR_CELL.sub(rb'\1"str"', xml := archive.read(part)))
+            for found in _FILLED_CELL.finditer(xml):
                 width, height = max(width, _column(found[1])), max(height, int(found[2][:9]))
                 if width * height > MOST_CELLS:
                     raise Refused(f"A sheet of {name} spans over {MOST_CELLS:,} cells.")
+    return copy.getvalue()
 
 
 def _column(letters: bytes) -> int:

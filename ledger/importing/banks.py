@@ -1,14 +1,16 @@
 """The commands of a bank's or a store's file, which is recognised by what it holds."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
+from unicodedata import normalize
 
 from sqlalchemy import select
 
 from events.errors import Refused
-from events.kana import bare
+from events.kana import bare, folded
 from events.payments import Channel
-from ledger.collecting.matching import Matcher
+from ledger.collecting.matching import Matcher, recorded_by_hand
 from ledger.commands.banks import AnswerDebit, Notify
 from ledger.files import stores
 from ledger.files.tables import Table
@@ -18,7 +20,8 @@ from ledger.recording.spool import Line
 from projections.tables.schema import debit as debit_table
 
 _USUAL_AGENTS = ("ﾃﾞﾝｻﾝｼｽﾃﾑ",)
-_WORDS_FOR_DEBIT = tuple(map(bare, ("ｺｳｻﾞﾌﾘｶｴ", "ｺｳﾌﾘ", "口座振替")))
+_WORDS_FOR_DEBIT = re.compile(normalize("NFKC", "ｺｳｻﾞﾌﾘｶｴ|口座振替|ｺｳﾌﾘ$"))
+_UNREQUESTED_WITHIN_DAYS = 60
 _BETWEEN_ACCOUNTS = 14
 
 
@@ -43,6 +46,11 @@ def _deposits(
 ) -> list[Line]:
     agents = now.catalog.collection(retailer).agents
     lump_payers = {bare(name) for name in (_USUAL_AGENTS if agents is None else agents)}
+
+    def is_lump_sum(each: transfers.Deposit) -> bool:
+        return bare(each.payer) in lump_payers or _is_sum_of_debits(each)
+
+    lumps = {each.amount for each in deposits if is_lump_sum(each)}
     notices = [
         Notify(
             retailer=retailer,
@@ -54,7 +62,12 @@ def _deposits(
             reference=each.reference,
             payer_code=each.payer_code,
             payer=each.payer or None,
-            is_lump_sum=bare(each.payer) in lump_payers or _is_sum_of_debits(each),
+            is_lump_sum=is_lump_sum(each)
+            or (
+                each.is_cancellation
+                and each.amount in lumps
+                and not (each.payer or each.payer_code)
+            ),
             note=None if each.is_transfer else f"Not a transfer: 取引区分 {each.kind}.",
         )
         for each in deposits
@@ -64,11 +77,12 @@ def _deposits(
 
 
 def _is_sum_of_debits(deposit: transfers.Deposit) -> bool:
+    """A person's name can begin like one of the short words, so those count only in full."""
     if deposit.payer_code:
         return False
-    named = bare(deposit.payer).startswith(_WORDS_FOR_DEBIT)
-    remarked = not deposit.is_transfer and any(w in bare(deposit.remark) for w in _WORDS_FOR_DEBIT)
-    return named or remarked or (deposit.kind == _BETWEEN_ACCOUNTS and not deposit.payer)
+    said = [deposit.payer, *[deposit.remark] * (not deposit.is_transfer)]
+    named = any(_WORDS_FOR_DEBIT.match(folded(each)) for each in said)
+    return named or (deposit.kind == _BETWEEN_ACCOUNTS and not deposit.payer)
 
 
 def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterator[Line]:
@@ -78,13 +92,21 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
             f"It is for consignor {other.consignor_code:010}, and {retailer} is {own_code}."
         )
     days = {each: _debit_day(each, retailer, now) for each in {e.month_and_day for e in results}}
-    accounts = Matcher(now, retailer).by_code(each.customer for each in results)
+    matcher = Matcher(now, retailer)
+    accounts = matcher.by_code(each.customer for each in results)
+    by_hand = matcher.by_hand(accounts.values(), days.values(), {"debit"})
     for each in results:
         on = days[each.month_and_day]
         if account := accounts.get(each.customer):
             yield (
                 each.line,
-                AnswerDebit(account=account, on=on, amount=each.amount, failure=each.failure),
+                AnswerDebit(
+                    account=account,
+                    on=on,
+                    amount=each.amount,
+                    failure=each.failure,
+                    paid_as=by_hand.get((account, on, each.amount)),
+                ),
             )
         elif each.failure:
             yield (
@@ -112,20 +134,30 @@ def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> da
         asked = select(columns.account).where(columns.retailer == retailer, columns.debit_on == day)
         if now.connection.scalar(asked.where(columns.step == "requested").limit(1)):
             return day
-    return next(day for day in days if day <= now.today)
+    latest = next(day for day in days if day <= now.today)
+    has_requests = now.connection.scalar(
+        select(columns.account).where(columns.retailer == retailer).limit(1)
+    )
+    if has_requests and (now.today - latest).days > _UNREQUESTED_WITHIN_DAYS:
+        raise Refused(f"No debit was requested for {latest:%m-%d}, so its year is in doubt.")
+    return latest
 
 
 def store_lines(table: Table, retailer: str, now: Moment) -> Iterator[Line]:
     rows, own = list(stores.results(table)), now.catalog.collection(retailer).store_issuer
     paid = [row for _, row in rows if isinstance(row, stores.StoreRow)]
-    accounts = Matcher(now, retailer).by_invoice(row.invoice for row in paid)
+    matcher = Matcher(now, retailer)
+    accounts = matcher.by_invoice(row.invoice for row in paid if own in (None, row.issuer))
+    by_hand = matcher.by_hand(accounts.values(), {row.on for row in paid}, {None, "store"})
     for number, row in rows:
         if isinstance(row, Refused):
             yield number, row
             continue
         account = accounts.get(row.invoice) if own in (None, row.issuer) else None
+        note = None if account else "The barcode is of no invoice of this retailer."
+        if account and (equal := by_hand.get((account, row.on, row.amount))):
+            account, note = None, recorded_by_hand(equal)
         yield number, Notify(
             retailer=retailer, kind=row.kind, channel=row.channel, on=row.on, amount=row.amount,
-            reference=row.reference, account=account, invoice=row.invoice,
-            note=None if account else "The barcode is of no invoice of this retailer.",
+            reference=row.reference, account=account, invoice=row.invoice, note=note,
         )  # fmt: skip

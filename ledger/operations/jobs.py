@@ -1,6 +1,6 @@
 """The jobs that the scheduler is handed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from ledger.audit.api import Audit
@@ -9,6 +9,7 @@ from ledger.operations.status import PRICE_WARNING_DAYS, price_warning
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
 from ledger.session import Session
+from projections.account.state import Account
 from scheduler.history import Report, recorded_run
 from scheduler.service import Job
 
@@ -22,7 +23,7 @@ def jobs(
     checks_at: str | None,
     verify_at: str | None,
     workers: int,
-    saved_heads: Sequence[str],
+    against: Sequence[str],
 ) -> list[Job]:
     """A time of None leaves those jobs out."""
     session.origin()  # Refuses a rehearsal date on a real ledger now, and not every night.
@@ -35,7 +36,7 @@ def jobs(
         (
             "verify",
             verify_at,
-            lambda pause: Audit(session).verify(against=saved_heads, progress=pause),
+            lambda pause: Audit(session).verify(against=against, progress=pause),
         ),
     ]
     return [Job(name, timing, work) for name, timing, work in timed if timing]
@@ -54,13 +55,20 @@ def _prices(now: Moment, report: Report, _: _Pause) -> None:
 
 def _overdue(now: Moment, report: Report, pause: _Pause) -> None:
     invoices = unpaid = 0
-    for each in worklists.overdue(now, None, pause):
+    for each in worklists.overdue(now, _pausing(now.owing(None), pause)):
         invoices, unpaid = invoices + 1, unpaid + each.unpaid
     report.summary = {"invoices": invoices, "unpaid": unpaid}
 
 
 def _missing_reads(now: Moment, report: Report, pause: _Pause) -> None:
-    report.summary = {"reads": sum(1 for _ in worklists.reads_missing(now, None, pause))}
+    missing = worklists.reads_missing(now, _pausing(now.everyone(None), pause))
+    report.summary = {"reads": sum(1 for _ in missing)}
+
+
+def _pausing(accounts: Iterable[Account], pause: _Pause) -> Iterator[Account]:
+    for account in accounts:
+        pause()
+        yield account
 
 
 _CHECKS: dict[str, _Check] = {

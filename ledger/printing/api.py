@@ -1,12 +1,13 @@
 """`Ledger.documents`: PDFs, each as it was when it was issued."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import func, select
 
 from events.collection import ReminderSent
-from events.errors import Refused
+from events.errors import NotFound, Refused
 from events.payments import PaymentAssigned, PaymentUnassigned
 from events.store import log
 from events.store.tables import event_log
@@ -28,6 +29,29 @@ Place = tuple[str, int]
 """An account, and a version of its stream."""
 
 
+@dataclass(frozen=True)
+class Parts:
+    """Many documents as PDFs of up to 500, each made when it is asked for."""
+
+    _session: Session
+    _places: list[Place]
+    _page: Callable[[AsIssued], Page]
+
+    def __len__(self) -> int:
+        return -(-len(self._places) // IN_A_FILE)
+
+    def __iter__(self) -> Iterator[Pdf]:
+        return map(self.part, range(1, len(self) + 1))
+
+    def part(self, number: int) -> Pdf:
+        if not 1 <= number <= len(self):
+            raise NotFound(f"There is no part {number}.")
+        with self._session.moment() as now:
+            return _pdf(
+                now, self._places[(number - 1) * IN_A_FILE : number * IN_A_FILE], self._page
+            )
+
+
 class Documents:
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -38,10 +62,8 @@ class Documents:
             account = history[0].stream.removeprefix(log.ACCOUNTS)
             return _pdf(now, [(account, version)], bill_page)
 
-    def run(
-        self, issued_on: date | None = None, retailer: str | None = None, *, from_part: int = 1
-    ) -> Iterator[Pdf]:
-        """The invoices of a day, by default the latest that has any, in parts of 500."""
+    def run(self, issued_on: date | None = None, retailer: str | None = None) -> Parts:
+        """The invoices of a day, by default the latest that has any."""
         with self._session.moment() as now:
             columns, which = invoice.c, [invoice.c.kind != "opening"]
             if retailer:
@@ -52,8 +74,8 @@ class Documents:
             query = select(columns.account, columns.version).where(*which, columns.issued_on == day)
             places = now.connection.execute(query.order_by(columns.account, columns.version)).all()
             if not places:
-                raise Refused(f"No invoice was issued{f' on {day}' if day else ''}.")
-            yield from _parts(now, [(row[0], row[1]) for row in places], bill_page, from_part)
+                raise NotFound(f"No invoice was issued{f' on {day}' if day else ''}.")
+            return Parts(self._session, [(row[0], row[1]) for row in places], bill_page)
 
     def reminders(
         self,
@@ -61,9 +83,8 @@ class Documents:
         retailer: str | None = None,
         *,
         account: str | None = None,
-        from_part: int = 1,
-    ) -> Iterator[Pdf]:
-        """The reminders dated a day, in parts of 500."""
+    ) -> Parts:
+        """The reminders dated a day."""
         events, whose = event_log.c, account_table.c
         with self._session.moment() as now:
             query = select(whose.account, events.version).where(
@@ -77,8 +98,8 @@ class Documents:
                 query = query.where(events.stream == now.history(account)[0].stream)
             places = sorted((row[0], row[1]) for row in now.connection.execute(query))
             if not places:
-                raise Refused(f"No such reminder is dated {on}.")
-            yield from _parts(now, places, reminder_page, from_part)
+                raise NotFound(f"No such reminder is dated {on}.")
+            return Parts(self._session, places, reminder_page)
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:
@@ -93,13 +114,6 @@ class Documents:
             if isinstance(entries[-1].event, PaymentUnassigned):
                 raise Refused(f"Payment {payment} was taken off the account, so it has no receipt.")
             return _pdf(now, [(account, entries[-1].version)], receipt_page)
-
-
-def _parts(
-    now: Moment, places: list[Place], page: Callable[[AsIssued], Page], from_part: int
-) -> Iterator[Pdf]:
-    for start in range((from_part - 1) * IN_A_FILE, len(places), IN_A_FILE):
-        yield _pdf(now, places[start : start + IN_A_FILE], page)
 
 
 def _pdf(now: Moment, places: list[Place], page: Callable[[AsIssued], Page]) -> Pdf:

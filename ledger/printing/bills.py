@@ -10,6 +10,7 @@ from ledger.explain.words import exact, percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
 from ledger.printing.slips import how_to_pay
+from projections.account.debts import bill_of
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import published_prices
 from projections.contracts.timeline import Timeline
@@ -33,16 +34,18 @@ def bill_page(issued: AsIssued) -> Page:
     if invoice.kind == "opening":
         raise Refused(f"{invoice.number} was billed before the ledger, so it has no bill to print.")
     bills, standings = bills_in(account.invoices), allocate(account).standings
-    to_pay = sum(each.unpaid for each in standings if each.debt.invoice == invoice.number)
+    # A reduction of a bill that is still unpaid asks for the rest, on that bill's terms.
+    payable = bills[bill_of(invoice)].first if invoice.total <= 0 else invoice
+    to_pay = sum(each.unpaid for each in standings if each.debt.invoice == payable.number)
     earlier = sum(
         each.unpaid
         for each in standings
-        if each.is_overdue(invoice.on) and each.debt.invoice != invoice.number
+        if each.is_overdue(invoice.on) and each.debt.invoice != payable.number
     )
     is_qualified = issued.catalog.retailers[account.retailer].registration_number is not None
     badge = "適格返還請求書" if invoice.total < 0 else "適格請求書"
     usages = _usages(bills) if invoice.kind == "gas" else {}
-    paying, slip = how_to_pay(issued, invoice, to_pay)
+    paying, slip = how_to_pay(issued, payable, to_pay)
     return Page(
         title=_TITLES[invoice.kind],
         badge=badge if is_qualified else "この請求書は適格請求書ではありません",
@@ -54,8 +57,8 @@ def bill_page(issued: AsIssued) -> Page:
         lead=_lead(invoice, bills),
         amount=("ご請求金額（税込）", yen(invoice.total))
         if invoice.total >= 0
-        else ("減額・ご返金額（税込）", yen(-invoice.total)),
-        terms=list(_terms(invoice, to_pay)),
+        else ("減額（税込）", yen(-invoice.total)),
+        terms=list(_terms(invoice, payable, to_pay)),
         sections=[
             Section("ご使用内容", list(_supply(issued, invoice, usages))),
             Section(
@@ -81,17 +84,20 @@ def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
     return f"請求書 {'、'.join(named)}{verb.get(invoice.kind, 'に代えてご請求いたします')}。"
 
 
-def _terms(invoice: InvoiceIssued, to_pay: int) -> Iterator[Pair]:
-    if 0 <= to_pay < invoice.total:
+def _terms(invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int) -> Iterator[Pair]:
+    if to_pay < invoice.total:
         yield "ご入金済み・前受金の充当", yen(to_pay - invoice.total)
         yield "今回のお支払額", yen(to_pay)
-    if to_pay and invoice.early_until and invoice.late_charge:
-        yield "早収期限", day(invoice.early_until)
+    elif to_pay and payable is not invoice:
+        yield "訂正後のお支払額", yen(to_pay)
+    if to_pay and payable.early_until:
+        yield "早収期限", day(payable.early_until)
+    if to_pay and invoice.late_charge:
         yield "早収期限後のガス料金（遅収料金）", yen(invoice.late_charge)
         if invoice.carried_fees:
             yield "早収期限後の合計", yen(invoice.late_charge + invoice.carried_fees)
-    if to_pay and invoice.due:
-        yield "お支払期限", day(invoice.due)
+    if to_pay and payable.due:
+        yield "お支払期限", day(payable.due)
 
 
 def _usages(bills: dict[str, Bill]) -> dict[str, Decimal]:
@@ -227,7 +233,10 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued, overdue: int) -> Iterator[s
     terms = issued.catalog.published_tariffs[invoice.tariff_version].payment
     when = "後のご請求に加算します" if terms.carry_fees else "別にご請求します"
     if invoice.total < 0:
-        yield "お支払い済みの分は、今後のご請求に充当するか、ご返金いたします。"
+        yield (
+            "以前の払込票はお使いにならないでください。お支払い済みの差額は、"
+            "充当またはご返金いたします。"
+        )
     if invoice.late_charge:
         yield f"早収期限を過ぎてのお支払いは遅収料金となり、その差額を{when}。"
     elif terms.interest and invoice.charge > 0:

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from events.errors import Refused
+from events.errors import NotFound
 from events.invoices import InvoiceIssued
 from events.store.log import StoredEvent
 from events.values import shown
@@ -63,10 +63,12 @@ def find_invoice(moment: Moment, number: str) -> tuple[list[StoredEvent], int]:
         invoice.account == account.account,
         invoice.number == number,
     )
-    found = moment.connection.execute(query).first() if number.isdigit() else None
+    found = (
+        moment.connection.execute(query).first() if number.isascii() and number.isdigit() else None
+    )
     history = next(moment.histories([found.account]), []) if found else []
     if found is None or len(history) < found.version:
-        raise Refused(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
+        raise NotFound(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
     return history, found.version
 
 

@@ -26,6 +26,9 @@ class Moment:
     position: int
     today: date
     catalog: Catalog
+    is_past: bool = False
+    after: str = ""
+    """Lists of accounts go on from this one."""
 
     def history(self, account: str) -> list[log.StoredEvent]:
         for history in self.histories([account] if account.isprintable() else []):
@@ -41,20 +44,30 @@ class Moment:
             for history in self.histories(page):
                 yield accounts.state_from(history, on)
 
-    def owing(self, retailer: str | None, after: str = "") -> Iterator[Account]:
-        """Those with a balance to pay, from their snapshots."""
+    def states(self, account_ids: Collection[str]) -> Iterator[Account]:
+        """From snapshots where those serve, so closed history may be missing."""
+        if self.is_past:
+            return map(accounts.state_from, self.histories(account_ids))
+        return accounts.current(self.connection, account_ids)
+
+    def everyone(self, retailer: str | None) -> Iterator[Account]:
+        for page in self.account_pages(retailer):
+            yield from self.states(page)
+
+    def owing(self, retailer: str | None) -> Iterator[Account]:
         state = account_state.c
         owes = (state.account == account_table.c.account) & (state.balance > 0)
-        for page in self.account_pages(retailer, owes, after=after):
-            yield from accounts.current(self.connection, page)
+        for page in self.account_pages(retailer, *[owes] * (not self.is_past)):
+            yield from (account for account in self.states(page) if account.balance > 0)
 
     def account_pages(
-        self, retailer: str | None = None, *only: ColumnElement[bool], after: str = ""
+        self, retailer: str | None = None, *only: ColumnElement[bool]
     ) -> Iterator[list[str]]:
         columns = account_table.c
         query = select(columns.account).where(*only).order_by(columns.account).limit(_PAGE)
         if retailer:
             query = query.where(columns.retailer == self.catalog.retailer(retailer).id)
+        after = self.after
         while page := list(self.connection.scalars(query.where(columns.account > after))):
             yield page
             after = page[-1]
@@ -64,9 +77,8 @@ def moment(
     database: Database, connection: Connection, today: date, known_at: int | datetime | None
 ) -> Moment:
     if known_at is None:
-        return Moment(
-            connection, log.head_position(connection), today, database.catalog(connection)
-        )
+        position = log.head_position(connection)
+        return Moment(connection, position, today, database.catalog(connection))
     if isinstance(known_at, datetime):
         known_at = known_at if known_at.tzinfo else known_at.replace(tzinfo=JAPAN)
         position = _position_at(connection, known_at)
@@ -80,7 +92,7 @@ def moment(
     business_date = log.business_date_at(connection, position)
     if isinstance(known_at, datetime) and not catalog.rehearsal:
         business_date = min(known_at.astimezone(JAPAN).date(), date_in_japan())
-    return Moment(connection, position, business_date, catalog)
+    return Moment(connection, position, business_date, catalog, is_past=True)
 
 
 def _position_at(connection: Connection, time: datetime) -> int:

@@ -1,19 +1,23 @@
 """Lists of accounts that need a person's attention."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import product
 
 from sqlalchemy import select
 
+from events.errors import Refused
 from ledger.billing.report import HeldAccount
 from ledger.database import accounts
 from ledger.queries.moment import Moment
+from projections.account.state import Account
 from projections.billing.owed import missing_fuels
 from projections.contracts.restriction import may_be_restricted, restrictions
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
+from projections.erasure import erasable_through
 from projections.metering.checks import missing_reads
 from projections.money.arrears import arrears
 from projections.money.debits import in_open_requests
@@ -62,79 +66,79 @@ class OverdueInvoice:
     debit_requested: bool
 
 
+@dataclass(frozen=True, slots=True)
+class Erasable:
+    account: str
+    earlier_holders_only: bool
+
+
 def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
     state, account = account_state.c, account_table.c
-    query = select(state.account, state.held).where(IS_HELD).order_by(state.account)
+    query = (
+        select(state.account, state.held)
+        .where(IS_HELD, state.account > moment.after)
+        .order_by(state.account)
+    )
     if retailer:
         retailer = moment.catalog.retailer(retailer).id
         query = query.where(account.account == state.account, account.retailer == retailer)
-    for row in moment.connection.execute(query.execution_options(yield_per=10_000)):
-        yield HeldAccount(*row)
+    with moment.connection.execute(query.execution_options(yield_per=1000)) as rows:
+        yield from (HeldAccount(*row) for row in rows)
 
 
-def _timelines(
-    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
-) -> Iterator[Iterator[Timeline]]:
-    """From snapshots, so closed history may be missing."""
-    for page in moment.account_pages(retailer):
-        yield (Timeline(each, moment.catalog) for each in accounts.current(moment.connection, page))
-        if between_pages:
-            between_pages()
+def _timelines(moment: Moment, accounts: Iterable[Account]) -> Iterator[Timeline]:
+    return (Timeline(each, moment.catalog) for each in accounts)
 
 
-def reads_missing(
-    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
-) -> Iterator[MissingRead]:
-    for page in _timelines(moment, retailer, between_pages):
-        for timeline in page:
-            for due_on, kind in missing_reads(timeline, moment.today):
-                yield MissingRead(timeline.account.id, due_on, kind)
+def reads_missing(moment: Moment, accounts: Iterable[Account]) -> Iterator[MissingRead]:
+    for timeline in _timelines(moment, accounts):
+        for due_on, kind in missing_reads(timeline, moment.today):
+            yield MissingRead(timeline.account.id, due_on, kind)
 
 
 def terms_ending(moment: Moment, retailer: str | None, within_days: int) -> Iterator[EndingTerm]:
     today = moment.today
-    for page in _timelines(moment, retailer):
-        for timeline in page:
-            contract = timeline.contract_on(today)
-            term = term_on(timeline, contract, today) if contract else None
-            if not contract or not term or term.end > today + timedelta(within_days):
-                continue
-            if contract.end is None or contract.end >= term.end:
-                renews = contract.end != term.end
-                yield EndingTerm(
-                    timeline.account.id, contract.tariff, contract.plan, term.end, renews
-                )
+    for timeline in _timelines(moment, moment.everyone(retailer)):
+        contract = timeline.contract_on(today)
+        term = term_on(timeline, contract, today) if contract else None
+        if not contract or not term or term.end > today + timedelta(within_days):
+            continue
+        if contract.end is None or contract.end >= term.end:
+            renews = contract.end != term.end
+            yield EndingTerm(timeline.account.id, contract.tariff, contract.plan, term.end, renews)
 
 
 def restrictions_in_force(moment: Moment, retailer: str | None) -> Iterator[RestrictionInForce]:
-    for page in _timelines(moment, retailer):
-        # A past term's last day can hang on a read that the snapshot has dropped.
-        likely = [each.account.id for each in page if may_be_restricted(each, moment.today)]
-        for account in accounts.replayed(moment.connection, likely):
-            for each in restrictions(Timeline(account, moment.catalog)):
+    for timeline in _timelines(moment, moment.everyone(retailer)):
+        if may_be_restricted(timeline, moment.today):
+            # A past term's last day can hang on a read that the snapshot has dropped.
+            whole = accounts.state_from(moment.history(timeline.account.id))
+            for each in restrictions(Timeline(whole, moment.catalog)):
                 if each.left_on <= moment.today < each.reapply_from:
                     yield RestrictionInForce(
-                        each.account,
-                        each.customer,
-                        each.premises,
-                        each.tariff.id,
-                        each.left_on,
+                        each.account, each.customer, each.premises, each.tariff.id, each.left_on,
                         each.reapply_from,
-                    )
+                    )  # fmt: skip
 
 
-def overdue(
-    moment: Moment, retailer: str | None, between_pages: Callable[[], None] | None = None
-) -> Iterator[OverdueInvoice]:
+def overdue(moment: Moment, owing: Iterable[Account]) -> Iterator[OverdueInvoice]:
     today = moment.today
-    for page in _timelines(moment, retailer, between_pages):
-        for account in (each.account for each in page if each.account.balance > 0):
-            for each in arrears(account, moment.catalog, today):
-                yield OverdueInvoice(
-                    account.id, each.invoice, each.due, (today - each.due).days, each.unpaid,
-                    each.fee_to_date, account.reminded_on,
-                    each.invoice in in_open_requests(account),
-                )  # fmt: skip
+    for account in owing:
+        for each in arrears(account, moment.catalog, today):
+            yield OverdueInvoice(
+                account.id, each.invoice, each.due, (today - each.due).days, each.unpaid,
+                each.fee_to_date, account.reminded_on, each.invoice in in_open_requests(account),
+            )  # fmt: skip
+
+
+def erasable(moment: Moment, retailer: str | None) -> Iterator[Erasable]:
+    for timeline in _timelines(moment, moment.everyone(retailer)):
+        if len(timeline.account.holders) > 1 or not timeline.contract_on(moment.today):
+            history = moment.history(timeline.account.id)
+            whole = Timeline(accounts.state_from(history), moment.catalog)
+            with suppress(Refused):
+                through = erasable_through(whole, [each.event for each in history], moment.today)
+                yield Erasable(whole.account.id, earlier_holders_only=through < len(history))
 
 
 def windows_missing(moment: Moment, within_days: int) -> list[str]:

@@ -1,5 +1,6 @@
 """What a command comes to."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -56,3 +57,10 @@ def unless_refused(outcomes: list[Outcome]) -> list[Outcome]:
     if refusals := [each for each in outcomes if each.outcome == "refused"]:
         raise Refused("\n".join(each.message for each in refusals), refusals[0].column)
     return outcomes
+
+
+def rows_by_outcome(outcomes: list[Outcome]) -> Counter[str]:
+    """A row with several faults counts once."""
+    return Counter(
+        kind for _, kind in dict.fromkeys((each.line, each.outcome) for each in outcomes)
+    )

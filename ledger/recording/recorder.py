@@ -59,7 +59,7 @@ class Recorder:
             entry = Entry(1, command, identify(command), 1)
             work, [outcome] = self._decide([entry], connection, self.database.catalog(connection))
             if outcome.outcome == "refused":
-                raise Refused(outcome.message)
+                raise Refused(outcome.message, outcome.column)
             yield work
 
     def _one_chunk(self, chunk: list[Entry], connection: Connection) -> list[Outcome]:
@@ -135,7 +135,8 @@ class Recorder:
         if not command.key and self.by_hand and command.KNOWN_BY and times and not self.another:
             raise Refused(
                 "An equal one is recorded already, and nothing was added. "
-                "If this really is a second one, give --another."
+                "If this really is a second one, give --another.",
+                "another",
             )
         if isinstance(command, DatedCommand):
             work.check_has_come(command.on, "on")

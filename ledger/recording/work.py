@@ -6,13 +6,13 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from events.accounts import AccountOpened
+from events.accounts import AccountOpened, DetailsErased
 from events.base import Event
-from events.collection import PayerConfirmed, PayersForgotten, ReminderSent
+from events.collection import PayerConfirmed, PayerErased, PayersForgotten, ReminderSent
 from events.errors import Refused
 from events.payments import OfPayment, PaymentAssigned, PaymentReceived
 from events.store import log
-from events.store.details import Place, SealedDetails, V, read_details
+from events.store.details import Place, SealedDetails, V, erase, erased_by, read_details
 from events.store.tables import copy_rows, personal_details
 from ledger.database import accounts
 from ledger.database.accounts import Loaded
@@ -51,6 +51,7 @@ class Work:
         self._pending: defaultdict[str, list[Event]] = defaultdict(list)
         self._details: dict[Place, tuple[SealedDetails, str | None]] = {}
         self._events: list[log.NewEvent] = []
+        self._erased: list[Place] = []
         self._rows = Rows()
         self.payer_codes = PayerCodes(connection, set(account_ids) - self._loaded.keys())
         self.receipts = Receipts(connection)
@@ -135,6 +136,8 @@ class Work:
                 place = log.CATALOG, self.catalog.version
             if decision.details and vars(event).get("details_digest"):
                 self._details[place] = decision.details, fact
+            elif isinstance(event, DetailsErased | PayerErased):
+                self._erased.append((place[0], erased_by(event, place[1])))
             self._events.append(log.new_event(*place, event, origin, identity))
             identity = log.NO_IDENTITY
         if decision.elsewhere:
@@ -193,4 +196,6 @@ class Work:
             (*place, *sealed, sealed.words, fact) for place, (sealed, fact) in self._details.items()
         ]
         copy_rows(self._connection, personal_details, details)
+        for stream, through in self._erased:
+            erase(self._connection, stream, through)
         log.append(self._connection, self._events, {log.CATALOG: self._catalog_version_read})

@@ -14,7 +14,13 @@ from typing import NamedTuple
 LANGUAGES = {"ja": "日本語", "en": "English"}
 _LONGEST = 1500
 # Between sentences first, then between the parts of one.
-_JOINS = ((r"\n", "\n"), (r"(?<=[.?]) (?=[A-Z¥`0-9])", ""), ("; ", "。"), (": ", "："), (", ", "、"))
+_JOINS = (
+    (r"\n", "\n"),
+    (r"(?<=[.?]) (?=[A-Z¥`0-9])", ""),
+    ("; ", "。"),
+    (": ", "："),
+    (", ", "、"),
+)
 
 
 class _Pattern(NamedTuple):
@@ -36,7 +42,7 @@ def _patterns() -> list[_Pattern]:
     for english in sorted(catalogue(), key=lambda text: -len(text.replace("{}", ""))):
         if len(parts := english.split("{}")) > 1:
             # What stands in a gap does not run on into another sentence.
-            regex = re.compile(r"((?:(?!\. [A-Z]).)*?)".join(map(re.escape, parts)))
+            regex = re.compile(r"((?:(?![.?] [A-Z`]).)*?)".join(map(re.escape, parts)))
             found.append(_Pattern(max(parts, key=len), regex, catalogue()[english]))
     return found
 

@@ -64,6 +64,7 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     contracts.ApplicationDeclined,
     contracts.CancellationDeclined,
     contracts.RenewalObjected,
+    accounts.DetailsErased,
     collection.PayerConfirmed,
     collection.PayersForgotten,
 )

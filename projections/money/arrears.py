@@ -10,12 +10,18 @@ from projections.catalog import Catalog
 from projections.money.allocation import allocate
 from projections.money.fees import fee
 
+AGES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
+
 
 class Arrear(Struct, frozen=True):
     invoice: str
     due: date
     unpaid: int
     fee_to_date: int
+
+
+def age(due: date, day: date) -> str:
+    return AGES[min(4, max(0, ((day - due).days + 29) // 30))]
 
 
 def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:

@@ -8,6 +8,7 @@ from events.errors import Refused
 from events.invoices import RatingInputs
 from events.tariff.rates import Table
 from events.tariff.schema import Tariff
+from events.values import Fuel
 from projections.dates import days_from
 from projections.rating.fuel import Adjustment, adjustment
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_sen, to_yen
@@ -38,11 +39,9 @@ def price(tariff: Tariff, inputs: RatingInputs) -> Working:
         days = _prorated_days(tariff, inputs)
         table, by_low_usage = _table(tariff, inputs, season, days)
 
-        base = table.unit[season or ""] if isinstance(table.unit, dict) else table.unit
-        fuel = adjustment(tariff.fuel, tariff.tax, inputs.prices or {}) if tariff.fuel else None
-        # Cutting the adjustment alone would overcharge whenever prices have fallen.
-        adjusted = to_sen(base + fuel.per_m3) if fuel else base
-        subsidy = _subsidy(tariff, inputs.subsidy)
+        base, fuel, adjusted, subsidy = unit_rate_parts(
+            tariff, table, season, inputs.prices or {}, inputs.subsidy
+        )
         unit_rate = adjusted - subsidy
         if unit_rate < 0:
             raise Refused(f"The unit rate comes to {unit_rate}: check the prices and the subsidy.")
@@ -63,14 +62,31 @@ def price(tariff: Tariff, inputs: RatingInputs) -> Working:
     )  # fmt: skip
 
 
+def unit_rate_parts(
+    tariff: Tariff,
+    table: Table,
+    season: str | None,
+    prices: dict[Fuel, int],
+    per_m3: Decimal | None,
+) -> tuple[Decimal, Adjustment | None, Decimal, Decimal]:
+    """The base rate, the fuel adjustment, the adjusted rate, and the subsidy to come off it."""
+    base = table.unit[season or ""] if isinstance(table.unit, dict) else table.unit
+    fuel = adjustment(tariff.fuel, tariff.tax, prices) if tariff.fuel else None
+    # Cutting the adjustment alone would overcharge whenever prices have fallen.
+    adjusted = to_sen(base + fuel.per_m3) if fuel else base
+    return base, fuel, adjusted, _subsidy(tariff, per_m3)
+
+
+def season_of(tariff: Tariff, month: int) -> str | None:
+    months = tariff.seasons.months if tariff.seasons else {}
+    return next((name for name, listed in months.items() if month in listed), None)
+
+
 def _season(tariff: Tariff, inputs: RatingInputs) -> str | None:
     if tariff.seasons is None:
         return None
     month = int(inputs.cycle[5:]) if tariff.seasons.by == "cycle" else inputs.end.month
-    for name, months in tariff.seasons.months.items():
-        if month in months:
-            return name
-    raise AssertionError("a tariff's seasons cover the year")
+    return season_of(tariff, month)
 
 
 def _prorated_days(tariff: Tariff, inputs: RatingInputs) -> int | None:

@@ -1,11 +1,12 @@
 """One account."""
 
 from collections.abc import Iterator
-from datetime import date
 
+from events.contracts import Ground
 from ledger.cli.views.invoices import print_invoices
 from ledger.cli.views.terminal import heading, print_table, say
-from ledger.explain.words import tariff_and_plan, yen
+from ledger.explain.contracts import milestones
+from ledger.explain.words import yen
 from ledger.queries.accounts import AccountSummary
 
 _READINGS_SHOWN = 14
@@ -61,25 +62,14 @@ def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
 
 
 def print_timeline(account: AccountSummary) -> None:
-    entries = sorted(_timeline(account), key=lambda entry: entry[0])
-    print_table(["", ""], entries, empty="No contract.", indent=2)
+    rows = (
+        [each.on, "\n".join([each.what, *map(_ground, each.grounds)])]
+        for each in milestones(account)
+    )
+    print_table(["", ""], rows, empty="No contract.", indent=2)
 
 
-def _timeline(account: AccountSummary) -> Iterator[tuple[date, str]]:
-    for ruling in account.rulings:
-        lines = [f"{ruling.outcome.capitalize()}: {ruling.request}"]
-        if ruling.override:
-            lines[0] += f" (by {ruling.by}: {ruling.override})"
-        for ground in ruling.grounds:
-            clause = f" {ground.clause}" if ground.clause else ""
-            lapses = f"; allowed from {ground.lapses_on}" if ground.lapses_on else ""
-            lines.append(f"  {ground.code}{clause}{lapses}")
-        yield ruling.on, "\n".join(lines)
-    for contract in account.contracts:
-        what = tariff_and_plan(contract.tariff, contract.plan)
-        term = f"term to {contract.terms[0].end}" if contract.terms else "no term"
-        yield contract.start, f"Starts {what} ({contract.began}), {term}"
-        for renewal in contract.terms[1:]:
-            yield renewal.start, f"Renews, term to {renewal.end}"
-        if contract.end:
-            yield contract.end, f"Last day of {what} ({contract.ended})"
+def _ground(ground: Ground) -> str:
+    clause = f" {ground.clause}" if ground.clause else ""
+    lapses = f"; allowed from {ground.lapses_on}" if ground.lapses_on else ""
+    return f"  {ground.code}{clause}{lapses}"

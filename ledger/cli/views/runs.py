@@ -53,6 +53,16 @@ def _print_pending(preview: Preview, to_stderr: bool = False) -> None:
 
 
 def print_preview(preview: Preview) -> None:
+    if preview.covered:
+        heading("Where the money goes")
+        covered = ([e.invoice or "credit", e.amount, e.unpaid, e.late_fee] for e in preview.covered)
+        print_table(["Invoice", "Amount>", "Left unpaid>", "Late fee>"], covered, indent=2)
+    if preview.unit_rates:
+        heading(f"Unit rates for {preview.unit_rates[0].month}")
+        rates = (
+            [e.tariff, e.table, e.adjustment, e.subsidy, e.unit_rate] for e in preview.unit_rates
+        )
+        print_table(["Tariff", "Table", "Adjustment>", "Subsidy>", "Per m³>"], rates, indent=2)
     rows = [
         [
             e.account,

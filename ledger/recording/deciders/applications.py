@@ -234,13 +234,7 @@ def _reading(command: Apply | Switch, timeline: Timeline, first: ContractAgreed)
 
 def _advice(command: Apply | Switch, tariff: Tariff) -> list[str]:
     annual = (command.facts or {}).get(_ANNUAL_USAGE)
-    suited = [
-        (plan.advised_from_annual_m3, plan.id)
-        for plan in tariff.plans
-        if annual is not None
-        and plan.advised_from_annual_m3 is not None
-        and annual >= plan.advised_from_annual_m3
-    ]
-    if suited and max(suited)[1] != command.plan:
-        return [f"For {annual:,} m³ a year the tariff advises plan {max(suited)[1]}."]
+    advised = None if annual is None else tariff.plan_advised_for(annual)
+    if advised not in (None, command.plan):
+        return [f"For {annual:,} m³ a year the tariff advises plan {advised}."]
     return []

@@ -14,7 +14,12 @@ from events.payments import PaymentAssigned
 from events.store.details import seal
 from ledger.commands import EndMandate, SetMandate
 from ledger.commands.banks import AnswerDebit, RequestDebit, WithdrawDebit
-from ledger.recording.deciders.payments import account_paying, next_payment_id, received
+from ledger.recording.deciders.payments import (
+    account_paying,
+    next_payment_id,
+    payment_warnings,
+    received,
+)
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.account.direct_debit import request_of
@@ -71,6 +76,7 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
     if asked is None:
         _check_not_contradicted(command, account, work)
         warnings.append(f"No request of account {account.id} was open for {day}.")
+        warnings += [f"The request for {e.debit_on} still stands." for e in account.debit.requests]
     elif amount != sum(asked.invoices.values()):
         raise Refused(
             f"The request for {day} asked account {account.id} for "
@@ -81,6 +87,13 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
         reason = failure_reason(command.failure)
         message = f"Account {account.id} still owes ¥{amount:,}: {reason}."
         return Decision(message, events, warnings=[message, *warnings])
+    if command.paid_as and any(
+        paid.id == command.paid_as for paid in work.whole(account.id).payments
+    ):
+        message = f"Staff recorded this debit already, as {command.paid_as}."
+        return Decision(message, events, warnings=[message, *warnings])
+    if asked and amount > account.balance:
+        warnings.append(f"That is ¥{amount - max(0, account.balance):,} more than it still owed.")
     shares: list[tuple[str | None, int]] = [*asked.invoices.items()] if asked else [(None, amount)]
     for index, (invoice, share) in enumerate(shares):
         paid = PaymentAssigned(
@@ -92,6 +105,7 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
             retailer_delay=asked is not None and invoice in asked.excused,
         )
         events += [received(paid, account), paid]
+        warnings += [each for each in payment_warnings(paid, account) if each not in warnings]
     return Decision(f"Collected ¥{amount:,} from account {account.id}.", events, warnings=warnings)
 
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from events.base import Event
 from events.collection import Payer
-from events.kana import folded
+from events.kana import bare
 from events.payments import (
     NoticeClosed,
     NoticeReceived,
@@ -28,11 +28,13 @@ from projections.money.receipts import AT_A_COUNTER, Receipt
 def notify(line: Notify, work: Work) -> Decision:
     work.check_has_come(line.on, "on")
     details = seal(Payer(payer=line.payer)) if line.payer else None
-    like = [each for each in work.receipts.equal_to(line) if _may_be_one(each, line, work)]
+    equal = [(each, _is_same_payer(each, line, work)) for each in work.receipts.equal_to(line)]
+    like = [each for each, same in equal if same]
+    doubtful = [each for each, same in equal if same is None and each.notice.on == line.on]
     if line.kind == "payment":
-        decision = _payment(line, like, details, work)
+        decision = _payment(line, like, doubtful, details, work)
     elif line.kind == "cancellation":
-        decision = _cancellation(line, like, details, work)
+        decision = _cancellation(line, like or doubtful * (not line.is_lump_sum), details, work)
     elif any(each.notice.kind == "correction" for each in like):
         decision = Decision()
     else:
@@ -41,13 +43,18 @@ def notify(line: Notify, work: Work) -> Decision:
     return replace(decision, details=details) if decision.events else decision
 
 
-def _may_be_one(receipt: Receipt, line: Notify, work: Work) -> bool:
-    """Whether nothing that both of them say tells them apart."""
+def _is_same_payer(receipt: Receipt, line: Notify, work: Work) -> bool | None:
+    """None where one of them gives nothing that the other gives."""
     notice, payer = receipt.notice, work.receipts.payer(receipt)
     if notice.channel in AT_A_COUNTER or line.channel in AT_A_COUNTER:
         return notice.reference == line.reference
-    pairs = [(notice.payer_code, line.payer_code), (folded(payer or ""), folded(line.payer or ""))]
-    return notice.paid_into == line.paid_into and all(a == b for a, b in pairs if a and b)
+    if notice.paid_into != line.paid_into:
+        return False
+    if notice.payer_code and line.payer_code:
+        return notice.payer_code == line.payer_code
+    if payer and line.payer:
+        return (bare(payer) or payer) == (bare(line.payer) or line.payer)
+    return None if notice.payer_code or line.payer_code or payer or line.payer else True
 
 
 def _notice(
@@ -78,7 +85,11 @@ def _for_staff(line: Notify, why: str, details: SealedDetails | None, work: Work
 
 
 def _payment(
-    line: Notify, like: list[Receipt], details: SealedDetails | None, work: Work
+    line: Notify,
+    like: list[Receipt],
+    doubtful: list[Receipt],
+    details: SealedDetails | None,
+    work: Work,
 ) -> Decision:
     same_day = [each for each in like if (each.notice.kind, each.notice.on) == ("payment", line.on)]
     if same_day and line.channel in AT_A_COUNTER:
@@ -88,8 +99,14 @@ def _payment(
             message = f"Another kind of file gave it already, as {known.id}."
             return Decision(message, [_repeated(known, line, details)], is_repeat=True)
     if line.is_lump_sum:
-        why = "It is a lump sum, whose payments come in the debit result or the store file."
-        return Decision(f"Passed over ¥{line.amount:,} on {line.on}.", warnings=[why])
+        return _passed_over(line)
+    for other in doubtful:
+        if other.account and not other.was_told(line.channel, "payment"):
+            note = (
+                f"Another kind of file gave an equal payment, {other.id}. "
+                "If it is this one, dismiss it."
+            )
+            line = line.model_copy(update={"account": None, "note": note})
     notice = _notice(line, line.note, details, work)
     money = PaymentReceived(
         on=line.on,
@@ -126,12 +143,21 @@ def _payment(
     )
 
 
+def _passed_over(line: Notify) -> Decision:
+    why = "It is a lump sum, whose payments come in the debit result or the store file."
+    return Decision(f"Passed over ¥{line.amount:,} on {line.on}.", warnings=[why])
+
+
 def _cancels(early: Receipt, payment: NoticeReceived) -> bool:
     """Whether a cancellation, from a file that was imported out of turn, is of this very line."""
     notice = early.notice
     is_same_line = (notice.channel, notice.reference) == (payment.channel, payment.reference)
     in_time = payment.on <= notice.on <= payment.on + CANCELLED_WITHIN
     return notice.kind == "cancellation" and early.waiting and is_same_line and in_time
+
+
+def _was_cancelled(receipt: Receipt) -> bool:
+    return any(kind == "cancellation" for _, kind in receipt.repeats)
 
 
 def _cancellation(
@@ -148,10 +174,12 @@ def _cancellation(
     ]
 
     def likeness(each: Receipt) -> tuple[bool, ...]:
-        same_day = each.notice.on == line.on
-        same_number = bool(line.reference) and each.notice.reference == line.reference
-        return same_number and same_day, each.closed, same_number, same_day
+        notice = each.notice
+        same_number = (notice.channel, notice.reference or "") == (line.channel, line.reference)
+        return same_number, _was_cancelled(each), notice.on == line.on
 
+    if line.is_lump_sum and not candidates:
+        return _passed_over(line)
     best = max(map(likeness, candidates), default=None)
     likely = [each for each in candidates if likeness(each) == best]
     if len({(e.notice.on, e.account, work.receipts.payer(e)) for e in likely}) != 1:
@@ -161,10 +189,10 @@ def _cancellation(
     receipt = likely[0]
     events: list[Event] = [_repeated(receipt, line, details)]
     if receipt.closed:
-        by_staff = all(kind != "cancellation" for _, kind in receipt.repeats)
-        check = "Staff took it off. If they recorded the money by hand instead, reverse that."
-        message = f"{receipt.id} is reversed already."
-        return Decision(message, events, warnings=[check] * by_staff, is_repeat=True)
+        if not _was_cancelled(receipt):
+            why = f"A cancellation of {receipt.id}, which staff had corrected or taken off."
+            return _for_staff(line, why, details, work)
+        return Decision(f"{receipt.id} is reversed already.", events, is_repeat=True)
     reversed_ = reversal(receipt.notice, line.on, f"Cancelled in a {line.channel} file.")
     if receipt.account:
         work.include(receipt.account)

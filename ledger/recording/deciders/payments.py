@@ -61,10 +61,13 @@ def account_paying(account_id: str, on: date, work: Work) -> Account:
 
 def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
     warnings = [
-        f"A bank's file gave an equal payment that day, {other.id}. Check that there are two."
+        f"An equal payment of that day is recorded, {other.id}. Check that there are two."
         for other in account.payments
-        if (other.on, other.amount) == (paid.on, paid.amount) and is_receipt(other.id)
-    ]
+        if other.on == paid.on and other.amount == paid.amount
+    ][:1]
+    began = account.changes[0].day if account.changes else None
+    if began and paid.on.year < began.year - 1:
+        warnings.append(f"It is dated {paid.on}, long before the contract began.")
     if account.written_off and account.balance < paid.amount:
         warnings.append(_written_off(account))
     return warnings

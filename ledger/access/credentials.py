@@ -1,0 +1,129 @@
+"""Logins to the console, and tokens for the API. Only a hash of either is stored."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from hashlib import sha256
+
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from events.errors import NotFound, Refused
+from ledger.access import users
+from ledger.access.roles import User
+from ledger.access.tables import app_user, credential, login_attempt
+from ledger.database.connection import Database
+
+LOGIN_LASTS, LOGIN_IDLES = timedelta(hours=12), timedelta(hours=1)
+ATTEMPTS_WITHIN = timedelta(minutes=15)
+MOST_ATTEMPTS_BY_NAME, MOST_ATTEMPTS_BY_ADDRESS = 5, 50
+USUAL_TOKEN_DAYS, MOST_TOKEN_DAYS = 365, 3650
+_ATTEMPTS_LOCK = 0x6761_7306
+_is_login = credential.c.label.is_(None)
+
+
+class TooManyAttempts(Refused):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    id: int
+    user: str
+    label: str
+    used_at: datetime | None
+    expires_at: datetime
+
+
+def _hash(secret: str) -> str:
+    """A secret is long and random, so a fast hash is enough."""
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _issue(connection: Connection, name: str, label: str | None, lasts: timedelta) -> str:
+    secret = f"gl_{secrets.token_urlsafe(32)}"
+    times = {"used_at": None if label else func.now(), "expires_at": func.now() + lasts}
+    connection.execute(delete(credential).where(_is_login, credential.c.expires_at < func.now()))
+    connection.execute(
+        insert(credential).values(secret_hash=_hash(secret), user_name=name, label=label, **times)
+    )
+    return secret
+
+
+def check_password(database: Database, name: str, password: str, address: str) -> None:
+    attempt = login_attempt.c
+    # A hash, as people sometimes type their password as their name.
+    by_name, by_address = attempt.name_hash == _hash(name), attempt.address == address
+    with database.transaction() as connection:
+        # Counted before the password is tried, so that many at once cannot all get a try.
+        connection.execute(select(func.pg_advisory_xact_lock(_ATTEMPTS_LOCK)))
+        connection.execute(
+            delete(login_attempt).where(attempt.tried_at < func.now() - ATTEMPTS_WITHIN)
+        )
+        counts = select(func.count().filter(by_name), func.count().filter(by_address))
+        of_name, of_address = connection.execute(counts).one()
+        if of_name >= MOST_ATTEMPTS_BY_NAME or of_address >= MOST_ATTEMPTS_BY_ADDRESS:
+            raise TooManyAttempts("There have been too many attempts. Try again in 15 minutes.")
+        connection.execute(
+            insert(login_attempt).values(
+                name_hash=_hash(name), address=address, tried_at=func.now()
+            )
+        )
+        stored = users.password_hash(connection, name)
+    if not users.is_password(password, stored):
+        raise Refused("The name or the password is wrong.")
+    with database.transaction() as connection:
+        connection.execute(delete(login_attempt).where(by_name))
+
+
+def start_login(connection: Connection, name: str) -> str:
+    return _issue(connection, name, None, LOGIN_LASTS)
+
+
+def end_login(connection: Connection, secret: str) -> None:
+    connection.execute(
+        delete(credential).where(_is_login, credential.c.secret_hash == _hash(secret))
+    )
+
+
+def holder_of(connection: Connection, secret: str, *, is_token: bool) -> User | None:
+    columns = credential.c
+    query = users.USERS.add_columns(columns.id, columns.used_at > func.now() - timedelta(minutes=1))
+    query = query.where(
+        columns.secret_hash == _hash(secret),
+        columns.expires_at > func.now(),
+        ~_is_login if is_token else _is_login & (columns.used_at > func.now() - LOGIN_IDLES),
+        columns.user_name == app_user.c.name,
+        ~app_user.c.disabled,
+    )
+    if (row := connection.execute(query).first()) is None:
+        return None
+    if not row[-1]:
+        connection.execute(
+            update(credential).where(columns.id == row.id).values(used_at=func.now())
+        )
+    return User(row.name, row.role)
+
+
+def add_token(connection: Connection, name: str, label: str, days: int) -> str:
+    """It acts as its user, with whatever role the user then has."""
+    if users.find(connection, name).disabled:
+        raise Refused(f"{name} is disabled.", "name")
+    if not (0 < len(label.strip()) <= 100 and label.isprintable()):
+        raise Refused("A label needs 1 to 100 printable characters.", "label")
+    if not 1 <= days <= MOST_TOKEN_DAYS:
+        raise Refused(f"A token lasts from 1 to {MOST_TOKEN_DAYS:,} days.", "days")
+    return _issue(connection, name, label.strip(), timedelta(days))
+
+
+def tokens(connection: Connection) -> list[Token]:
+    columns = credential.c
+    query = select(
+        columns.id, columns.user_name, columns.label, columns.used_at, columns.expires_at
+    )
+    return [Token(*row) for row in connection.execute(query.where(~_is_login).order_by(columns.id))]
+
+
+def revoke_token(connection: Connection, token_id: int) -> None:
+    revoke = delete(credential).where(~_is_login, credential.c.id == token_id)
+    if not (0 < token_id < 2**31 and connection.execute(revoke).rowcount):
+        raise NotFound(f"There is no token {token_id}.")

@@ -1,0 +1,46 @@
+"""What each role may do."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from events.errors import Refused
+from ledger import commands
+
+Role = Literal["auditor", "operator", "administrator"]
+ROLES: tuple[Role, ...] = get_args(Role)
+"""Each may do all that those before it may."""
+
+_FOR_ADMINISTRATORS = (
+    commands.PublishTariff,
+    commands.CloseMonth,
+    commands.SetRetailer,
+    commands.SetCollection,
+    commands.SetJournalNames,
+    commands.EraseDetails,
+)
+
+
+class Forbidden(Refused):
+    pass
+
+
+def role_for(model: type[commands.Command]) -> Role:
+    return "administrator" if model in _FOR_ADMINISTRATORS else "operator"
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    name: str
+    role: Role
+    disabled: bool = False
+
+    def may(self, needed: Role) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(needed)
+
+    def require(self, needed: Role) -> None:
+        if not self.may(needed):
+            raise Forbidden(f"This needs the role {needed}, and {self.name} has {self.role}.")
+
+    def require_for(self, command: commands.Command) -> None:
+        overrides = getattr(command, "override", None)
+        self.require("administrator" if overrides else role_for(type(command)))

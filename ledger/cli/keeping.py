@@ -1,0 +1,63 @@
+"""Commands that keep the data safe."""
+
+from pathlib import Path
+
+import click
+
+from events.errors import Refused
+from ledger.cli import common, options
+from ledger.database.location import describe, locate
+from ledger.explain.words import counted
+
+
+@click.command(cls=common.Command, examples=["backup 2026-06-01.backup"])
+@click.argument("file", type=options.FILE)
+def backup(file: Path) -> None:
+    """Write the whole ledger to a file, as of one instant. Recording can go on.
+
+    The file holds personal details and users' password hashes, so keep it as safe as the ledger.
+    """
+    with common.progress_bar("Backing up") as progress:
+        head = common.open_ledger().backup(file, progress=progress)
+    if common.wants_json():
+        common.print_json(head)
+    else:
+        click.echo(f"Wrote {counted(head.position, 'event')} to {file}. The head is {head.head}.")
+
+
+@click.command(
+    cls=common.Command,
+    examples=["restore 2026-06-01.backup --db postgresql://ledger@db.example/gas"],
+)
+@click.argument("file", type=options.FILE)
+def restore(file: Path) -> None:
+    """Restore a backup into a new folder or an empty database, and verify it."""
+    from ledger.api import Ledger
+
+    with common.progress_bar("Restoring") as progress:
+        result = Ledger.restore(file, common.given_db(), progress=progress)
+    if common.wants_json():
+        common.print_json(result)
+    else:
+        what = f"{counted(result.position, 'event')} and {counted(result.accounts, 'account')}"
+        click.echo(f"Restored and verified {what}. The head is {result.head}.")
+
+
+@click.group(cls=common.Group)
+def db() -> None:
+    """Look after the embedded server."""
+
+
+@db.command(examples=["db stop"])
+def stop() -> None:
+    """Stop the embedded server now. It also stops by itself, a minute after its last use."""
+    from ledger.database import embedded
+
+    location = locate(common.given_db())
+    if not isinstance(location, Path):
+        raise Refused(f"{describe(location)} is not an embedded server.")
+    stopped = embedded.stop(location)
+    if common.wants_json():
+        common.print_json({"stopped": stopped})
+    else:
+        click.echo(f"The server in {location} {'has stopped' if stopped else 'was not running'}.")

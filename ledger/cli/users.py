@@ -1,0 +1,121 @@
+"""Users of the console, and tokens for the API."""
+
+import sys
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
+
+import click
+
+from ledger.access.roles import ROLES, Role
+from ledger.cli import common, options
+from ledger.cli.rows import print_rows
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+
+def _transaction() -> AbstractContextManager["Connection"]:
+    return common.open_session().database.transaction()
+
+
+def _ask_password() -> str:
+    """Never an option, which other users could see among the processes."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline(1000).rstrip("\r\n")
+    return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+
+
+def _say(message: str, **fields: object) -> None:
+    if common.wants_json():
+        common.print_json(fields)
+    else:
+        click.echo(message)
+
+
+@click.group(cls=common.Group)
+def user() -> None:
+    """Add, change or list the users of the console."""
+
+
+@user.command(
+    examples=["user add sato --role operator", "user add crm --role auditor --no-password"]
+)
+@click.argument("name")
+@click.option("--role", type=click.Choice(ROLES), required=True)
+@click.option("--no-password", is_flag=True, help="For a program, which has only tokens.")
+def add(name: str, role: Role, no_password: bool) -> None:
+    """Add a user. The password is asked for, or is the first line of standard input."""
+    from ledger.access import users
+
+    transaction, password = _transaction(), None if no_password else _ask_password()
+    with transaction as connection:
+        users.add(connection, name, role, password)
+    _say(f"Added {name} as {role}.", name=name, role=role)
+
+
+@user.command("set", examples=["user set sato --role auditor", "user set sato --disable"])
+@click.argument("name")
+@click.option("--role", type=click.Choice(ROLES))
+@click.option("--password", is_flag=True, help="Ask for a new one, and end the user's logins.")
+@click.option("--disable/--enable", default=None, help="Disabling ends logins and tokens.")
+def set_user(name: str, role: Role | None, password: bool, disable: bool | None) -> None:
+    """Change a user's role or password, or disable the user."""
+    from ledger.access import users
+
+    if not (role or password or disable is not None):
+        raise click.UsageError("Give --role, --password, --disable or --enable.")
+    transaction, new = _transaction(), _ask_password() if password else None
+    with transaction as connection:
+        users.change(connection, name, role=role, password=new, disabled=disable)
+    _say(f"Changed {name}.", name=name)
+
+
+@user.command("list", examples=["user list"])
+@options.export
+def list_users() -> None:
+    """List the users."""
+    from ledger.access import users
+
+    with _transaction() as connection:
+        print_rows(users.everyone(connection), "name role disabled", "There is no user.")
+
+
+@click.group(cls=common.Group)
+def token() -> None:
+    """Add, revoke or list tokens for the API."""
+
+
+@token.command("add", examples=["token add crm --label 'customer portal' --days 90"])
+@click.argument("user")
+@click.option("--label", required=True, help="What it is for.")
+@click.option("--days", type=int, metavar="N", help="How long it lasts. Default: a year.")
+def add_token(user: str, label: str, days: int | None) -> None:
+    """Print a new token that acts as a user. It is shown only this once."""
+    from ledger.access import credentials
+
+    with _transaction() as connection:
+        lasts = credentials.USUAL_TOKEN_DAYS if days is None else days
+        secret = credentials.add_token(connection, user, label, lasts)
+    _say(secret, token=secret)
+
+
+@token.command(examples=["token revoke 3"])
+@click.argument("id", type=int)
+def revoke(id: int) -> None:
+    """Revoke a token at once, by the id that `token list` gives."""
+    from ledger.access import credentials
+
+    with _transaction() as connection:
+        credentials.revoke_token(connection, id)
+    _say(f"Revoked token {id}.", id=id)
+
+
+@token.command("list", examples=["token list"])
+@options.export
+def list_tokens() -> None:
+    """List the tokens."""
+    from ledger.access import credentials
+
+    with _transaction() as connection:
+        found = credentials.tokens(connection)
+    print_rows(found, "id user label used_at expires_at", "There is no token.")

@@ -1,0 +1,83 @@
+"""The figures of the whole ledger. They take a pass over every account."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import func, select
+
+from events.store import log
+from events.store.tables import event_log
+from ledger.queries.moment import Moment
+from projections.contracts.timeline import Timeline
+from projections.dates import add_months, day_in, month_of
+from projections.metering.checks import missing_reads
+from projections.money.arrears import AGES, age, arrears
+from projections.tables.schema import journal_entry
+
+_MONTHS = 12
+
+
+@dataclass(frozen=True, slots=True)
+class MonthFigures:
+    """By posting date, with tax."""
+
+    month: str
+    billed: int
+    collected: int
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    position: int
+    on: date
+    accounts: int
+    receivable: int
+    months: list[MonthFigures]
+    overdue_by_age: dict[str, int]
+    overdue_accounts: list[str]
+    unread_accounts: list[str]
+
+    @property
+    def overdue(self) -> int:
+        return sum(self.overdue_by_age.values())
+
+
+def overview(moment: Moment, between_pages: Callable[[], None]) -> Overview:
+    count = receivable = 0
+    by_age, overdue, unread = Counter(dict.fromkeys(AGES[1:], 0)), [], []
+    for page in moment.account_pages():
+        between_pages()
+        for account in moment.states(page):
+            count, receivable = count + 1, receivable + max(0, account.balance)
+            if account.balance > 0 and (late := arrears(account, moment.catalog, moment.today)):
+                overdue.append(account.id)
+                for each in late:
+                    by_age[age(each.due, moment.today)] += each.unpaid
+            if missing_reads(Timeline(account, moment.catalog), moment.today):
+                unread.append(account.id)
+    return Overview(
+        moment.position, moment.today, count, receivable, _months(moment), by_age, overdue, unread
+    )
+
+
+def _months(moment: Moment) -> list[MonthFigures]:
+    months = [add_months(month_of(moment.today), back) for back in range(1 - _MONTHS, 1)]
+    entry, event = journal_entry.c, event_log.c
+    later = select(event.position).where(
+        event.stream == entry.stream,
+        event.version == entry.version,
+        event.position > moment.position,
+    )
+    # Of the entries in an account's stream, only an invoice leaves these three alone.
+    is_invoice = (entry.suspense == 0) & (entry.cash == 0) & (entry.bad_debts == 0)
+    billed = func.sum(entry.customer + entry.opening_balances).filter(is_invoice)
+    collected = func.sum(entry.cash).filter(entry.stream.startswith(log.PAYMENTS))
+    query = select(entry.posted_on, func.coalesce(billed, 0), func.coalesce(collected, 0))
+    query = query.where(entry.posted_on >= day_in(months[0], 1), ~later.exists())
+    sums = {month: [0, 0] for month in months}
+    for day, *amounts in moment.connection.execute(query.group_by(entry.posted_on)):
+        for index, amount in enumerate(amounts if month_of(day) in sums else ()):
+            sums[month_of(day)][index] += int(amount)
+    return [MonthFigures(month, *amounts) for month, amounts in sums.items()]

@@ -1,0 +1,93 @@
+"""What every route of the API shares: its token, its JSON, its paging and its errors."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from http import HTTPStatus
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Query, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import AfterValidator
+
+from ledger.access import credentials
+from ledger.access.roles import Role, User
+from ledger.api import Ledger
+from ledger.clock import as_moment
+from ledger.files.output import as_json
+from ledger.session import Session
+
+PREFIX = "/api/v1"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """RFC 9457. `field` is the one at fault, where that is known."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    field: str | None
+
+
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {
+        "description": "401 no valid token, 403 not for this role, 404 no such thing, "
+        "413 too large, 422 refused. Nothing was recorded.",
+        "content": {
+            "application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}
+        },
+    }
+}
+
+
+@dataclass(frozen=True)
+class Caller:
+    user: User
+    session: Session
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger._of(self.session)
+
+
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+def _admit(role: Role) -> Callable[[Request, _Bearer], Caller]:
+    def admit(request: Request, bearer: _Bearer) -> Caller:
+        session: Session = request.app.state.session
+        with session.database.transaction() as connection:
+            user = bearer and credentials.holder_of(connection, bearer.credentials, is_token=True)
+        if not user:
+            challenge = {"WWW-Authenticate": "Bearer"}
+            raise HTTPException(401, "Give a valid token as `Authorization: Bearer`.", challenge)
+        user.require(role)
+        return Caller(user, session.acting_as(user.name, "api"))
+
+    return admit
+
+
+Auditor = Annotated[Caller, Depends(_admit("auditor"))]
+Operator = Annotated[Caller, Depends(_admit("operator"))]
+
+Limit = Annotated[int, Query(ge=1, le=1000, description="One account's rows stay together.")]
+Cursor = Annotated[str, Query(max_length=100, description="The `next` of the page before.")]
+Position = Annotated[int, Query(ge=0, le=2**62, description="The `next` of the page before.")]
+KnownAt = Annotated[
+    Any,
+    AfterValidator(lambda text: as_moment(text) if text else None),
+    Query(
+        description="As known at a position in the log, or a time (in Japan, without an offset)."
+    ),
+]
+
+
+def json(value: object, status: int = 200) -> Response:
+    """The same JSON as the command line's."""
+    return Response(as_json(value), status, media_type="application/json")
+
+
+def problem(status: int, detail: str, field: str | None = None, **more: object) -> Response:
+    body = asdict(Problem("about:blank", HTTPStatus(status).phrase, status, detail, field))
+    return Response(as_json(body | more), status, media_type="application/problem+json")

@@ -1,0 +1,93 @@
+"""The web application: its routes, and what becomes of an error."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from anyio import to_thread
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.staticfiles import StaticFiles
+from sqlalchemy import select
+from starlette.exceptions import HTTPException
+
+from events.errors import LedgerError, NotFound, Refused, Unavailable
+from ledger.access.credentials import TooManyAttempts
+from ledger.access.roles import Forbidden
+from ledger.session import Session
+from ledger.web.api import commands, common, queries, specification
+from ledger.web.background import Background
+from ledger.web.console import accounts, actions, audit, files, lists, login, today, users, what_if
+from ledger.web.limits import Guard
+from ledger.web.uploads import Uploads
+from ledger.web.visit import SignInNeeded, Visit
+
+_REQUESTS_AT_ONCE = 16
+_STATUSES = ((NotFound, 404), (Forbidden, 403), (TooManyAttempts, 429), (Refused, 422))
+
+
+def create_app(session: Session) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        to_thread.current_default_thread_limiter().total_tokens = _REQUESTS_AT_ONCE
+        yield
+        app.state.background.close()
+        app.state.uploads.close()
+
+    app = FastAPI(
+        title="gas-ledger", version=version("gas-ledger"), openapi_url=None, lifespan=lifespan
+    )
+    app.state.session, app.state.background, app.state.uploads = (
+        session,
+        Background(session),
+        Uploads(),
+    )
+    app.add_middleware(Guard)
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.add_api_route("/healthz", _health, include_in_schema=False)
+    for page in (login, today, accounts, actions, lists, files, audit, what_if, users):
+        app.include_router(page.router, include_in_schema=False)
+    for part in (queries, commands, specification):
+        app.include_router(part.router, prefix=common.PREFIX, responses=common.PROBLEMS)
+    for kind in (LedgerError, HTTPException, RequestValidationError, SignInNeeded, Exception):
+        app.add_exception_handler(kind, _on_error)
+    return app
+
+
+def _health(request: Request) -> Response:
+    try:
+        with request.app.state.session.database.transaction() as connection:
+            connection.execute(select(1))
+    except Unavailable:
+        return JSONResponse({"ok": False}, 503)
+    return JSONResponse({"ok": True})
+
+
+def _on_error(request: Request, error: Exception) -> Response:
+    if isinstance(error, SignInNeeded):
+        return RedirectResponse(error.login_page, 303)
+    status, detail = _explained(error)
+    if request.url.path.startswith("/api/"):
+        response = common.problem(status, detail, getattr(error, "field", None))
+    else:
+        visit = getattr(request.state, "visit", None) or Visit(request)
+        response = visit.page("error.html", status, code=status, detail=detail)
+    response.headers.update(getattr(error, "headers", None) or {})
+    return response
+
+
+def _explained(error: Exception) -> tuple[int, str]:
+    if isinstance(error, HTTPException):
+        return error.status_code, error.detail
+    if isinstance(error, RequestValidationError):
+        return 422, "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors()[:10])
+    if isinstance(error, Refused):
+        return next(status for kind, status in _STATUSES if isinstance(error, kind)), str(error)
+    if isinstance(error, LedgerError):
+        # It can name the database's host, which is for the log and not for whoever asked.
+        logging.getLogger("gas-ledger.web").error("request failed", extra={"error": str(error)})
+        return 503, "The ledger cannot answer just now. Try again: a repeat is recognised."
+    return 500, "Something went wrong, and the server's log says what."

@@ -1,0 +1,92 @@
+"""Work that outlasts a request: the whole ledger's figures, a bill run, a verify."""
+
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from datetime import date
+from threading import Event, Lock
+
+from events.errors import LedgerError
+from ledger.progress import Progress
+from ledger.queries.moment import Moment
+from ledger.queries.overview import Overview, overview
+from ledger.session import KnownAt, Session
+from scheduler.history import Stopped
+
+_WAIT_SECONDS = 2.0
+_MOMENTS_KEPT = 4
+# So that counting takes no more than this share of the time that clerks need too.
+_RESTS_FOR_TIMES = 10
+
+
+@dataclass
+class _Figures:
+    latest: Overview | None = None
+    took: float = 0
+    ended: float = 0
+    counting: Future[None] | None = None
+
+
+class Background:
+    def __init__(self, session: Session) -> None:
+        self._session, self._lock, self._closing = session, Lock(), Event()
+        self._counter, self._runner = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+        self._figures: dict[int | None, _Figures] = {}
+        self._jobs: dict[str, Future[object]] = {}
+
+    def close(self) -> None:
+        self._closing.set()
+        for pool in (self._counter, self._runner):
+            pool.shutdown(cancel_futures=True)
+
+    def _pause(self, *_: object) -> None:
+        if self._closing.is_set():
+            raise Stopped
+
+    def figures(self, moment: Moment) -> Overview | None:
+        """Up to date where that is quick. Else the latest, or None while the first are counted."""
+        known_at = moment.position if moment.is_past else None
+        with self._lock:
+            kept = self._figures[known_at] = self._figures.pop(known_at, _Figures())
+            for old in [each for each in self._figures if each is not None][:-_MOMENTS_KEPT]:
+                if counting := self._figures.pop(old).counting:
+                    counting.cancel()
+            is_quick = kept.took < _WAIT_SECONDS / 2
+            is_stale = not kept.latest or (kept.latest.position, kept.latest.on) != (
+                moment.position,
+                moment.today,
+            )
+            has_rested = is_quick or time.monotonic() > kept.ended + _RESTS_FOR_TIMES * kept.took
+            is_new = is_stale and has_rested and not (kept.counting and not kept.counting.done())
+            if is_new:
+                kept.counting = self._counter.submit(self._count, kept, known_at, moment.today)
+        if is_new and is_quick and kept.counting and wait([kept.counting], _WAIT_SECONDS).done:
+            kept.counting.result()
+        return kept.latest
+
+    def _count(self, kept: _Figures, known_at: KnownAt, today: date) -> None:
+        started = time.monotonic()
+        with self._session.moment(known_at) as moment:
+            kept.latest = overview(replace(moment, today=today), self._pause)
+        kept.ended = time.monotonic()
+        kept.took = kept.ended - started
+
+    def run(self, job: str, work: Callable[[Progress], object]) -> None:
+        """One of a kind at a time. Its result goes into the history of runs."""
+        with self._lock:
+            if not self.is_running(job):
+                self._jobs[job] = self._runner.submit(work, self._pause)
+                self._jobs[job].add_done_callback(_log_failure)
+        if wait([self._jobs[job]], _WAIT_SECONDS).done:
+            self._jobs[job].result()
+
+    def is_running(self, job: str) -> bool:
+        return job in self._jobs and not self._jobs[job].done()
+
+
+def _log_failure(job: Future[object]) -> None:
+    error = None if job.cancelled() else job.exception()
+    if error and not isinstance(error, LedgerError | Stopped):
+        logging.getLogger("gas-ledger.web").error("run failed", exc_info=error)

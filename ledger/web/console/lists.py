@@ -1,0 +1,107 @@
+"""Lists of what needs attention. Each can be downloaded whole."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from events.errors import NotFound
+from ledger.files.output import Format
+from ledger.queries import worklists
+from ledger.queries.moment import Moment
+from ledger.queries.overview import Overview
+from ledger.web.downloads import download_list
+from ledger.web.paging import PAGE, page_of
+from ledger.web.rendering import columns
+from ledger.web.visit import Auditor, Visit
+from projections.account.state import Account
+
+router = APIRouter()
+
+
+@dataclass(frozen=True)
+class Listed:
+    title: str
+    columns: str
+    empty: str
+    rows: str
+    """The Ledger's method."""
+    key: str = "account"
+    likely: Callable[[Overview], list[str]] | None = None
+    among: Callable[[Moment, Iterable[Account]], Iterator[Any]] | None = None
+
+    def whole(self, visit: Visit, after: str = "") -> Iterable[Any]:
+        rows: Iterable[Any] = attrgetter(self.rows)(visit.ledger)(after=after)
+        return rows
+
+    def shown(self, visit: Visit, after: str = "") -> Iterator[Any]:
+        """Where a list takes a pass over every account, only those that the last pass found."""
+        if self.likely is None or self.among is None:
+            yield from self.whole(visit, after)
+            return
+        with visit.session.moment(visit.known_at) as moment:
+            figures = visit.background.figures(moment)
+            likely = [each for each in self.likely(figures) if each > after] if figures else []
+            for start in range(0, len(likely), PAGE):
+                yield from self.among(moment, moment.states(likely[start : start + PAGE]))
+
+
+LISTS = {
+    "held": Listed("Held bills", "account reason=why", "No bill is held.", "held"),
+    "missing-reads": Listed(
+        "Missing reads", "account due_on kind", "No read is missing.", "missing_reads",
+        likely=attrgetter("unread_accounts"), among=worklists.reads_missing,
+    ),
+    "failed-debits": Listed(
+        "Failed debits", "account debit_on unpaid> reason=why needs_new_mandate",
+        "No failed debit is owed.", "collection.failed_debits",
+    ),
+    "suspense": Listed(
+        "In suspense", "receipt on kind amount> payer note suggestions", "Nothing is in suspense.",
+        "collection.suspense", key="receipt",
+    ),
+    "overdue": Listed(
+        "Overdue", "account number due days_overdue> unpaid> fee_to_date> reminded_on",
+        "Nothing is overdue.", "overdue",
+        likely=attrgetter("overdue_accounts"), among=worklists.overdue,
+    ),
+    "ending-terms": Listed(
+        "Terms ending", "account tariff plan term_end renews", "No term ends within 60 days.",
+        "ending_terms",
+    ),
+    "restrictions": Listed(
+        "Restrictions", "account customer premises tariff left_on reapply_from",
+        "No restriction is in force.", "restrictions",
+    ),
+    "erasable": Listed(
+        "Erasable details", "account earlier_holders_only", "Nobody's details may be erased yet.",
+        "erasable",
+    ),
+}  # fmt: skip
+
+
+def field_names(spec: str) -> list[str]:
+    return [column.field for column in columns(spec)]
+
+
+@router.get("/lists/{name}")
+def listing(visit: Auditor, name: str, after: str = "", file: Format | None = None) -> Response:
+    if name not in LISTS:
+        raise NotFound("There is no such page.")
+    listed = LISTS[name]
+    if visit.moment_given:
+        return visit.go(f"/lists/{name}", known_at=None, as_of=None)
+    if file:
+        return download_list(listed.whole(visit), name, file, field_names(listed.columns))
+    with visit.session.moment() as now:
+        figures = visit.background.figures(now) if listed.likely else None
+    return visit.page(
+        "list.html",
+        name=name,
+        lists=LISTS,
+        page=page_of(listed.shown(visit, after), listed.key),
+        is_counting=bool(listed.likely and not figures),
+        counted_at=figures.position if figures and figures.position != now.position else None,
+    )

@@ -1,0 +1,30 @@
+"""Files as responses."""
+
+import io
+from collections.abc import Iterable, Sequence
+from urllib.parse import quote
+
+from fastapi import Response
+
+from ledger.files.output import Format, write_records
+
+_TYPES = {
+    "pdf": "application/pdf",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def download(data: bytes, name: str) -> Response:
+    kind = _TYPES.get(name.rpartition(".")[2], "application/octet-stream")
+    safe = quote(name, safe="")
+    headers = {"Content-Type": kind, "Content-Disposition": f'attachment; filename="{safe}"'}
+    return Response(data, headers=headers)
+
+
+def download_list(
+    rows: Iterable[object], name: str, form: Format, fields: Sequence[str]
+) -> Response:
+    file = io.BytesIO()
+    write_records(file, form, rows, fields)
+    return download(file.getvalue(), f"{name}.{form}")

@@ -1,0 +1,85 @@
+"""A form for a command, built from its model so that the two cannot drift apart."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal, get_args, get_origin
+
+from events.errors import Refused
+from ledger.commands import Command
+from ledger.commands.parsing import bare_type, parse
+from ledger.database.accounts import plain_number
+from ledger.files import cells
+
+Choices = list[tuple[str, str]]
+_MONTHS = ("window", "month", "term_ends")
+_CODES = ("account", "to_account", "bank", "branch", "account_number", "supply_point", "meter")
+_READERS: dict[object, Callable[[str], object]] = {
+    date: cells.day,
+    int: cells.yen,
+    Decimal: cells.number,
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    control: Literal["text", "number", "date", "month", "check", "choice", "lines"]
+    required: bool
+    help: str | None
+    choices: Choices
+
+
+def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) -> Field:
+    info = model.model_fields[name]
+    kind, listed = bare_type(info.annotation), choices.get(name, [])
+    if get_origin(kind) is Literal:
+        listed = [(each, each) for each in get_args(kind)]
+    elif kind is bool and info.default is None:
+        listed = [("yes", "Yes"), ("no", "No")]
+    controls: dict[object, Literal["number", "date", "check", "lines"]] = {
+        int: "number",
+        Decimal: "number",
+        date: "date",
+        bool: "check",
+        tuple: "lines",
+        dict: "lines",
+    }
+    given = info.is_required(), None if name == "tariff" else info.description, listed
+    if listed or name in choices:
+        return Field(name, "choice", *given)
+    return Field(
+        name, "month" if name in _MONTHS else controls.get(get_origin(kind) or kind, "text"), *given
+    )
+
+
+def command_from(model: type[Command], typed: Mapping[str, str]) -> Command:
+    """People type dates and amounts as they do in their spreadsheets."""
+    values: dict[str, object] = {}
+    for name, text in typed.items():
+        try:
+            if text:
+                values[name] = _read(name, bare_type(model.model_fields[name].annotation), text)
+        except ValueError as error:
+            raise Refused(f"{name}: {error}", name) from None
+    if "plan" in model.model_fields and "tariff" in values:
+        values["tariff"], _, plan = typed["tariff"].partition("/")
+        values["plan"] = plan or None
+    return parse(model, values)
+
+
+def _read(name: str, kind: object, text: str) -> object:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    if get_origin(kind) is tuple:
+        return lines
+    if get_origin(kind) is dict:
+        pairs = [line.replace("＝", "=").partition("=") for line in lines]
+        if not all(equals for _, equals, _ in pairs):
+            raise ValueError("give each as NAME=VALUE, once")
+        return {key.strip(): value.strip() for key, _, value in pairs}
+    if kind is bool:
+        return text == "yes"
+    if name in _MONTHS:
+        return cells.month(text)
+    return _READERS.get(kind, plain_number if name in _CODES else str)(text)

@@ -1,0 +1,161 @@
+"""One request to the console: who makes it, in which language, and about which moment."""
+
+import hmac
+from collections.abc import AsyncIterator, Callable
+from datetime import date
+from functools import cached_property
+from typing import Annotated, Any, TypeVar
+from urllib.parse import urlencode
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from events.errors import Refused
+from ledger.access import credentials
+from ledger.access.roles import Forbidden, Role, User
+from ledger.api import Ledger
+from ledger.clock import as_moment
+from ledger.files import cells
+from ledger.session import KnownAt, Session
+from ledger.web.background import Background
+from ledger.web.language import LANGUAGES
+from ledger.web.rendering import render
+from ledger.web.uploads import Uploads
+
+T = TypeVar("T")
+COOKIE = "gas_ledger_login"
+LANGUAGE_COOKIE = "gas_ledger_language"
+
+
+class SignInNeeded(Exception):
+    def __init__(self, request: Request) -> None:
+        wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+        goes_back = request.method == "GET" and wanted != "/"
+        self.login_page = "/login" + (f"?{urlencode({'next': wanted})}" if goes_back else "")
+
+
+class Visit:
+    def __init__(self, request: Request, user: User | None = None) -> None:
+        self.request, self.user = request, user
+        self.secret = request.cookies.get(COOKIE, "")
+        self.form = FormData()
+        self.background: Background = request.app.state.background
+        self.uploads: Uploads = request.app.state.uploads
+        self.session: Session = request.app.state.session.acting_as(self.name, "console")
+        self.ledger = Ledger._of(self.session)
+
+    @property
+    def name(self) -> str:
+        return self.user.name if self.user else ""
+
+    def may(self, role: Role) -> bool:
+        """Nothing is recorded from a page about the past."""
+        is_past = role != "auditor" and bool(self.moment_given)
+        return self.user is not None and self.user.may(role) and not is_past
+
+    @cached_property
+    def language(self) -> str:
+        accepted = self.request.headers.get("accept-language", "")
+        usual = "en" if accepted.lower().startswith("en") else "ja"
+        chosen = self.request.query_params.get("lang") or self.request.cookies.get(LANGUAGE_COOKIE)
+        return chosen if chosen in LANGUAGES and chosen else usual
+
+    @property
+    def csrf(self) -> str:
+        """Only a page of ours can know it, since it follows from the cookie."""
+        return hmac.new(self.secret.encode(errors="replace"), b"csrf", "sha256").hexdigest()
+
+    def text(self, name: str) -> str:
+        """From the form, or else the address."""
+        given = self.form.get(name) or self.request.query_params.get(name) or ""
+        return given.strip() if isinstance(given, str) else ""
+
+    def value(self, name: str, read: Callable[[str], T]) -> T | None:
+        try:
+            return read(self.text(name)) if self.text(name) else None
+        except ValueError as error:
+            raise Refused(str(error), name) from None
+
+    def required(self, name: str, read: Callable[[str], T]) -> T:
+        if (value := self.value(name, read)) is None:
+            raise Refused(f"{name}: is required", name)
+        return value
+
+    def keep_upload(self, name: str) -> str | None:
+        file = self.form.get(name)
+        if isinstance(file, UploadFile) and file.filename:
+            return self.uploads.keep(self.name, file.filename, file.file)
+        return None
+
+    @property
+    def moment_given(self) -> dict[str, str]:
+        given = self.request.query_params
+        return {name: given[name] for name in ("known_at", "as_of") if given.get(name)}
+
+    @property
+    def known_at(self) -> KnownAt:
+        return self.value("known_at", as_moment)
+
+    @property
+    def as_of(self) -> date | None:
+        return self.value("as_of", cells.day)
+
+    def url(self, path: str, **given: object) -> str:
+        """It keeps to the moment that is being looked at."""
+        query = {k: v for k, v in (self.moment_given | given).items() if v not in (None, "")}
+        return f"{path}?{urlencode(query)}" if query else path
+
+    def here(self, **changes: object) -> str:
+        return self.url(self.request.url.path, **dict(self.request.query_params) | changes)
+
+    def page(self, template: str, status: int = 200, /, **context: Any) -> Response:
+        response = HTMLResponse(render(template, self.language, visit=self, **context), status)
+        if "lang" in self.request.query_params:
+            response.set_cookie(LANGUAGE_COOKIE, self.language, max_age=365 * 86400, httponly=True)
+        return response
+
+    def go(self, path: str, **given: object) -> Response:
+        return RedirectResponse(self.url(path, **given), 303)
+
+
+def _anyone(request: Request) -> Visit:
+    return Visit(request)
+
+
+def _signed_in(role: Role) -> Callable[[Request], Visit]:
+    def admit(request: Request) -> Visit:
+        session: Session = request.app.state.session
+        with session.database.transaction() as connection:
+            secret = request.cookies.get(COOKIE, "")
+            user = credentials.holder_of(connection, secret, is_token=False)
+        if user is None:
+            raise SignInNeeded(request)
+        visit = request.state.visit = Visit(request, user)
+        user.require(role)
+        return visit
+
+    return admit
+
+
+def _with_form(admit: Callable[[Request], Visit]) -> Any:
+    """The body is read only once its sender has been admitted."""
+
+    async def read(visit: Annotated[Visit, Depends(admit)]) -> AsyncIterator[Visit]:
+        if visit.request.method != "POST":
+            yield visit
+            return
+        async with visit.request.form(max_files=1, max_fields=60) as visit.form:
+            is_ours = visit.request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
+            given = str(visit.form.get("csrf")).encode(errors="replace")
+            if not (visit.secret and is_ours and hmac.compare_digest(given, visit.csrf.encode())):
+                raise Forbidden("That form is out of date. Go back, reload it and try again.")
+            yield visit
+
+    return Depends(read)
+
+
+Anyone = Annotated[Visit, _with_form(_anyone)]
+Auditor = Annotated[Visit, _with_form(_signed_in("auditor"))]
+Operator = Annotated[Visit, _with_form(_signed_in("operator"))]
+Administrator = Annotated[Visit, _with_form(_signed_in("administrator"))]

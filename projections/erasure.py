@@ -1,0 +1,46 @@
+"""When a former customer's personal details may be erased."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from events.accounts import AccountTransferred, DetailsErased
+from events.base import Event
+from events.errors import Refused
+from events.payments import CreditRefunded, PaymentAssigned, WrittenOff
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY, anniversary
+from projections.money.fees import fees_not_invoiced
+
+
+def erasable_through(timeline: Timeline, events: Sequence[Event], today: date) -> int:
+    """The stream version up to which details may go: all of them, or earlier holders'."""
+    account = timeline.account
+    years = timeline.catalog.retailers[account.retailer].retention_years
+    erased = max((e.through for e in events if isinstance(e, DetailsErased)), default=0)
+    if erased >= account.details_version:
+        raise Refused(f"The details of account {account.id} are erased already.")
+    try:
+        kept_until = anniversary(_last_dealing(timeline, events, today), years)
+        if today > kept_until:
+            return account.version
+        raise Refused(f"The details of account {account.id} must be kept through {kept_until}.")
+    except Refused:
+        earlier = [
+            version
+            for version, event in enumerate(events)
+            if isinstance(event, AccountTransferred) and today > anniversary(event.on, years)
+        ]
+        if max(earlier, default=0) > erased:
+            return max(earlier)
+        raise
+
+
+def _last_dealing(timeline: Timeline, events: Sequence[Event], today: date) -> date:
+    account = timeline.account
+    if any((contract.end or date.max) >= today for contract in timeline.contracts):
+        raise Refused(f"Account {account.id} still has a contract.")
+    if account.balance or account.debit.requests or fees_not_invoiced(account, timeline.catalog):
+        raise Refused(f"Account {account.id} is not settled.")
+    money = (e.on for e in events if isinstance(e, PaymentAssigned | CreditRefunded | WrittenOff))
+    ends = [day - DAY for day, _ in timeline.changes] or [events[0].on]
+    return max(account.last_issued_on, *money, *ends)

@@ -1,0 +1,192 @@
+"""The console's pages. A clerk's and an auditor's use of them is in test_browser.py."""
+
+import getpass
+import re
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+import tomli_w
+from bank_files import COLLECTION, debit_result, transfer, type_01
+from books import TOCHIGI, simple_tariff
+from office import Tags, text_of
+
+import ledger.web
+from ledger.commands.parsing import COMMANDS
+from ledger.web import background
+from ledger.web.console.actions import ACTIONS
+from ledger.web.language import catalogue
+
+HOSTILE = '<script>alert(1)</script>"><img src=x>{{7*7}}'
+# Ids, and names that are the same in Japanese.
+NOT_ENGLISH = re.compile(
+    r"tochigi-\w+|[\w-]+-(gas|ac|heating|minami)|administrator|operator|auditor|clerk|python|init|"
+    rf"{getpass.getuser()}|"
+    r"bill run|console|file\.csv|Excel|freee|TOML|absorption_kw|sales=|[0-9a-f]{64}"
+)
+
+
+def confirm(client, path, **typed):
+    preview = client.send_form(path, **typed)
+    assert preview.status_code == 200, text_of(preview)
+    return text_of(preview), client.post(path, data=Tags(preview).hidden())
+
+
+@pytest.fixture
+def busy(office):
+    """With something of each kind to do."""
+    books = office.books
+    books.do("set-collection", **COLLECTION)
+    books.do(
+        "set-mandate",
+        account="1001",
+        bank="0000",
+        branch="001",
+        account_number="1234567",
+        holder="ミホン",
+    )
+    books.ledger.collection.request_debit("tochigi-gas", books.ledger.today)
+    books.load("bank", debit_result("0520", (1001, 22432, "2")))
+    books.load("bank", type_01(transfer(22432)))
+    books.start(TOCHIGI, "2026-04-11", "1002")
+    books.at("2026-07-05").read("2026-06-10", 9000, "1001")
+    books.pay("2026-07-01", 100, "1001", method="cash")
+    books.switch(TOCHIGI, "2026-07-01", "1001", plan="1")
+    books.bill()
+    return office
+
+
+def crawl(client):
+    """One page of each kind that links lead to, with each of its downloads."""
+    waiting, seen = ["/", "/audit/diff?from=60", "/accounts/1001?known_at=75"], set()
+    while waiting:
+        url = waiting.pop()
+        parts = urlsplit(url)
+        kind = re.sub("[0-9]{16}", "", parts.path), *sorted(parse_qs(parts.query))
+        if kind in seen or "lang=" in url or not url.startswith("/"):
+            continue
+        seen.add(kind)
+        response = client.get(url)
+        assert response.status_code == 200, url
+        if response.headers["content-type"].startswith("text/html"):
+            yield url, response
+            waiting += [link["href"] for link in Tags(response).of("a")]
+
+
+def test_every_page_is_in_japanese_and_every_control_has_a_label(busy):
+    pages = dict(crawl(busy.console("administrator", language="ja")))
+    assert {urlsplit(url).path for url in pages} >= {f"/do/{name}" for name in ACTIONS}
+    english = {}
+    for url, response in pages.items():
+        if words := re.findall("[A-Za-z]{4,}", NOT_ENGLISH.sub("", text_of(response))):
+            english[url] = words
+        tags = Tags(response)
+        labelled = {each.get("for") for each in tags.of("label")}
+        for control in tags.of("input", "select", "textarea"):
+            is_wrapped = control.get("type") in ("hidden", "checkbox")
+            assert is_wrapped or control.get("aria-label") or control["id"] in labelled, (
+                url,
+                control,
+            )
+    assert not english, str(english)
+
+
+def test_every_word_of_a_template_has_japanese():
+    sources = [file.read_text("utf-8") for file in Path(ledger.web.__file__).parent.rglob("*.html")]
+    words = {
+        found[1] for text in sources for found in re.findall(r"""_\((["'])(.*?)\1[,)]""", text)
+    }
+    assert len(words) > 200 and words - set(catalogue()) == set()
+
+
+def test_an_auditor_is_offered_nothing_that_records_and_text_stays_text(busy):
+    busy.books.on("change-details", "2026-07-01", "1001", name=HOSTILE, address=HOSTILE)
+    busy.books.on("waive-fee", "2026-07-01", "1001", invoice="0000001001000001", reason=HOSTILE)
+    client = busy.console("auditor")
+    pages = dict(crawl(client)) | {"search": client.get("/accounts", params={"q": HOSTILE + "?"})}
+    assert not any(Tags(each).of("script", "img") or "/do/" in each.text for each in pages.values())
+    assert HOSTILE in text_of(client.get("/accounts/1001"))
+
+
+def test_every_command_has_a_form_with_its_required_fields():
+    assert set(COMMANDS) - set(ACTIONS) == {"publish-tariff"}
+    for name, action in ACTIONS.items():
+        required = {
+            field for field, info in COMMANDS[name].model_fields.items() if info.is_required()
+        }
+        assert required <= set(action.fields.split()), name
+
+
+def test_today_sums_up_and_lists_the_work(busy):
+    today = text_of(busy.console("operator").get("/"))
+    for wanted in (
+        "Collected this month ¥100",
+        "Overdue ¥22,332",
+        "Unusual usage",
+        "The read of 2026-05-10",
+        "no such account",
+        "ﾐﾎﾝ ﾀﾛｳ",
+    ):
+        assert wanted in today
+    busy.books.at("2031-01-01")
+    assert "/do/publish-prices?window=2030-08" in busy.console("operator").get("/").text
+
+
+def test_slow_figures_are_counted_aside_and_a_fix_leaves_the_list_at_once(busy, monkeypatch):
+    client = busy.console("operator")
+    client.get("/")
+    monkeypatch.setattr(background, "_WAIT_SECONDS", 0)
+    monkeypatch.setattr(background, "_RESTS_FOR_TIMES", 10**6)
+    busy.books.read("2026-05-10", 5, "1002")
+    today = text_of(client.get("/"))
+    assert "as of event" in today and "The read of 2026-05-10" not in today
+
+
+@pytest.mark.parametrize(
+    "typed", ["1001", "１００１", "0000001001", "ﾐﾎﾝ ｼﾖｳ", "みほんしょう", "本 商店", "C1001"]
+)
+def test_search_at_any_width(office, typed):
+    office.books.on("change-details", "2026-05-01", "1001", kana="ミホンショウテン")
+    assert (
+        office.console("auditor").get("/accounts", params={"q": typed}).url.path == "/accounts/1001"
+    )
+
+
+def test_a_second_equal_payment_must_be_meant(office):
+    client, typed = (
+        office.console("operator"),
+        {"account": "1001", "amount": "５，３００円", "on": "R8.5.20"},
+    )
+    confirm(client, "/do/pay", **typed)
+    assert "This really is a second one" in text_of(client.send_form("/do/pay", **typed))
+    confirm(client, "/do/pay", another="yes", **typed)
+    assert office.books.balance() == 22432 - 10600
+
+
+def test_prices_show_their_unit_rates_and_the_bills_they_correct(office):
+    # 82,830 × 1.0025 is 83,040: 100 steps above the base, each of 0.081 × 1.1.
+    typed = {"window": "2025年12月", "lng": "82,830", "lpg": "82830", "reason": "revised"}
+    preview, _ = confirm(office.console("operator"), "/do/publish-prices", **typed)
+    assert "tochigi-ac 2 143.36 8.91 0 152.27" in preview and "1 corrections, for ¥891" in preview
+
+
+def test_a_tariff_is_published_after_its_preview_and_an_upload_is_its_senders(office):
+    client, file = office.console("administrator"), ("一般.toml", tomli_w.dumps(simple_tariff()))
+    form = Tags(client.send_form("/files/tariff", files={"file": file})).hidden()
+    assert len(office.books.ledger.tariffs()) == 5
+    assert office.console("auditor").send_form("/what-if", ticket=form["ticket"]).status_code == 422
+    tried = client.send_form("/what-if", ticket=form["ticket"], instead_of=TOCHIGI)
+    assert "Change in revenue +¥668" in text_of(tried)
+    client.post("/files/tariff", data=form)
+    assert list(office.books.ledger.audit.search())[-1].source == "一般.toml"
+
+
+def test_reminders_are_recorded_after_their_preview(office):
+    office.books.at("2026-07-01")
+    client = office.console("operator")
+    assert "Nothing is recorded yet" in text_of(
+        client.send_form("/files/reminders", pay_by="2026/7/15")
+    )
+    assert client.get("/files/reminders").status_code == 404
+    client.send_form("/files/reminders", pay_by="2026/7/15", confirm="1")
+    assert client.get("/files/reminders").content.startswith(b"%PDF")
