@@ -9,6 +9,7 @@ from functools import partial
 from random import Random
 from statistics import median, quantiles
 
+import office
 import psycopg
 from library import Billing
 from population import Population
@@ -53,7 +54,7 @@ def copy_run(server: Server, people: Population) -> float:
     today = f"'{people.today}'"
     written = {
         "event_log": f"position > {sql(people.url, 'SELECT position FROM log_head')}",
-        "invoice": f"posted_on = {today}",
+        "invoice": f"issued_on = {today}",
         "journal_entry": f"posted_on = {today}",
         "account_state": "true",
     }
@@ -203,6 +204,8 @@ def at_scale(server: Server, size: int) -> None:
     for line in (["verify"], ["rebuild"], ["export-log", server.folder / "log.jsonl"]):
         seconds, megabytes = command(large.url, large.today, *line)
         say(f"`{line[0]}`, {events:,} events", f"{events / seconds:,.0f} events/s, {megabytes} MB")
+    for what, result in office.measure(server, large, events):
+        say(what, result)
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ import pytest
 from books import run_command, wait_for
 
 from ledger import Ledger, Refused, Unavailable
-from ledger.database import binaries, embedded, folders
+from ledger.database import binaries, embedded, folders, startup
 from ledger.database.layout import Layout
 
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root hands the server to another uid")
@@ -163,5 +163,5 @@ def test_data_is_run_by_the_version_that_made_it_or_left_alone(folder, monkeypat
         assert ledger.audit.verify().ok
     embedded.stop(folder)
     (Layout(folder).data / "PG_VERSION").write_text("99\n")
-    with pytest.raises(Unavailable, match="PostgreSQL 99 data.*Nothing was changed"):
+    with pytest.raises(Unavailable, match=r"PostgreSQL 99 data.*Nothing was changed"):
         Ledger(folder)
