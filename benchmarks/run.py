@@ -16,9 +16,9 @@ from population import Population
 from server import Server, command, sql, start_command, started
 
 from ledger import Ledger
-from ledger.collector import collect_less_often
 from ledger.database import accounts
 from ledger.database.connection import Database
+from ledger.garbage import collect_less_often
 
 REPEATS = 3
 

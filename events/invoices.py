@@ -108,5 +108,11 @@ class InvoiceIssued(Event):
         return self.charge + self.carried_fees
 
     @property
+    def is_late(self) -> bool:
+        """Whether a month's bill was issued after its own first deadline."""
+        first_deadline = self.early_until or self.due
+        return self.kind == "gas" and first_deadline is not None and self.on > first_deadline
+
+    @property
     def yen(self) -> int:
         return self.total

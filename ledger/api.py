@@ -13,9 +13,8 @@ from events.catalog import Retailer
 from events.errors import Refused
 from events.tariff.schema import Tariff
 from events.values import Fuel
-from ledger import quoting
 from ledger.billing import preview, run
-from ledger.billing.report import BillRun, HeldAccount
+from ledger.billing.report import BillRun
 from ledger.commands import Command, PublishTariff
 from ledger.commands.base import AccountCommand
 from ledger.commands.parsing import parse, parse_command
@@ -24,6 +23,7 @@ from ledger.database.location import locate
 from ledger.explain.invoice import Explanation, explain
 from ledger.files.jsonl import read_commands
 from ledger.files.toml import read_toml
+from ledger.pricing import quotes
 from ledger.progress import Progress
 from ledger.queries import directory, worklists
 from ledger.queries.accounts import AccountSummary, account_summary
@@ -40,8 +40,9 @@ if TYPE_CHECKING:
     from ledger.audit.findings import Verification
     from ledger.collecting.api import Collecting
     from ledger.operations.status import Status
+    from ledger.pricing.plans import PlanComparison
+    from ledger.pricing.what_if import WhatIf
     from ledger.printing.api import Documents
-    from ledger.what_if import PlanComparison, WhatIf
 
 CommandLike = Command | Mapping[str, object]
 
@@ -196,13 +197,13 @@ class Ledger:
         plan: str | None = None,
         prices: Mapping[Fuel, int] | None = None,
         subsidy: Decimal | int | None = None,
-    ) -> quoting.Quote:
+    ) -> quotes.Quote:
         """Price a regular month. Without `prices`, the published prices and subsidy apply."""
         given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
-        request, catalog = parse(quoting.QuoteRequest, given), self._session.catalog()
+        request, catalog = parse(quotes.QuoteRequest, given), self._session.catalog()
         if isinstance(tariff, str):
-            tariff = quoting.version_for(tariff, request.end, catalog)
-        return quoting.quote(tariff, request, catalog)
+            tariff = quotes.version_for(tariff, request.end, catalog)
+        return quotes.quote(tariff, request, catalog)
 
     def tariffs(self) -> list[Tariff]:
         """Every version that stands, by id and then oldest first."""
@@ -212,7 +213,9 @@ class Ledger:
     def retailers(self) -> list[Retailer]:
         return [retailer for _, retailer in sorted(self._session.catalog().retailers.items())]
 
-    def held(self, retailer: str | None = None, *, after: str = "") -> Iterator[HeldAccount]:
+    def held(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.HeldAccount]:
         """The accounts that the last bill run held, and why."""
         with self._session.moment(after=after) as now:
             yield from worklists.held(now, retailer)
@@ -262,7 +265,7 @@ class Ledger:
         **scenario: object,
     ) -> "WhatIf":
         """Real bills priced again. The other keywords are the fields of `Scenario`."""
-        from ledger.what_if import Scenario, what_if
+        from ledger.pricing.what_if import Scenario, what_if
 
         tariff = read_toml(Path(draft), Tariff) if isinstance(draft, str | os.PathLike) else draft
         given = {name: value for name, value in scenario.items() if value is not None}
@@ -270,7 +273,7 @@ class Ledger:
             return what_if(now, parse(Scenario, given | {"draft": tariff}), progress)
 
     def compare_plans(self, account: str) -> "PlanComparison":
-        from ledger.what_if import compare_plans
+        from ledger.pricing.plans import compare_plans
 
         with self._session.moment() as now:
             return compare_plans(now, account)

@@ -9,7 +9,7 @@ from office import PASSWORD, Tags, text_of
 
 from ledger.access.roles import ROLES
 from ledger.commands.parsing import COMMANDS
-from ledger.web.console.actions import ACTIONS
+from ledger.web.actions import ACTIONS
 from ledger.web.visit import COOKIE
 
 OPEN = {"GET /healthz", "GET /login", "POST /login"}

@@ -14,7 +14,7 @@ from office import Tags, text_of
 import ledger.web
 from ledger.commands.parsing import COMMANDS
 from ledger.web import background
-from ledger.web.console.actions import ACTIONS
+from ledger.web.actions import ACTIONS
 from ledger.web.language import catalogue
 
 HOSTILE = '<script>alert(1)</script>"><img src=x>{{7*7}}'

@@ -16,7 +16,7 @@ def stored_revision(connection: Connection) -> str | None:
     return revision
 
 
-def migrate(connection: Connection) -> None:
+def migrate(connection: Connection, revision: str = REVISION) -> None:
     """Bring the schema up to date, within the caller's transaction."""
     from alembic import command
     from alembic.config import Config
@@ -24,4 +24,4 @@ def migrate(connection: Connection) -> None:
     config = Config(attributes={"connection": connection})
     location = str(Path(__file__).with_name("migrations"))
     config.set_main_option("script_location", location.replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, revision)

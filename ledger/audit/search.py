@@ -100,6 +100,17 @@ def search(moment: Moment, wanted: Search) -> Iterator[Entry]:
         yield from map(entry, log.stored(rows))
 
 
+def recorded_under(moment: Moment, key: str) -> list[Entry]:
+    """The first events of the command that had this key, where it was recorded by itself."""
+    first = event_log.alias().c
+    query = log.EVENTS.where(
+        first.key == key,
+        _log.position.between(first.position, first.position + 20),
+        _log.recorded_at == first.recorded_at,
+    )
+    return list(map(entry, log.stored(moment.connection.execute(query.order_by(_log.position)))))
+
+
 def _conditions(moment: Moment, wanted: Search) -> Iterator[ColumnElement[bool]]:
     if wanted.kind in _TYPES:
         yield _log.type.in_([model.__name__ for model in _TYPES[wanted.kind]])

@@ -12,9 +12,9 @@ from events.base import Event
 from events.invoices import InvoiceIssued
 from events.payments import CreditRefunded, WriteOffReversed, WrittenOff
 from ledger.audit.reports import Scope, postings
-from ledger.explain.words import percent
 from ledger.files.journals import Side, Voucher
 from ledger.queries.moment import Moment
+from ledger.words import percent
 
 _HELD_AS = {"cash": "cash", "store": "agent", "card": "agent"}
 _UNTAXED = ("receivables", "customer-credit", "suspense", "opening-balances")

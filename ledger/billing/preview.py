@@ -12,7 +12,7 @@ from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
 from ledger.commands import Command, PublishPrices, PublishSubsidy
 from ledger.database.connection import Database
-from ledger.quoting import UnitRate, unit_rates
+from ledger.pricing.quotes import UnitRate, unit_rates
 from ledger.recording.work import Work
 from projections.account.state import Account
 from projections.money.allocation import allocate

@@ -4,17 +4,11 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from operator import attrgetter
 
-from events.invoices import InvoiceIssued
+from ledger.queries.worklists import HeldAccount
 from projections.billing.plan import Plan
 
 LISTED = 1000
 """The most entries in each list, so that a run's memory does not grow with the ledger."""
-
-
-@dataclass(frozen=True, slots=True)
-class HeldAccount:
-    account: str
-    reason: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,11 +38,6 @@ class BillRun:
     late_invoices: list[IssuedInvoice] = field(default_factory=list)
 
 
-def is_issued_late(invoice: InvoiceIssued) -> bool:
-    first_deadline = invoice.early_until or invoice.due
-    return invoice.kind == "gas" and first_deadline is not None and invoice.on > first_deadline
-
-
 def add_plan(run: BillRun, account: str, planned: Plan) -> None:
     run.visited += 1
     if planned.held:
@@ -66,7 +55,7 @@ def add_plan(run: BillRun, account: str, planned: Plan) -> None:
         else:
             run.issued += 1
             run.invoices.append(listed)
-        if is_issued_late(invoice):
+        if invoice.is_late:
             run.issued_late += 1
             run.late_invoices.append(listed)
 

@@ -16,9 +16,9 @@ from events.store.log import Origin
 from ledger.billing import due
 from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
-from ledger.collector import collect_less_often
 from ledger.database.connection import Database
 from ledger.database.location import locate
+from ledger.garbage import collect_less_often
 
 
 class Orders(Struct):

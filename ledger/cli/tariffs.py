@@ -11,7 +11,7 @@ import click
 from events.errors import Refused, Unavailable
 from events.tariff.schema import Tariff
 from events.values import parse_day
-from ledger import bundled, quoting
+from ledger import bundled
 from ledger.cli import common, options
 from ledger.commands import PublishTariff
 from ledger.commands.parsing import parse
@@ -19,6 +19,7 @@ from ledger.database.layout import Layout
 from ledger.database.location import locate
 from ledger.explain.rules import rules_of
 from ledger.files.toml import read_toml
+from ledger.pricing import quotes
 from projections.catalog import Catalog, catalog_of
 
 if TYPE_CHECKING:
@@ -157,7 +158,7 @@ def quote(
     prices = {fuel: yen for fuel, yen in fuels.items() if yen is not None}
     try:
         given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
-        request = parse(quoting.QuoteRequest, given)
+        request = parse(quotes.QuoteRequest, given)
     except Refused as refusal:
         raise click.UsageError(str(refusal)) from None
     result = _quote(tariff, request)
@@ -169,7 +170,7 @@ def quote(
         print_quote(result)
 
 
-def _quote(name: str, request: quoting.QuoteRequest) -> quoting.Quote:
+def _quote(name: str, request: quotes.QuoteRequest) -> quotes.Quote:
     if _is_file(name):
         found = read_toml(Path(name), Tariff)
         ledger = _ledger_if_any() if found.fuel and not request.prices else None
@@ -177,5 +178,5 @@ def _quote(name: str, request: quoting.QuoteRequest) -> quoting.Quote:
         ledger = _ledger_if_any()
         if ledger and any(each.id == name for each in ledger.tariffs()):
             return ledger.quote(name, **dict(request))
-        found = quoting.version_for(name, request.end, _bundled_catalog(name))
-    return ledger.quote(found, **dict(request)) if ledger else quoting.quote(found, request, None)
+        found = quotes.version_for(name, request.end, _bundled_catalog(name))
+    return ledger.quote(found, **dict(request)) if ledger else quotes.quote(found, request, None)

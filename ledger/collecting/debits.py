@@ -13,10 +13,10 @@ from events.errors import Refused
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import event_log
-from ledger.billing.report import HeldAccount
 from ledger.database import accounts
 from ledger.files.zengin import debits as zengin
 from ledger.queries.moment import Moment
+from ledger.queries.worklists import HeldAccount
 from projections.money import debits
 from projections.money.allocation import allocate
 from projections.money.deadlines import is_holiday

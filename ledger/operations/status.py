@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from sqlalchemy import func, select
 
 from ledger.billing import due
-from ledger.explain.words import counted
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
+from ledger.words import counted
 from projections.rating.fuel import month_priced_by
 from scheduler import history, locks, timetable
 from scheduler.history import Run

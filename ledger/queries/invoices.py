@@ -12,7 +12,6 @@ from events.errors import NotFound
 from events.invoices import InvoiceIssued
 from events.store.log import StoredEvent
 from events.values import shown
-from ledger.billing.report import is_issued_late
 from ledger.database.accounts import state_from
 from ledger.queries.moment import Moment
 from projections.account.state import Account
@@ -126,7 +125,7 @@ def _invoice(
         early_until=issued.early_until,
         late_charge=issued.late_charge,
         due=issued.due,
-        issued_late=is_issued_late(issued),
+        issued_late=issued.is_late,
         cancelled=cancelled,
         unpaid=sum(standing.unpaid for standing in standings),
         written_off=sum(standing.debt.written_off for standing in standings),

@@ -9,7 +9,6 @@ from itertools import product
 from sqlalchemy import select
 
 from events.errors import Refused
-from ledger.billing.report import HeldAccount
 from ledger.database import accounts
 from ledger.queries.moment import Moment
 from projections.account.state import Account
@@ -26,6 +25,12 @@ from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
 
 IS_HELD = account_state.c.next_work.is_not(None) & account_state.c.held.is_not(None)
+
+
+@dataclass(frozen=True, slots=True)
+class HeldAccount:
+    account: str
+    reason: str
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,17 @@ from ledger.access.roles import Forbidden
 from ledger.session import Session
 from ledger.web.api import commands, common, queries, specification
 from ledger.web.background import Background
-from ledger.web.console import accounts, actions, audit, files, lists, login, today, users, what_if
+from ledger.web.console import (
+    accounts,
+    actions,
+    audit,
+    files,
+    lists,
+    login,
+    settings,
+    today,
+    what_if,
+)
 from ledger.web.limits import Guard
 from ledger.web.uploads import Uploads
 from ledger.web.visit import SignInNeeded, Visit
@@ -48,7 +58,7 @@ def create_app(session: Session) -> FastAPI:
     app.add_middleware(Guard)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_api_route("/healthz", _health, include_in_schema=False)
-    for page in (login, today, accounts, actions, lists, files, audit, what_if, users):
+    for page in (login, today, accounts, actions, lists, files, audit, what_if, settings):
         app.include_router(page.router, include_in_schema=False)
     for part in (queries, commands, specification):
         app.include_router(part.router, prefix=common.PREFIX, responses=common.PROBLEMS)

@@ -30,7 +30,8 @@ def evolve(account: Account, event: Event) -> DirectDebit:
         case DebitWithdrawn():
             return _closed(debit, event.debit_on)
         case DebitAnswered() if answered := request_of(debit, event.on):
-            failed = debit.failed.union(answered.invoices if event.failure else ())
+            asked = frozenset(answered.invoices)
+            failed = debit.failed | asked if event.failure else debit.failed - asked
             debit = replace(debit, presented=answered.mandate, failed=failed)
     assert isinstance(event, DebitAnswered)
     return replace(_closed(debit, event.on), failure=event.failure)

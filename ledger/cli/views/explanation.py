@@ -8,11 +8,11 @@ from rich.text import Text
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step
-from ledger.explain.words import yen
+from ledger.words import yen
 
 if TYPE_CHECKING:
     from ledger.explain.invoice import Explanation
-    from ledger.quoting import Quote
+    from ledger.pricing.quotes import Quote
 
 
 def _rows(steps: Iterable[Step]) -> Iterator[list[object]]:

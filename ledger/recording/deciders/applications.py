@@ -16,10 +16,10 @@ from events.errors import Refused
 from events.meters import FIRST_METER
 from events.tariff.schema import Tariff
 from ledger.commands import Apply, Read, Switch
-from ledger.explain.words import tariff_and_plan
 from ledger.recording.deciders.reads import meter_read, reading_events
 from ledger.recording.decision import Decision
 from ledger.recording.work import Work
+from ledger.words import tariff_and_plan
 from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.catalog import Catalog

@@ -29,11 +29,11 @@ from ledger.commands import (
     SetRetailer,
 )
 from ledger.commands.parsing import parse
-from ledger.files.journals import check_names
 from ledger.recording.deciders.reads import check_cycle
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.dates import last_day
+from projections.money.journal_names import check_names
 from projections.rating.fuel import average_of, last_month_of, month_priced_by
 
 

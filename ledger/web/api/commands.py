@@ -18,11 +18,11 @@ from ledger.collecting.debits import DebitRequest
 from ledger.commands import Command
 from ledger.commands.parsing import COMMANDS, parse
 from ledger.files.jsonl import parse_json
+from ledger.pricing.what_if import Scenario, WhatIf
 from ledger.recording.decision import Outcome
 from ledger.web.api.common import Auditor, Operator, json, problem
 from ledger.web.downloads import download
 from ledger.web.uploads import file_name
-from ledger.what_if import Scenario, WhatIf
 
 router = APIRouter()
 BODIES: list[type[BaseModel]] = [*COMMANDS.values(), Scenario]

@@ -1,72 +1,41 @@
 """The routes that only read."""
 
-from dataclasses import dataclass
-from datetime import datetime
 from operator import attrgetter
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Response
-from msgspec import Raw
-from sqlalchemy import select
 
 from events.catalog import Retailer, Software
-from events.store.tables import event_log
 from events.tariff.schema import Tariff
 from events.values import Day, Id, Month, Volume
 from ledger.audit import balances, reports
 from ledger.audit.diff import AccountDiff
+from ledger.audit.feed import Feed, feed
 from ledger.audit.search import Entry, Kind
-from ledger.billing.report import HeldAccount
 from ledger.collecting.debits import DebitDay, FailedDebit
 from ledger.collecting.suspense import InSuspense
 from ledger.explain.invoice import Explanation
 from ledger.operations.status import Status
+from ledger.pricing.plans import PlanComparison
+from ledger.pricing.quotes import Quote
 from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary
 from ledger.queries.directory import Listing
 from ledger.queries.invoices import Invoice
-from ledger.quoting import Quote
 from ledger.web.api.common import Auditor, Cursor, KnownAt, Limit, Position, json
 from ledger.web.downloads import download
 from ledger.web.paging import Page, page_of
-from ledger.what_if import PlanComparison
 from scheduler.history import Run
 
 router = APIRouter()
 PAGE = 100
 
 
-@dataclass(frozen=True)
-class LoggedEvent:
-    position: int
-    recorded_at: datetime
-    stream: str
-    version: int
-    type: str
-    payload_version: int
-    actor: str
-    source: str
-    payload: dict[str, Any]
-    hash: str
-
-
-@dataclass(frozen=True)
-class Feed:
-    """Ask again with `after` set to `position`. No event is ever skipped or changed."""
-
-    items: list[LoggedEvent]
-    position: int
-
-
 @router.get("/events", response_model=Feed)
 def event_feed(caller: Auditor, after: Position = 0, limit: Limit = PAGE) -> Response:
     """The log in order, from a position."""
-    columns = [event_log.c[name] for name in LoggedEvent.__annotations__]
-    query = select(*columns).where(event_log.c.position > after).order_by(event_log.c.position)
-    with caller.session.database.transaction() as connection:
-        rows = connection.execute(query.limit(limit)).all()
-    items = [row._asdict() | {"payload": Raw(row.payload), "hash": row.hash.hex()} for row in rows]
-    return json({"items": items, "position": rows[-1].position if rows else after})
+    with caller.session.moment() as now:
+        return json(feed(now, after, limit))
 
 
 @router.get("/accounts", response_model=Page[Listing])
@@ -168,7 +137,7 @@ def _add_list(name: str, method: str, page: Any, key: str = "account") -> None:
         return json(page_of(attrgetter(method)(caller.ledger)(retailer, after=cursor), key, limit))
 
 
-_add_list("held", "held", Page[HeldAccount])
+_add_list("held", "held", Page[worklists.HeldAccount])
 _add_list("missing-reads", "missing_reads", Page[worklists.MissingRead])
 _add_list("overdue", "overdue", Page[worklists.OverdueInvoice])
 _add_list("ending-terms", "ending_terms", Page[worklists.EndingTerm])

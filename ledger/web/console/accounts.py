@@ -8,8 +8,9 @@ from fastapi import APIRouter, Response
 from ledger.database.accounts import plain_number
 from ledger.explain.contracts import milestones
 from ledger.queries.accounts import AccountSummary
+from ledger.web.actions import ACTIONS
 from ledger.web.charts import Chart, bar_chart
-from ledger.web.console.actions import ACTIONS, just_recorded
+from ledger.web.console.actions import just_recorded
 from ledger.web.downloads import download
 from ledger.web.paging import PAGE, page_of
 from ledger.web.visit import Auditor

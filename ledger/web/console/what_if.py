@@ -7,10 +7,10 @@ from fastapi import APIRouter, Response
 from events.errors import Refused
 from events.values import Fuel
 from ledger.files import cells
+from ledger.pricing.what_if import HARDEST_HIT
 from ledger.web.charts import bar_chart
 from ledger.web.downloads import download_list
 from ledger.web.visit import Auditor, Visit
-from ledger.what_if import HARDEST_HIT
 
 router = APIRouter()
 

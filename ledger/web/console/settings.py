@@ -11,7 +11,7 @@ from events.errors import Refused
 from ledger.access import credentials, users
 from ledger.access.roles import ROLES, Role
 from ledger.files import cells
-from ledger.web.console.actions import ACTIONS
+from ledger.web.actions import ACTIONS
 from ledger.web.visit import Administrator, Visit
 
 router = APIRouter(prefix="/admin")

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, Self
@@ -17,14 +16,11 @@ from events.store import log
 from events.store.tables import among, event_log
 from events.tariff.schema import Tariff
 from events.values import Fuel, Id, Month, Value, YenPerTonne, whole
-from ledger.database.accounts import state_from
-from ledger.explain.words import tariff_and_plan
 from ledger.progress import Progress
 from ledger.queries.moment import Moment
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import missing_fuels
 from projections.catalog import Catalog
-from projections.contracts.timeline import Timeline
 from projections.dates import add_months, month_of
 from projections.rating.charge import price
 from projections.rating.fuel import window_for
@@ -91,41 +87,16 @@ class WhatIf:
     left_out: dict[str, int]
 
 
-@dataclass(frozen=True, slots=True)
-class PlanCost:
-    tariff: str
-    plan: str | None
-    charge: int
-    difference: int
-    is_current: bool
-    is_closed: bool
-    is_advised: bool
-    """By the tariff, for that much gas a year. That need not be the cheapest."""
-
-
-@dataclass(frozen=True, slots=True)
-class PlanComparison:
-    """`plans` has the cheapest first. A difference is against what was `billed`."""
-
-    account: str
-    first_day: date
-    last_day: date
-    usage: Decimal
-    billed: int
-    plans: list[PlanCost]
-    left_out: list[str]
-
-
 def _percent(before: int, after: int) -> Decimal | None:
     return round(Decimal(100 * (after - before)) / before, 1) if before else None
 
 
-def _gas_bills(invoices: Iterable[InvoiceIssued]) -> list[Bill]:
+def gas_bills(invoices: Iterable[InvoiceIssued]) -> list[Bill]:
     return [b for b in bills_in(invoices).values() if b.first.kind == "gas" and not b.cancelled]
 
 
-def _charge(
-    tariff: Tariff, inputs: RatingInputs, catalog: Catalog, scenario: Scenario | None
+def charge_under(
+    tariff: Tariff, inputs: RatingInputs, catalog: Catalog, scenario: Scenario | None = None
 ) -> int:
     window = window_for(inputs.end)
     published = catalog.prices[window].yen_per_tonne if window in catalog.prices else {}
@@ -162,7 +133,7 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
                 tariff = draft or catalog.published_tariffs[inputs.tariff_version]
                 try:
                     priced.append(
-                        (inputs.usage, bill.charge, _charge(tariff, inputs, catalog, scenario))
+                        (inputs.usage, bill.charge, charge_under(tariff, inputs, catalog, scenario))
                     )
                 except Refused as reason:
                     left_out[str(reason)] += 1
@@ -201,7 +172,7 @@ def _all_gas_bills(
         with moment.connection.execute(query) as rows:
             for stream, stored in groupby(log.stored(rows), lambda each: each.stream):
                 invoices = (e.event for e in stored if isinstance(e.event, InvoiceIssued))
-                yield stream.removeprefix(log.ACCOUNTS), _gas_bills(invoices)
+                yield stream.removeprefix(log.ACCOUNTS), gas_bills(invoices)
         if progress:
             progress(done, len(pages))
 
@@ -214,54 +185,3 @@ def _spread(changes: list[AccountChange]) -> list[Band]:
         accounts[index] += 1
         sums[index] += each.change
     return [Band(band, accounts[index], sums[index]) for index, band in enumerate(_BANDS)]
-
-
-def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
-    """Over the twelve months up to its last bill, under every plan of its retailer."""
-    catalog, account = moment.catalog, state_from(moment.history(account_id))
-    bills = sorted(_gas_bills(account.invoices), key=lambda bill: bill.rated[0].inputs.end)
-    if not bills:
-        raise Refused(f"Account {account.id} has no gas bill to compare.")
-    since = add_months(bills[-1].rated[0].inputs.cycle, -11)
-    bills = [bill for bill in bills if bill.rated[0].inputs.cycle >= since]
-    periods, billed = [bill.rated[0].inputs for bill in bills], sum(bill.charge for bill in bills)
-    usage = sum((inputs.usage for inputs in periods), Decimal(0))
-    contract, costs, left_out = Timeline(account, catalog).contracts[-1:], [], []
-    for tariff_id in sorted(catalog.tariffs):
-        newest = catalog.version_on(tariff_id, moment.today).tariff
-        if newest.retailer != account.retailer:
-            continue
-        is_own = any(each.tariff == tariff_id for each in contract)
-        is_closed = not is_own and (newest.contract.closed_from or date.max) <= moment.today
-        advised = newest.plan_advised_for(usage) if len(periods) >= 12 else None
-        for plan in [each.id for each in newest.plans] or [""]:
-            try:
-                charge = sum(_under(tariff_id, plan or None, inputs, catalog) for inputs in periods)
-            except Refused as reason:
-                left_out.append(f"{tariff_and_plan(tariff_id, plan)}: {reason}")
-                continue
-            is_current = is_own and (contract[0].plan or "") == plan
-            costs.append(
-                PlanCost(
-                    tariff_id,
-                    plan or None,
-                    charge,
-                    charge - billed,
-                    is_current,
-                    is_closed,
-                    advised == plan,
-                )
-            )
-    costs.sort(key=lambda cost: (cost.charge, not cost.is_current))
-    return PlanComparison(
-        account.id, periods[0].start, periods[-1].end, usage, billed, costs, left_out
-    )
-
-
-def _under(tariff_id: str, plan: str | None, inputs: RatingInputs, catalog: Catalog) -> int:
-    """At the version that priced such periods, or the first where it is newer than that."""
-    version = catalog.version_pricing(tariff_id, inputs.start, inputs.end, inputs.start)
-    tariff = (version or catalog.versions(tariff_id)[-1]).tariff
-    if tariff_id == inputs.tariff:
-        tariff = catalog.published_tariffs[inputs.tariff_version]
-    return _charge(tariff, inputs.model_copy(update={"plan": plan}), catalog, None)

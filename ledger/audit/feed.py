@@ -1,0 +1,43 @@
+"""The log as a feed, for other systems to follow."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from msgspec import json
+from sqlalchemy import select
+
+from events.store.tables import event_log
+from ledger.queries.moment import Moment
+
+
+@dataclass(frozen=True)
+class LoggedEvent:
+    position: int
+    recorded_at: datetime
+    stream: str
+    version: int
+    type: str
+    payload_version: int
+    actor: str
+    source: str
+    payload: dict[str, Any]
+    hash: str
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Ask again with `after` set to `position`. No event is ever skipped or changed."""
+
+    items: list[LoggedEvent]
+    position: int
+
+
+def feed(moment: Moment, after: int, limit: int) -> Feed:
+    columns = [event_log.c[name] for name in LoggedEvent.__annotations__]
+    query = select(*columns).where(event_log.c.position > after).order_by(event_log.c.position)
+    items = [
+        LoggedEvent(**row._asdict() | {"payload": json.decode(row.payload), "hash": row.hash.hex()})
+        for row in moment.connection.execute(query.limit(limit))
+    ]
+    return Feed(items, items[-1].position if items else after)

@@ -1,0 +1,1 @@
+"""Prices worked out without recording anything: quotes, what-if, and plans compared."""

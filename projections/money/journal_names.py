@@ -1,0 +1,44 @@
+"""What accounting programs call the journal's headings (勘定科目) and tax classes (税区分)."""
+
+from collections.abc import Mapping
+
+from events.catalog import Software
+from events.errors import Refused
+
+HEADINGS = {
+    "cash": "現金",
+    "bank": "普通預金",
+    "agent": "未収入金",
+    "receivables": "売掛金",
+    "customer-credit": "前受金",
+    "suspense": "仮受金",
+    "sales": "売上高",
+    "late-charges": "売上高",
+    "interest": "雑収入",
+    "bad-debts": "貸倒損失",
+    "opening-balances": "仮払金",
+}
+_TAX_CLASSES = ("taxed", "returned", "bad-debt", "recovered", "exempt", "untaxed")
+_TAX_NAMES: dict[Software, str] = {
+    "yayoi": "課税売上込{rate}|課税売返込{rate}|課税売倒込{rate}|課税売回込{rate}|非課売上|対象外",
+    "freee": "課税売上{rate}|課税売返{rate}|課税売倒{rate}|課税売回{rate}|非課売上|対象外",
+    "moneyforward": "課税売上 {rate}|課税売上-返還等 {rate}|課税売上-貸倒 {rate}"
+    "|課税売上-貸倒回収 {rate}|非課税売上|対象外",
+}
+_YAYOI_LONGEST = 24
+
+
+def usual_names(software: Software) -> dict[str, str]:
+    return HEADINGS | dict(zip(_TAX_CLASSES, _TAX_NAMES[software].split("|"), strict=True))
+
+
+def check_names(software: Software, names: Mapping[str, str]) -> None:
+    usual = usual_names(software)
+    for key, name in names.items():
+        if key not in usual:
+            raise Refused(f"There is no heading or tax class {key}. Use: {', '.join(usual)}.")
+        in_shift_jis = name.encode("cp932", "replace")
+        if software == "yayoi" and in_shift_jis.decode("cp932") != name:
+            raise Refused(f"弥生 takes only Shift JIS, which cannot write {name}.")
+        if software == "yayoi" and key in HEADINGS and len(in_shift_jis) > _YAYOI_LONGEST:
+            raise Refused(f"弥生 takes {_YAYOI_LONGEST} bytes for a heading, and {name} has more.")

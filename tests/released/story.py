@@ -1,0 +1,133 @@
+"""Writes this format's ledger: `PYTHONPATH=tests python tests/released/story.py FOLDER`."""
+
+import gzip
+import json
+import sys
+from datetime import date
+from pathlib import Path
+
+from bank_files import COLLECTION, debit_result, transfer, type_01, type_03
+from books import CASES, SAKATA, TOCHIGI, TOKYO, Books, day, plain
+
+from events.store.schema import REVISION
+from events.store.tables import metadata
+from ledger import Ledger, bundled
+
+WHY = {"reason": "made up"}
+BILL = "0000000001000001"
+
+
+def set_up(books):
+    books.record(CASES / "history.jsonl")
+    books.do("set-collection", **COLLECTION)
+    books.do(
+        "set-journal-names", retailer="tochigi-gas", software="freee", names={"sales": "ガス売上"}
+    )
+    books.do(
+        "publish-read-dates", retailer="tochigi-gas", route="north", dates={"2027-07": "2027-07-12"}
+    )
+    for tariff in (TOCHIGI, SAKATA):
+        books.general(tariff)
+    for account, tariff in (("1", TOCHIGI), ("2", SAKATA), ("3", TOKYO)):
+        books.start(tariff, "2027-01-11", account)
+        books.read("2027-02-10", 100, account)
+    books.open(TOCHIGI, "4")
+    books.do(
+        "carry-over",
+        account="4",
+        tariff=TOCHIGI,
+        plan="2",
+        start="2025-01-11",
+        read_on="2027-01-10",
+        reading=0,
+        credit=500,
+    )
+
+
+def meters_and_contracts(books):
+    books.on("interrupt", "2027-02-15", "1", last_day="2027-02-16", **WHY)
+    books.on("void-interruption", "2027-02-15", "1", **WHY)
+    books.on("exchange-meter", "2027-02-20", "1", old_reading=120, new_reading=0)
+    books.on("estimate", "2027-03-10", "1")
+    books.on("void-read", "2027-03-10", "1", **WHY)
+    books.read("2027-03-10", 30, "1")
+    books.on("confirm-read", "2027-03-10", "1")
+    books.on("set-account", "2027-04-01", "1", route="north", subsidy_eligible=False, due_days=40)
+    books.on("change-details", "2027-03-01", "1", kana="ミホン")
+    books.on("object-to-renewal", "2027-03-01", "1")
+    books.on("withdraw", "2027-03-02", "1", **WHY)
+    books.on("find-ineligible", "2027-02-10", "2", since="2027-01-20", **WHY)
+    books.on("cancel", "2027-02-20", "3", reason="other-retailer", notice_on="2027-02-15")
+    books.switch(TOCHIGI, "2027-03-05", "1", plan="1")
+    books.on("correct-read", "2027-02-10", "3", reading=90, **WHY)
+
+
+def money(books):
+    collection = books.at("2027-04-15").ledger.collection
+    books.on("remind", "2027-04-15", "1", pay_by="2027-04-30")
+    books.on("write-off", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("reverse-write-off", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("waive-fee", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("refund", "2027-04-15", "4", amount=100, **WHY)
+    books.do(
+        "set-mandate",
+        account="1",
+        bank="0000",
+        branch="001",
+        account_number="0000001",
+        holder="ミホン",
+    )
+    collection.request_debit("tochigi-gas", day("2027-04-16"))
+    collection.withdraw_debit("tochigi-gas", day("2027-04-16"), "made up")
+    asked = collection.request_debit("tochigi-gas", day("2027-04-15"))
+    books.load("bank", debit_result("0415", (1, asked.total, "1")))
+    books.on("end-mandate", "2027-04-15", "1", **WHY)
+    rows = [transfer(n, code, day="090120", number=n) for n, code in ((1, ""), (2, "1"), (3, ""))]
+    books.load(
+        "bank", type_01(*rows, rows[1] | {"cancels": True}, transfer(9, day="090120", cancels=True))
+    )
+    books.load("bank", type_03(rows[0]))
+    books.do("assign", receipt="R20270120-0000001", account="4")
+    books.do("dismiss", receipt="R20270120-0000004", **WHY)
+    books.on("forget-payers", "2027-04-15", "4", **WHY)
+    books.on("transfer", "2027-02-01", "4", customer="next", name="見本食堂")
+    books.do("close-month", retailer="tochigi-gas", month="2027-03")
+    books.at("2037-02-02").do("erase-details", account="4", **WHY)
+
+
+def facts(books):
+    """What every later release must give."""
+    names = "number account kind corrects period_start period_end usage unit_rate charge tax total"
+    names += " stated_tax early_until due unpaid settled_on late_fee"
+    bills = [
+        {name: bill[name] for name in names.split()} for bill in plain(list(books.ledger.bills()))
+    ]
+    return {"head": books.ledger.audit.verify().head, "bills": bills, "journal": books.journal()}
+
+
+def write(folder):
+    here = Path(__file__).with_name(REVISION)
+    assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
+    with Ledger(folder, today=date(2026, 1, 1), actor="clerk", create=True) as ledger:
+        ledger.add_retailers(*bundled.retailer_ids())
+    books = Books(folder)
+    set_up(books)
+    books.bill("2027-02-11")
+    meters_and_contracts(books.at("2027-03-11"))
+    books.bill()
+    money(books)
+    books.bill()
+    books.ledger.backup(here.with_suffix(".backup"))
+    tables = {}
+    with books.ledger._session.database.transaction() as connection:
+        cursor = connection.connection.driver_connection.cursor()
+        for name in sorted(metadata.tables.keys() - {"log_head", "job_run"}):
+            with cursor.copy(f"COPY {name} TO STDOUT") as copy:
+                tables[name] = b"".join(copy).decode()
+    stored = {"today": str(books.ledger.today), "tables": tables, "facts": facts(books)}
+    here.with_suffix(".json.gz").write_bytes(gzip.compress(json.dumps(stored).encode(), mtime=0))
+    books.close()
+
+
+if __name__ == "__main__":
+    write(sys.argv[1])
