@@ -16,12 +16,15 @@ BankAccountNumber = Annotated[str, matching(r"[0-9]{7}", "an account number of 7
 BankAccountType = Literal["ordinary", "current", "other"]
 BankName = Annotated[Text, AfterValidator(bank_kana)]
 
+STOPPED_BY_BILLER = "8"
+# Asking again cannot help, or goes against the customer's word.
+NEED_NEW_MANDATE = ("2", "3", "4")
 DEBIT_FAILURES = {
     "1": "insufficient funds",
     "2": "no such account",
     "3": "stopped by the payer",
     "4": "no mandate",
-    "8": "stopped by the biller",
+    STOPPED_BY_BILLER: "stopped by the biller",
     "9": "another reason",
 }
 

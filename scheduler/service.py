@@ -4,10 +4,10 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 
-from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from sqlalchemy import Connection, func, select
 
@@ -39,11 +39,12 @@ class Scheduler:
         self._stopping, self._leading = threading.Event(), threading.Event()
         self._retry: dict[str, tuple[int, float]] = {}
         self._queued: set[str] = set()
-        # One thread, so that jobs follow one another. By default a late start is dropped.
+        # One thread, so that jobs follow one another. It is not the clock's, whose shutdown waits
+        # for its threads while it holds the lock that adding a job needs.
+        self._runner = ThreadPoolExecutor(1)
+        # By default a late start is dropped.
         self._clock = BackgroundScheduler(
-            timezone=TOKYO,
-            executors={"default": ThreadPoolExecutor(1)},
-            job_defaults={"misfire_grace_time": None, "coalesce": True},
+            timezone=TOKYO, job_defaults={"misfire_grace_time": None, "coalesce": True}
         )
         for job in jobs:
             self._clock.add_job(self._queue, timetable.trigger(job.timing), [job])
@@ -66,6 +67,7 @@ class Scheduler:
         finally:
             self._stopping.set()
             self._clock.shutdown()
+            self._runner.shutdown()
             logger.info("stopped")
 
     def _stand_by_or_lead(self, connection: Connection) -> None:
@@ -96,7 +98,7 @@ class Scheduler:
     def _queue(self, job: Job) -> None:
         if self._leading.is_set() and job.name not in self._queued:
             self._queued.add(job.name)
-            self._clock.add_job(self._run, args=[job])
+            self._runner.submit(self._run, job)
 
     def _between_chunks(self, *_: object) -> None:
         if self._stopping.is_set() or not self._leading.is_set():

@@ -193,3 +193,22 @@ def test_a_result_for_a_day_never_requested_is_not_put_in_last_year(debiting):
     request(debiting, "2026-06-05")
     with pytest.raises(Refused, match="year is in doubt"):
         debiting.load("bank", debit_result("0608", (1001, 22432, "0")))
+
+
+def test_a_debit_that_the_retailer_stopped_bears_no_fee_when_it_comes_late(debiting):
+    request(debiting, "2026-05-27")
+    debiting.at("2026-05-28").load("bank", debit_result("0527", (1001, 22432, "8")))
+    request(debiting, "2026-06-08")
+    debiting.at("2026-06-09").load("bank", debit_result("0608", (1001, 22432, "0")))
+    assert debiting.bills("late_fee", "1001") == [0]
+
+
+def test_a_bill_that_waited_for_a_new_mandate_bears_its_fee(debiting):
+    request(debiting, "2026-05-27")
+    debiting.at("2026-06-11").load("bank", debit_result("0527", (1001, 22432, "3")))
+    debiting.read("2026-06-10", 110, "1001")
+    debiting.bill()
+    debiting.at("2026-08-03").do("set-mandate", account="1001", **MANDATE)
+    request(debiting, "2026-08-03")
+    debiting.load("bank", debit_result("0803", (1001, 22432 + 9529, "0")))
+    assert debiting.bills("late_fee", "1001") == [672, 285]

@@ -297,3 +297,12 @@ def test_of_racing_applications_for_one_premises_only_one_passes(books_on_each_s
         with ThreadPoolExecutor(len(accounts)) as pool:
             outcomes = sorted(each.outcome for each in pool.map(apply, accounts))
         assert outcomes == ["declined", "declined", "declined", "recorded"]
+
+
+def test_a_debt_that_was_written_off_is_still_arrears(billed):
+    billed.at("2026-07-01").on(
+        "write-off", "2026-07-01", "1001", invoice="0000001001000001", reason="gone"
+    )
+    billed.open(TOCHIGI, "1002", customer="C1001")
+    outcome = billed.apply(TOCHIGI, "2026-07-01", "1002", gas_start="2026-07-01")
+    assert outcome.grounds == ("arrears",) and "¥22,432" in outcome.reasons[0].detail

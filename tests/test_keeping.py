@@ -155,3 +155,16 @@ def test_the_manuals_role_does_a_days_work_and_cannot_alter_the_log(billed, embe
         ):
             with pytest.raises(psycopg.errors.InsufficientPrivilege):
                 limited.sql(statement)
+
+
+def test_an_open_ledger_forgets_what_a_recovery_lost(books, embedded_server):
+    name = books.url.rpartition("/")[2]
+    books.close()
+    embedded_server.create(name, "earlier")
+    books.do("set-retailer", retailer="tochigi-gas", name="失われた名前")
+    assert books.ledger.retailers()[3].name == "失われた名前"
+    embedded_server.run(f"DROP DATABASE {name} WITH (FORCE)")
+    embedded_server.run(f"ALTER DATABASE earlier RENAME TO {name}")
+    with closing(Books(books.url)) as other:
+        other.do("set-retailer", retailer="tochigi-gas", name="新しい名前")
+    assert books.ledger.retailers()[3].name == "新しい名前"

@@ -1,6 +1,7 @@
 """Files of commands: all or nothing, duplicates, and bad input."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -307,3 +308,16 @@ def test_a_file_may_be_in_shift_jis(books, tmp_path):
     (tmp_path / "f.jsonl").write_text(json.dumps(line, ensure_ascii=False), encoding="cp932")
     books.ledger.record(tmp_path / "f.jsonl")
     assert line["name"] in [each.name for each in books.ledger.retailers()]
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_a_file_that_is_retried_does_not_say_old_things_again(billed, partial):
+    old = {"do": "change-details", "account": "1001", "on": "2026-05-01", "name": "旧名"}
+    billed.record([old, old | {"name": "新名"}])
+    void = {"do": "void-read", "account": "1001", "on": "2026-05-10", "reason": "wrong"}
+    with ThreadPoolExecutor() as pool, billed.log_held():
+        publishing = pool.submit(billed.do, "publish-subsidy", month="2026-09", per_m3=1)
+        billed.wait_for_writers(1)
+        recording = pool.submit(billed.ledger.record, [old, void], partial=partial)
+        billed.wait_for_writers(2)
+    assert publishing.result() and recording.result()[0].outcome == "duplicate"

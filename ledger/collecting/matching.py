@@ -2,23 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
 
-from sqlalchemy import Text, cast, literal, select
+from sqlalchemy import literal, select
 
 from events.collection import Payer
 from events.kana import folded
-from events.payments import PaymentAssigned
 from events.store import log
-from events.store.tables import among, event_log, personal_details
+from events.store.tables import among, personal_details
 from ledger.commands.banks import Notify
 from ledger.queries.moment import Moment
-from projections.money.receipts import is_receipt
 from projections.tables.schema import account, invoice, payer
-
-
-def recorded_by_hand(payment: str) -> str:
-    return f"Staff recorded an equal payment, {payment}. If it is this one, dismiss it."
 
 
 class Matcher:
@@ -64,40 +57,16 @@ class Matcher:
     def transfers(self, notices: list[Notify]) -> list[Notify]:
         """Each with its account, or with the reason that it has none."""
         codes, names = self.by_code(each.payer_code for each in notices), self.confirmed_names()
-        found = []
+        matched = []
         for notice in notices:
             coded = codes.get(notice.payer_code)
-            found.append({coded} if coded else names.get(folded(notice.payer or ""), set()))
-        likely = {each for accounts in found for each in accounts}
-        by_hand = self.by_hand(likely, {each.on for each in notices}, {None, "transfer"})
-        matched = []
-        for notice, accounts in zip(notices, found, strict=True):
+            accounts = {coded} if coded else names.get(folded(notice.payer or ""), set())
             change: dict[str, str | None]
-            if len(accounts) > 1:
-                change = {"note": f"The name is confirmed for {', '.join(sorted(accounts)[:5])}."}
-            elif not accounts:
-                change = {"note": notice.note or "No payer code or confirmed name matches."}
-            elif equal := by_hand.get((min(accounts), notice.on, notice.amount)):
-                change = {"note": recorded_by_hand(equal)}
-            else:
+            if len(accounts) == 1:
                 change = {"account": min(accounts), "note": None}
+            elif accounts:
+                change = {"note": f"The name is confirmed for {', '.join(sorted(accounts)[:5])}."}
+            else:
+                change = {"note": notice.note or "No payer code or confirmed name matches."}
             matched.append(notice.model_copy(update=change))
         return matched
-
-    def by_hand(
-        self, accounts: Iterable[str], days: Iterable[date], methods: set[str | None]
-    ) -> dict[tuple[str, date, int], str]:
-        """Staff's payments that a file's lines could be, by account, day and yen."""
-        query = log.EVENTS.where(
-            among(event_log.c.stream, map(log.account_stream, accounts)),
-            event_log.c.type == PaymentAssigned.__name__,
-            # As text, or the planner would take every event of those days and try each account.
-            cast(event_log.c.occurred_on, Text).in_({day.isoformat() for day in days}),
-        )
-        return {
-            (stored.stream.removeprefix(log.ACCOUNTS), paid.on, paid.amount): paid.payment
-            for stored in log.stored(self._connection.execute(query))
-            if isinstance(paid := stored.event, PaymentAssigned)
-            and paid.method in methods
-            and not is_receipt(paid.payment)
-        }

@@ -56,5 +56,3 @@ class AnswerDebit(DatedCommand):
 
     amount: int
     failure: str | None = None
-    paid_as: str | None = None
-    """The payment that staff recorded for this debit, if they did."""

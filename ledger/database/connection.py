@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from sqlalchemy.exc import DBAPIError
 
 from events.errors import LedgerError, Unavailable
 from events.store import log, schema
+from events.store.tables import event_log
 from ledger.database.embedded import EmbeddedServer
 from ledger.database.layout import Layout
 from ledger.database.location import Location, describe
@@ -25,7 +27,8 @@ _OLDEST_SERVER = 150000
 _ATTEMPTS = 20
 _SCHEMA_LOCK = 0x6761_7301
 
-# Keepalives free the locks of a host that has vanished. An acknowledged fact must survive a
+# Keepalives free the locks of a host that has vanished, or the timeout does where a reply to it
+# was under way. An acknowledged fact must survive a
 # crash even where the server's default says otherwise.
 _SESSION = """
     SELECT set_config('jit', 'off', false), set_config('DateStyle', 'ISO', false),
@@ -33,6 +36,7 @@ _SESSION = """
         set_config('tcp_keepalives_idle', '30', false),
         set_config('tcp_keepalives_interval', '10', false),
         set_config('tcp_keepalives_count', '3', false),
+        set_config('tcp_user_timeout', '300000', false),
         CASE current_setting('synchronous_commit')
             WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END
 """
@@ -60,7 +64,7 @@ class Database:
             if not create and not Layout(location).has_data():
                 raise NoLedger(location)
             self._server = EmbeddedServer(location)
-        self._catalog = Catalog()
+        self._catalog: tuple[Catalog, datetime | None] = Catalog(), None
         # The locking relies on each statement seeing all that was committed before it.
         self._engine = create_engine(
             "postgresql+psycopg://",
@@ -133,10 +137,17 @@ class Database:
 
     def catalog(self, connection: Connection) -> Catalog:
         """As committed. Ask before writing, as the answer is kept for later transactions."""
-        catalog = self._catalog
-        for stored in log.read(connection, [log.CATALOG], after_version=catalog.version):
-            catalog = evolve(catalog, stored.event)
-        self._catalog = catalog
+        catalog, last_seen = self._catalog
+        columns = event_log.c
+        query = log.EVENTS.where(columns.stream == log.CATALOG, columns.version >= catalog.version)
+        rows = connection.execute(query.order_by(columns.version)).all()
+        if last_seen and (not rows or rows[0].recorded_at != last_seen):
+            # The database was recovered to an earlier point, and has lost what we had read.
+            self._catalog = Catalog(), None
+            return self.catalog(connection)
+        for stored in log.stored(rows[bool(last_seen) :]):
+            catalog, last_seen = evolve(catalog, stored.event), stored.recorded_at
+        self._catalog = catalog, last_seen
         return catalog
 
     def check_schema(self, connection: Connection, *, create: bool = False) -> bool:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from events.errors import Refused
 from events.kana import bare, folded
 from events.payments import Channel
-from ledger.collecting.matching import Matcher, recorded_by_hand
+from ledger.collecting.matching import Matcher
 from ledger.commands.banks import AnswerDebit, Notify
 from ledger.files import stores
 from ledger.files.tables import Table
@@ -92,9 +92,7 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
             f"It is for consignor {other.consignor_code:010}, and {retailer} is {own_code}."
         )
     days = {each: _debit_day(each, retailer, now) for each in {e.month_and_day for e in results}}
-    matcher = Matcher(now, retailer)
-    accounts = matcher.by_code(each.customer for each in results)
-    by_hand = matcher.by_hand(accounts.values(), days.values(), {"debit"})
+    accounts = Matcher(now, retailer).by_code(each.customer for each in results)
     for each in results:
         on = days[each.month_and_day]
         if account := accounts.get(each.customer):
@@ -105,7 +103,6 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
                     on=on,
                     amount=each.amount,
                     failure=each.failure,
-                    paid_as=by_hand.get((account, on, each.amount)),
                 ),
             )
         elif each.failure:
@@ -146,17 +143,15 @@ def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> da
 def store_lines(table: Table, retailer: str, now: Moment) -> Iterator[Line]:
     rows, own = list(stores.results(table)), now.catalog.collection(retailer).store_issuer
     paid = [row for _, row in rows if isinstance(row, stores.StoreRow)]
-    matcher = Matcher(now, retailer)
-    accounts = matcher.by_invoice(row.invoice for row in paid if own in (None, row.issuer))
-    by_hand = matcher.by_hand(accounts.values(), {row.on for row in paid}, {None, "store"})
+    accounts = Matcher(now, retailer).by_invoice(
+        row.invoice for row in paid if own in (None, row.issuer)
+    )
     for number, row in rows:
         if isinstance(row, Refused):
             yield number, row
             continue
         account = accounts.get(row.invoice) if own in (None, row.issuer) else None
         note = None if account else "The barcode is of no invoice of this retailer."
-        if account and (equal := by_hand.get((account, row.on, row.amount))):
-            account, note = None, recorded_by_hand(equal)
         yield number, Notify(
             retailer=retailer, kind=row.kind, channel=row.channel, on=row.on, amount=row.amount,
             reference=row.reference, account=account, invoice=row.invoice, note=note,

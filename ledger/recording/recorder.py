@@ -45,7 +45,9 @@ class Recorder:
             outcomes = list(spooled.unreadable)
             if partial and not self.dry_run:
                 for chunk in spooled.chunks():
-                    outcomes += self.database.retrying(bind(self._one_chunk, chunk))
+                    outcomes += self.database.retrying(
+                        bind(self._one_chunk, chunk, frozenset(self._undone))
+                    )
             else:
                 outcomes += self.database.retrying(bind(self._all_chunks, spooled))
         if not partial:
@@ -62,7 +64,10 @@ class Recorder:
                 raise Refused(outcome.message, outcome.column)
             yield work
 
-    def _one_chunk(self, chunk: list[Entry], connection: Connection) -> list[Outcome]:
+    def _one_chunk(
+        self, chunk: list[Entry], undone: frozenset[str], connection: Connection
+    ) -> list[Outcome]:
+        self._undone.intersection_update(undone)  # An attempt that was rolled back undid nothing.
         return self._write(chunk, connection, self.database.catalog(connection))[1]
 
     def _write(
@@ -77,6 +82,7 @@ class Recorder:
         return catalog, outcomes
 
     def _all_chunks(self, spooled: Spool, connection: Connection) -> list[Outcome]:
+        self._undone.clear()
         # The first chunk takes the log's head. Waiting for an account after that would
         # deadlock with a writer that has the account and waits for the head.
         if spooled.serial:

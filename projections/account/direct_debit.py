@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from events.base import Event
 from events.collection import (
+    STOPPED_BY_BILLER,
     DebitAnswered,
     DebitRequested,
     DebitWithdrawn,
@@ -21,7 +22,8 @@ def evolve(account: Account, event: Event) -> DirectDebit:
     debit = account.debit
     match event:
         case MandateSet():
-            return replace(debit, mandate=account.version, since=min(debit.since, event.on))
+            since = event.on if debit.needs_new_mandate else min(debit.since, event.on)
+            return replace(debit, mandate=account.version, since=since)
         case MandateEnded():
             return without_mandate(debit)
         case DebitRequested():
@@ -30,8 +32,12 @@ def evolve(account: Account, event: Event) -> DirectDebit:
         case DebitWithdrawn():
             return _closed(debit, event.debit_on)
         case DebitAnswered() if answered := request_of(debit, event.on):
-            asked = frozenset(answered.invoices)
-            failed = debit.failed | asked if event.failure else debit.failed - asked
+            failed = {n: code for n, code in debit.failed.items() if n not in answered.invoices}
+            if code := event.failure:
+                for number in answered.invoices:
+                    failed[number] = (
+                        debit.failed.get(number, code) if code == STOPPED_BY_BILLER else code
+                    )
             debit = replace(debit, presented=answered.mandate, failed=failed)
     assert isinstance(event, DebitAnswered)
     return replace(_closed(debit, event.on), failure=event.failure)

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
+from events.collection import NEED_NEW_MANDATE
 from events.invoices import InvoiceIssued
 
 T = TypeVar("T")
@@ -109,8 +110,12 @@ class DirectDebit(Record, frozen=True):
     """Those that await their result."""
     failure: str | None = None
     """The code of the last result, if it failed."""
-    failed: frozenset[str] = frozenset()
-    """Invoices that the bank could not collect."""
+    failed: dict[str, str] = {}
+    """Invoices that the bank could not collect, each with a code: the customer's, if any was."""
+
+    @property
+    def needs_new_mandate(self) -> bool:
+        return self.failure in NEED_NEW_MANDATE and self.presented == self.mandate
 
 
 NO_DEBIT = DirectDebit()

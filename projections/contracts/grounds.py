@@ -87,13 +87,14 @@ def _arrears(
         for timeline in (own, *others)
         if in_force(timeline.account.holders, day) == in_force(own.account.holders, day)
         for standing in allocate(timeline.account, day).standings
-        if standing.is_overdue(day)
+        if standing.is_unpaid_past_due(day)
     ]
     if overdue:
         yield Ground(
             code="arrears",
             clause=tariff.clauses.get("arrears"),
-            detail=f"¥{sum(standing.unpaid for standing in overdue):,} was unpaid past its due "
+            detail=f"¥{sum(s.unpaid + s.debt.written_off for s in overdue):,} "
+            "was unpaid past its due "
             f"date on {day}, from invoice {overdue[0].debt.invoice}. This lapses once it is paid.",
         )
 

@@ -24,8 +24,13 @@ class Standing(Struct):
         return self.parts[-1].payment.on if self.parts else self.debt.arises_on
 
     def is_overdue(self, day: date) -> bool:
+        return self.unpaid > 0 and self.is_unpaid_past_due(day)
+
+    def is_unpaid_past_due(self, day: date) -> bool:
+        """What the retailer has written off has still not been paid."""
         debt = self.debt
-        return bool(self.unpaid and debt.due and debt.due < day and debt.issued_on <= day)
+        is_unpaid = self.unpaid or debt.written_off
+        return bool(is_unpaid and debt.due and debt.due < day and debt.issued_on <= day)
 
 
 class Allocation(Struct, frozen=True):

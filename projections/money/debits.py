@@ -2,22 +2,14 @@
 
 from datetime import date
 
-from events.collection import DebitRequested, failure_reason
+from events.collection import STOPPED_BY_BILLER, DebitRequested, failure_reason
 from events.errors import Refused
 from projections.account.state import Account
 from projections.money.allocation import allocate
 
-# Asking again cannot help, or goes against the customer's word.
-_NEEDS_NEW_MANDATE = ("2", "3", "4")
-
 
 def in_open_requests(account: Account) -> set[str]:
     return {number for request in account.debit.requests for number in request.invoices}
-
-
-def needs_new_mandate(account: Account) -> bool:
-    debit = account.debit
-    return debit.failure in _NEEDS_NEW_MANDATE and debit.presented == debit.mandate
 
 
 def request(account: Account, today: date, debit_on: date) -> DebitRequested | None:
@@ -33,12 +25,13 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
             continue
         unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid
         deadline = debt.early_until or debt.due
-        in_our_hands = debt.kind == "charge" and not debit.failed & {debt.invoice, *debt.replaces}
+        failures = {debit.failed.get(number) for number in (debt.invoice, *debt.replaces)}
+        in_our_hands = debt.kind == "charge" and failures <= {None, STOPPED_BY_BILLER}
         if in_our_hands and deadline and debit.since <= deadline < debit_on:
             excused.append(debt.invoice)
     if not unpaid:
         return None
-    if needs_new_mandate(account):
+    if debit.needs_new_mandate:
         raise Refused(
             f"Its last debit failed ({failure_reason(debit.failure or '')}). "
             "Set its mandate again, or end it."

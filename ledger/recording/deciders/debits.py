@@ -19,6 +19,7 @@ from ledger.recording.deciders.payments import (
     next_payment_id,
     payment_warnings,
     received,
+    recorded_by_hand,
 )
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
@@ -31,7 +32,7 @@ def set_mandate(command: SetMandate, work: Work) -> Decision:
     account = work.recent(command.account)
     given = BankAccount(**command.model_dump(include=set(BankAccount.model_fields)))
     mandate = account.debit.mandate
-    stands = mandate and not debits.needs_new_mandate(account)
+    stands = mandate and not account.debit.needs_new_mandate
     if mandate and stands and work.details(BankAccount, account, mandate) == given:
         return DUPLICATE
     details = seal(given)
@@ -87,10 +88,10 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
         reason = failure_reason(command.failure)
         message = f"Account {account.id} still owes ¥{amount:,}: {reason}."
         return Decision(message, events, warnings=[message, *warnings])
-    if command.paid_as and any(
-        paid.id == command.paid_as for paid in work.whole(account.id).payments
-    ):
-        message = f"Staff recorded this debit already, as {command.paid_as}."
+    if asked and (by_hand := recorded_by_hand(account, day, amount, ("debit",), work)):
+        message = f"Staff recorded this debit already, as {by_hand.payment}."
+        if asked.excused and not by_hand.retailer_delay:
+            warnings.append("The retailer took it late, so it bears no fee. Use correct-payment.")
         return Decision(message, events, warnings=[message, *warnings])
     if asked and amount > account.balance:
         warnings.append(f"That is ¥{amount - max(0, account.balance):,} more than it still owed.")

@@ -17,7 +17,12 @@ from events.payments import (
 )
 from events.store.details import SealedDetails, seal
 from ledger.commands.banks import Notify
-from ledger.recording.deciders.payments import account_paying, balance_text, payment_warnings
+from ledger.recording.deciders.payments import (
+    account_paying,
+    balance_text,
+    payment_warnings,
+    recorded_by_hand,
+)
 from ledger.recording.deciders.suspense import METHODS, assignment, reversal
 from ledger.recording.decision import Decision
 from ledger.recording.receipts import CANCELLED_WITHIN
@@ -107,6 +112,11 @@ def _payment(
                 "If it is this one, dismiss it."
             )
             line = line.model_copy(update={"account": None, "note": note})
+    account = account_paying(line.account, line.on, work) if line.account else None
+    methods = None, METHODS[line.channel]
+    if account and (paid := recorded_by_hand(account, line.on, line.amount, methods, work)):
+        note = f"Staff recorded an equal payment, {paid.payment}. If it is this one, dismiss it."
+        account, line = None, line.model_copy(update={"note": note})
     notice = _notice(line, line.note, details, work)
     money = PaymentReceived(
         on=line.on,
@@ -128,11 +138,10 @@ def _payment(
                 ),
             ]
             return Decision(f"Recorded {what}, which {early.id} had cancelled.", events)
-    if not line.account:
+    if not account:
         return Decision(
             f"Recorded {what} in suspense.", [notice, money], warnings=[line.note or ""]
         )
-    account = account_paying(line.account, line.on, work)
     invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
     matched, assigned = assignment(notice, account, invoice, line.on)
     return Decision(

@@ -7,6 +7,7 @@ from events.base import Event
 from events.errors import Refused
 from events.payments import (
     CreditRefunded,
+    Method,
     PaymentAssigned,
     PaymentMatched,
     PaymentReceived,
@@ -55,8 +56,27 @@ def account_paying(account_id: str, on: date, work: Work) -> Account:
     """With as much history as a payment of that day can change."""
     account = work.recent(account_id)
     return (
-        work.whole(account_id) if account.closed and on < account.closed.paid_through else account
+        work.whole(account_id) if account.closed and on <= account.closed.paid_through else account
     )
+
+
+def recorded_by_hand(
+    account: Account, on: date, amount: int, methods: tuple[Method | None, ...], work: Work
+) -> PaymentAssigned | None:
+    """A payment of staff's that a bank's line could be. The account is from `account_paying`."""
+    equal = {
+        each.id
+        for each in account.payments
+        if (each.on, each.amount + each.refunded) == (on, amount) and not is_receipt(each.id)
+    }
+    for event in work.events(account.id) if equal else ():
+        if (
+            isinstance(event, PaymentAssigned)
+            and event.payment in equal
+            and event.method in methods
+        ):
+            return event
+    return None
 
 
 def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
