@@ -5,6 +5,7 @@ from unicodedata import normalize
 
 _TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _PLAIN = str.maketrans("ァィゥェォャュョッヮヵヶー‐−―–—", "アイウエオヤユヨツワカケ------")
+_USUAL_KANJI = str.maketrans("髙﨑𠮷邊邉濵濱澤齋齊斉廣", "高崎吉辺辺浜浜沢斎斎斎広")
 _TO_HALF_WIDTH = {ord(normalize("NFKC", chr(code))): code for code in range(0xFF66, 0xFFA0)}
 _AS_BANKS_SPELL = str.maketrans("ヲヰヱ・", "オイエ.")
 _NOT_FOR_BANKS = re.compile(r"[^0-9A-Zｱ-ﾟ ().-]")
@@ -18,8 +19,8 @@ def _plain(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """The same for any width, case, kana, size of kana and spacing."""
-    return "".join(_plain(text).split())
+    """The same for any width, case, kana, size of kana, spacing and old form of a name's kanji."""
+    return "".join(_plain(text).split()).translate(_USUAL_KANJI)
 
 
 def bare(name: str) -> str:

@@ -38,6 +38,11 @@ _LONGEST_LINE = 10_000_000
 
 
 def backup(database: Database, path: Path, progress: Progress | None) -> Anchor:
+    if path.is_file() and path.stat().st_size:
+        try:
+            read_head(path)
+        except Refused:
+            raise Refused(f"{path} exists, and only an earlier backup may be replaced.") from None
     digest = sha256()
     with database.frozen() as connection, replacing(path) as file:
         head = Anchor.of(connection)

@@ -2,6 +2,7 @@
 
 import os
 from datetime import date, datetime, timedelta, timezone
+from unicodedata import normalize
 
 from events.errors import Refused
 from events.values import parse_day
@@ -22,6 +23,7 @@ def rehearsal_date() -> date | None:
 
 
 def as_moment(text: str) -> int | datetime:
+    text = normalize("NFKC", text).replace("/", "-")
     if text.isascii() and text.isdigit() and len(text) < 19:
         return int(text)
     try:

@@ -85,6 +85,11 @@ class Catalog(Struct, frozen=True):
             )
         return self.retailers[retailer]
 
+    def named_or_only(self, retailer: str | None) -> str:
+        if not retailer and len(self.retailers) != 1:
+            raise Refused(f"Say which retailer: {_listed(self.retailers)}.", "retailer")
+        return self.retailer(retailer or min(self.retailers)).id
+
     def collection(self, retailer: str) -> Collection:
         return self.collections.get(self.retailer(retailer).id) or Collection()
 

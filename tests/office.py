@@ -1,6 +1,7 @@
 """The web application over a test's ledger, with a user for each role."""
 
 import re
+import secrets
 from functools import cache
 from html import unescape
 from html.parser import HTMLParser
@@ -83,6 +84,6 @@ class Office:
     def api(self, role):
         client = self.anyone(base_url="http://testserver/api/v1")
         with self.session.database.transaction() as connection:
-            token = credentials.add_token(connection, role, "test", 1)
+            token = credentials.add_token(connection, role, secrets.token_hex(4), 1)
         client.headers["Authorization"] = f"Bearer {token}"
         return client

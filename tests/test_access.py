@@ -117,7 +117,7 @@ def test_attempts_are_limited_whether_or_not_the_name_exists(office):
 
 def test_a_form_from_elsewhere_is_refused(office):
     client, other = office.console("operator"), office.console("operator")
-    form = {"account": "1001", "amount": "5", "on": "2026-05-20", "key": "console-" + "0" * 24}
+    form = Tags(client.send_form("/do/pay", account="1001", amount="5", on="2026-05-20")).hidden()
     for csrf, site in (("", "none"), (other.csrf, "none"), (client.csrf, "same-site")):
         response = client.post(
             "/do/pay", data=form | {"csrf": csrf}, headers={"Sec-Fetch-Site": site}

@@ -184,9 +184,38 @@ def test_a_tariff_is_published_after_its_preview_and_an_upload_is_its_senders(of
 def test_reminders_are_recorded_after_their_preview(office):
     office.books.at("2026-07-01")
     client = office.console("operator")
-    assert "Nothing is recorded yet" in text_of(
-        client.send_form("/files/reminders", pay_by="2026/7/15")
-    )
+    preview = Tags(client.send_form("/files/reminders", pay_by="2026/7/15"))
+    [seen] = [each["value"] for each in preview.of("button") if each.get("name") == "seen"]
     assert client.get("/files/reminders").status_code == 404
-    client.send_form("/files/reminders", pay_by="2026/7/15", confirm="1")
+    client.send_form("/files/reminders", pay_by="2026/7/15", seen=seen)
     assert client.get("/files/reminders").content.startswith(b"%PDF")
+
+
+def test_a_confirmation_counts_only_for_what_its_preview_showed(office):
+    client, typed = office.console("operator"), {"account": "1001", "on": "2026-05-20"}
+    first, same, other = (
+        Tags(client.send_form("/do/pay", amount=yen, **typed)).hidden()
+        for yen in (1000, 1000, 22432)
+    )
+    assert ["Recorded." in text_of(client.post("/do/pay", data=first)) for _ in range(2)] == [
+        True
+    ] * 2
+    assert "This really is a second one" in text_of(client.post("/do/pay", data=same))
+    again = client.post("/do/pay", data=other)
+    assert "changed while you were checking" in text_of(again) and office.books.balance() == 21432
+    client.post("/do/pay", data=Tags(again).hidden())
+    assert office.books.balance() == -1000
+
+
+def test_a_page_claims_the_past_only_where_it_shows_it(office):
+    client, then = office.console("operator"), office.books.events()
+    office.books.on("change-details", "2026-05-01", "1001", name="次郎")
+    assert "No account matches" in text_of(
+        client.get("/accounts", params={"q": "次郎", "known_at": then})
+    )
+    assert [
+        "at the past" in client.get(f"{path}?as_of=2026-05-01").text
+        for path in ("/accounts/1001", "/")
+    ] == [True, False]
+    for path in ("/?known_at=0", "/audit/diff?from=0", f"/do/pay?known_at={then}"):
+        assert client.get(path).status_code == 422

@@ -75,7 +75,7 @@ def test_a_result_pays_once(debiting):
         "duplicate",
     ]
     assert debiting.bills("settled_on", "1001") == ["2026-05-27"]
-    assert debiting.at("2027-06-01").loaded("bank", result) == ["duplicate"]
+    assert debiting.at("2040-06-01").loaded("bank", result) == ["duplicate"]
     [contradicted] = debiting.load("bank", debit_result("0527", (1001, 22432, "1")))
     assert "has a result for 2026-05-27 already" in contradicted.message
 

@@ -220,3 +220,14 @@ def test_a_list_keeps_text_as_text(billed, cli, tmp_path):
 def test_a_customer_is_not_taken_for_a_total(books):
     text = 'account,name,read_day,備考\n1,甲,10,計2件\n2,TOTAL,10,"a,b\nc, d, e, f"\n合計,2件,,\n'
     assert books.loaded("customers", text) == ["recorded"] * 2
+
+
+def test_a_customers_row_says_what_may_surprise(books):
+    text = (
+        "account,name,read_day,tariff,plan,start,last_read,reading,balance,早収期限\n1,髙橋,10\n"
+        "2,乙,10,空調契約,2,R6.4.11,2026/4/10,0,500\n3,丙,10,空調契約,2,R6.4.11,2026/4/10,0,500,2026/5/20"
+    )
+    first, second, third = (each.warnings for each in books.load("customers", text))
+    assert "no tariff" in first[0] and "Unless paid by 2026-04-30" in second[0] and third == ()
+    assert books.bills("early_until", "3") == ["2026-05-20"]
+    assert [each.account for each in books.ledger.find("高橋")] == ["1"]

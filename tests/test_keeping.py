@@ -81,6 +81,7 @@ def test_only_a_sound_backup_is_restored_and_only_into_an_empty_ledger(
             Ledger.restore(tmp_path / "bad", empty_url)
     with pytest.raises(Unavailable, match="no ledger"):
         Ledger(empty_url)
+    assert "only an earlier backup" in cli(f"backup {tmp_path}/bad", 1)
     assert "not empty" in cli(f"restore {tmp_path}/b", 1)
     cli(f"init --db {empty_url}")
     assert cli(f"restore {tmp_path}/b --db {empty_url} --json")["position"] == billed.events()

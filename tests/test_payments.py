@@ -375,3 +375,8 @@ def test_a_written_off_bill_is_not_lowered_into_a_credit(tochigi):
     tochigi.do("publish-subsidy", month="2026-05", per_m3=10)
     assert "is written off" in tochigi.bill().held_accounts[0].reason
     assert tochigi.account()["balance"] == 0
+
+
+def test_a_late_payment_says_what_fee_it_makes(billed):
+    assert "late fee" not in billed.at("2026-06-02").pay("2026-06-02", 432, "1001").message
+    assert "A late fee of ¥672 will be billed" in billed.pay("2026-06-02", 22000, "1001").message

@@ -147,3 +147,25 @@ def test_a_reduction_of_an_unpaid_bill_asks_for_the_rest(shop):
         missing(page, "減額（税込）7,168円 訂正後のお支払額15,264円 お支払期限2026年6月29日") == []
     )
     assert barcode(BILL, 15264)[2:] in page.replace("-", "")
+
+
+def test_a_bill_gives_what_a_late_payer_and_a_debit_would_pay(shop):
+    shop.do(
+        "set-mandate",
+        account="1001",
+        bank="0000",
+        branch="001",
+        account_number="1234567",
+        holder="ミホン",
+    )
+    shop.read("2026-05-10", 100, "1001")
+    shop.read("2026-06-10", 110, "1001")
+    shop.pay("2026-05-01", 432, "1001")
+    shop.bill("2026-06-11")
+    assert (
+        "今回のお支払額22,000円早収期限2026年6月1日早収期限後のお支払額（遅収料金）22,672円"
+        in text(shop)
+    )
+    assert "未納額22,000円口座振替の予定額（未納額を含む）31,529円" in text(
+        shop, "0000001001000002"
+    )

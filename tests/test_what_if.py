@@ -26,7 +26,7 @@ def test_a_draft_shows_the_change_its_spread_and_who_is_hit(billed, cli, tmp_pat
         ("1002", 9529, 3300, "-65.4"),
     ]
     spread = {band["band"]: band["change"] for band in result["spread"] if band["accounts"]}
-    assert spread == {"−20%~": -6229, "+2~5%": 668, "+20%~": 69644}
+    assert spread == {"≤ −20%": -6229, "+2…+5%": 668, "≥ +20%": 69644}
     assert (result["change"], billed.events()) == (64083, before)
     assert "█" in cli(f"what-if --tariff {tmp_path}/draft.toml")
     assert cli(f"what-if --tariff {tmp_path}/draft.toml --to 2026-04 --json")["bills"] == 0

@@ -112,6 +112,8 @@ def add_token(connection: Connection, name: str, label: str, days: int) -> str:
         raise Refused("A label needs 1 to 100 printable characters.", "label")
     if not 1 <= days <= MOST_TOKEN_DAYS:
         raise Refused(f"A token lasts from 1 to {MOST_TOKEN_DAYS:,} days.", "days")
+    if any((each.user, each.label) == (name, label.strip()) for each in tokens(connection)):
+        raise Refused(f"{name} has a token with that label already.", "label")
     return _issue(connection, name, label.strip(), timedelta(days))
 
 

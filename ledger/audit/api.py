@@ -109,9 +109,10 @@ class Audit:
         for each, position in closed_at.items():
             yield from self.ageing(each, on=end, known_at=position)
 
-    def closed_through(self) -> dict[str, str]:
+    def closed_through(self, *, known_at: KnownAt = None) -> dict[str, str]:
         """The last closed month of each retailer that has one."""
-        open_from = sorted(self._session.catalog().open_from.items())
+        with self._session.moment(known_at) as known:
+            open_from = sorted(known.catalog.open_from.items())
         return {retailer: month_of(day - DAY) for retailer, day in open_from}
 
     def contracts(

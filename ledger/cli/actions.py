@@ -1,6 +1,5 @@
 """A plain command for each action, built from its model so that the two cannot drift apart."""
 
-import re
 from typing import Any, Literal, get_args, get_origin
 
 import click
@@ -135,15 +134,7 @@ def _parsed(model: type[Command], given: dict[str, Any]) -> Command:
         }
         return parse(model, data)
     except Refused as refusal:
-        raise click.UsageError(_with_options(str(refusal), model)) from None
-
-
-def _with_options(message: str, model: type[Command]) -> str:
-    """A message names a file's keys, which here are options."""
-    for name in model.model_fields:
-        written = rf"`{name}`|\b{name}\b" if "_" in name else f"`{name}`"
-        message = re.sub(written, "--" + name.replace("_", "-"), message)
-    return message
+        raise click.UsageError(common.with_options(str(refusal), model.model_fields)) from None
 
 
 def _submit(command: Command, *, dry_run: bool, another: bool, ask: bool) -> None:
@@ -179,7 +170,7 @@ def action(name: str) -> click.Command:
         try:
             _submit(command, dry_run=dry_run, another=another, ask=not yes)
         except Refused as refusal:
-            raise Refused(_with_options(str(refusal), model)) from None
+            raise Refused(common.with_options(str(refusal), model.model_fields)) from None
 
     described = [
         f"{each.upper()}: {about}"

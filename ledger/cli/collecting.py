@@ -25,13 +25,14 @@ def debit() -> None:
 @options.one_retailer
 @_debit_day
 @options.dry_run
-def request(file: Path, retailer: str, on: date, dry_run: bool) -> None:
+def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
     """Write the Zengin file for all that accounts with a mandate owe.
 
     Invoices whose debit failed are presented again. For a day that has been requested, it writes
     the same file again and asks for nothing more.
     """
-    collection = common.open_ledger().collection
+    ledger, retailer = common.open_ledger_of(retailer)
+    collection = ledger.collection
     asked = collection.request_debit(retailer, on, dry_run=True)
     if asked.accounts and not dry_run:
         # Opened first, so that nothing is requested where the file cannot be written.
@@ -61,9 +62,10 @@ def request(file: Path, retailer: str, on: date, dry_run: bool) -> None:
 @_debit_day
 @click.option("--account", help="Only this account's part.")
 @click.option("--reason", required=True, help="Why. It is kept in the log.")
-def withdraw(retailer: str, on: date, account: str | None, reason: str) -> None:
+def withdraw(retailer: str | None, on: date, account: str | None, reason: str) -> None:
     """Withdraw a request that the bank will not act on, which frees its invoices."""
-    count = common.open_ledger().collection.withdraw_debit(retailer, on, reason, account=account)
+    ledger, retailer = common.open_ledger_of(retailer)
+    count = ledger.collection.withdraw_debit(retailer, on, reason, account=account)
     if common.wants_json():
         common.print_json({"accounts": count})
     else:

@@ -1,5 +1,6 @@
 """What every command shares: --db, --json, examples, and errors without a traceback."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -55,11 +56,27 @@ def open_ledger(*, create: bool = False) -> "Ledger":
     return click.get_current_context().with_resource(ledger)
 
 
+def open_ledger_of(retailer: str | None) -> tuple["Ledger", str]:
+    """With the retailer that is named, or else its only one."""
+    from ledger.api import Ledger
+
+    session = open_session()
+    return Ledger._of(session), session.catalog().named_or_only(retailer)
+
+
 def open_session(source: str = "command line") -> "Session":
     from ledger.session import Session
 
     session = Session(given_db(), None, None, source, create=False)
     return click.get_current_context().with_resource(closing(session))
+
+
+def with_options(message: str, fields: Iterable[str]) -> str:
+    """A message names a file's keys, which here are options."""
+    for name in fields:
+        written = rf"`{name}`|\b{name}\b" if "_" in name else f"`{name}`"
+        message = re.sub(written, "--" + name.replace("_", "-"), message)
+    return message
 
 
 def wants_json() -> bool:

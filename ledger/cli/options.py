@@ -47,7 +47,7 @@ partial = click.option(
     "--partial", is_flag=True, help="Record the good lines even if others are refused."
 )
 dry_run = click.option("--dry-run", is_flag=True, help="Say what would happen.")
-one_retailer = click.option("--retailer", metavar="ID", required=True)
+one_retailer = click.option("--retailer", metavar="ID", help="Needed if the ledger has several.")
 port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N"
 )

@@ -63,7 +63,12 @@ def _monthly(name: str, fields: str, about: str) -> None:
         ask: Callable[..., Iterable[object]] = getattr(audit, name.replace("-", "_"))
         rows = ask(first_month=month or first, last_month=month or last, **rest)
         if wants_table():
-            _print_scope(audit.closed_through(), month or first, month or last, rest["retailer"])
+            _print_scope(
+                audit.closed_through(known_at=rest["known_at"]),
+                month or first,
+                month or last,
+                rest["retailer"],
+            )
         print_rows(rows, fields, "Nothing was posted.", total=True)
 
 
@@ -130,9 +135,10 @@ def contracts(on: date | None, retailer: str | None, known_at: _KnownAt) -> None
 @click.option("--for", "software", type=click.Choice(get_args(Software)), required=True)
 @options.one_retailer
 @click.option("--month", type=_month, metavar="MONTH", required=True)
-def export_journal(file: Path, software: Software, retailer: str, month: str) -> None:
+def export_journal(file: Path, software: Software, retailer: str | None, month: str) -> None:
     """Write a month's journal for 弥生会計, freee or マネーフォワード."""
-    audit = common.open_ledger().audit
+    ledger, retailer = common.open_ledger_of(retailer)
+    audit = ledger.audit
     save(file, audit.journal_file(software, retailer, month))
     print_written([file])
     if audit.closed_through().get(retailer, "") < month:

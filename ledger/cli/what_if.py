@@ -5,9 +5,10 @@ from typing import get_args
 
 import click
 
+from events.errors import Refused
 from events.values import Fuel
 from ledger.cli import common, options
-from ledger.cli.rows import print_rows, wants_table
+from ledger.cli.rows import print_rows
 
 
 @click.command(
@@ -38,17 +39,19 @@ def what_if(draft: Path | None, **given: str | None) -> None:
     It shows the change in revenue, its spread and who is hit hardest. A file has every account.
     """
     prices = {fuel: yen for fuel in get_args(Fuel) if (yen := given.pop(fuel)) is not None}
-    with common.progress_bar("Pricing") as progress:
-        result = common.open_ledger().what_if(
-            progress=progress, draft=draft, prices=prices, **given
-        )
-    if wants_table():
+    ledger = common.open_ledger()
+    try:
+        with common.progress_bar("Pricing") as progress:
+            result = ledger.what_if(progress=progress, draft=draft, prices=prices, **given)
+    except Refused as refusal:
+        raise Refused(common.with_options(str(refusal), ["instead_of", "prices_percent"])) from None
+    if not common.wants_json():
         from ledger.cli.views.what_if import print_what_if
 
         print_what_if(result)
-    elif "export" in click.get_current_context().meta:
+    if "export" in click.get_current_context().meta:
         print_rows(result.accounts, "account before after change")
-    else:
+    elif common.wants_json():
         common.print_json(result)
 
 

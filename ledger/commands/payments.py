@@ -20,7 +20,9 @@ class Pay(DatedCommand):
 
     on: Day = Field(description="The day the customer paid.")
     amount: Yen
-    method: Method | None = None
+    method: Method | None = Field(
+        default=None, description="Without it, journals book it to the bank."
+    )
     reference: Text | None = Field(default=None, description="A slip or transfer number.")
     invoice: InvoiceNumber | None = Field(default=None, description="The invoice that it is for.")
     retailer_delay: Flag = Field(

@@ -232,6 +232,8 @@ class _Explainer:
                 return event.payment in self._payments
             case FeeWaived() | WrittenOff():
                 return event.invoice in self._fees_on
+            case InvoiceIssued():
+                return event.corrects == self._invoice.number
             case PaymentUnassigned():
                 return since_the_amended_bill and bool(self._invoice.fees)
         return since_the_amended_bill and isinstance(event, _UNDOING)

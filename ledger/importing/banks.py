@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
+from typing import cast
 from unicodedata import normalize
 
 from sqlalchemy import select
@@ -120,22 +122,19 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
 
 def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> date:
     """A result has no year. It is that of the latest such request, else the latest such day."""
-    days = []
-    for year in range(now.today.year + 1, now.today.year - 9, -1):
-        try:
-            days.append(date(year, *month_and_day))
-        except ValueError:
-            continue
     columns = debit_table.c
-    for day in days:
-        asked = select(columns.account).where(columns.retailer == retailer, columns.debit_on == day)
-        if now.connection.scalar(asked.where(columns.step == "requested").limit(1)):
-            return day
+    own = select(columns.debit_on).where(columns.retailer == retailer, columns.step == "requested")
+    first = now.connection.scalar(own.order_by(columns.debit_on).limit(1))
+    days = []
+    for year in range(now.today.year + 1, (first or now.today).year - 9, -1):
+        with suppress(ValueError):
+            days.append(date(year, *month_and_day))
+    if asked := now.connection.scalar(
+        own.where(columns.debit_on.in_(days)).order_by(columns.debit_on.desc()).limit(1)
+    ):
+        return cast(date, asked)
     latest = next(day for day in days if day <= now.today)
-    has_requests = now.connection.scalar(
-        select(columns.account).where(columns.retailer == retailer).limit(1)
-    )
-    if has_requests and (now.today - latest).days > _UNREQUESTED_WITHIN_DAYS:
+    if first and (now.today - latest).days > _UNREQUESTED_WITHIN_DAYS:
         raise Refused(f"No debit was requested for {latest:%m-%d}, so its year is in doubt.")
     return latest
 

@@ -68,7 +68,7 @@ _MANDATE = (
     Column("holder", "holder 口座名義 口座名義人 預金者名", cells.text, True, about="カナ"),
 )
 _CONTRACT = (
-    Column("tariff", "tariff 料金メニュー 約款 料金プラン", cells.code, about="tochigi-ac"),
+    Column("tariff", "tariff 料金メニュー 約款 料金プラン", cells.code, about="IDまたは名称"),
     Column("plan", "plan 契約種別 種別", cells.code, about="1, 2"),
     Column("start", "start 契約開始日 contract_start start_date", cells.day, about="2026/4/1"),
     Column("term_ends", "term_ends 契約満了月", cells.month, about="2027年3月"),
@@ -78,6 +78,7 @@ _CONTRACT = (
     Column(
         "balance", "balance 残高 未収残高 未収金", cells.yen, is_summed=True, about="前受はマイナス"
     ),
+    Column("early_until", "early_until 早収期限", cells.day, about="残高の早収期限"),
     Column("due", "due 支払期限 due_date", cells.day, about="残高の支払期限"),
 )
 
@@ -90,8 +91,8 @@ def _customer(values: Values) -> Iterable[Command]:
         if balance % 1:
             raise Refused(f"{balance} is not a whole number", "balance")
         if balance > 0 and "read_on" in values:
-            bill = {"period_end": values["read_on"], "amount": balance, "due": values.get("due")}
-            carried["unpaid"] = [bill]
+            deadlines = {name: values.get(name) for name in ("early_until", "due")}
+            carried["unpaid"] = [{"period_end": values["read_on"], "amount": balance, **deadlines}]
         elif balance < 0:
             carried["credit"] = -balance
         yield _command(CarryOver, values, **carried)
@@ -108,7 +109,9 @@ LAYOUTS = {
             Column("address", "address 住所 ご使用場所", cells.text),
             Column("read_day", "read_day 定例検針日 検針日", _read_day, True, about="1〜31"),
             Column("route", "route 検針ルート 検針区", cells.code),
-            Column("retailer", "retailer 事業者", cells.code, about="tochigi-gas"),
+            Column(
+                "retailer", "retailer 事業者", cells.code, about="事業者が複数あるときだけ、そのID"
+            ),
             Column(
                 "customer", "customer 顧客ID customer_id", cells.code, about="空欄はお客さま番号"
             ),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from events.errors import Refused
 from events.values import shown
+from ledger.commands import CarryOver
 from ledger.files import stores
 from ledger.files.tables import Table
 from ledger.files.text import read_bytes
@@ -32,16 +33,23 @@ def import_file(
         raise Refused(f"There is no import of {shown(kind)}. Use one of: {', '.join(KINDS)}.")
     data, origin = read_bytes(path), session.origin(path.name, writes=not dry_run)
     recorder = Recorder(session.database, origin, dry_run)
-    if kind in ("bank", "customers"):
-        retailer = _retailer(session, retailer, is_needed=kind == "bank")
+    catalog = session.catalog()
     if kind == "bank":
-        assert retailer is not None
-        return _bank(data, path.name, retailer, session, recorder, partial)
+        return _bank(data, path.name, catalog.named_or_only(retailer), session, recorder, partial)
+    if kind == "customers" and (retailer or len(catalog.retailers) == 1):
+        retailer = catalog.named_or_only(retailer)
     layout = LAYOUTS[kind]
+
+    with_contract: set[int] = set()
+
+    def noted(line: Line) -> Line:
+        if isinstance(line[1], CarryOver):
+            with_contract.add(line[0])
+        return line
 
     def read() -> tuple[Table, Iterator[Line]]:
         table = Table(data, path.name, layout.columns, sheet)
-        return table, staff.lines(table, layout, retailer, session.database)
+        return table, map(noted, staff.lines(table, layout, retailer, session))
 
     refusals: list[Outcome] = []
     if partial and kind == "customers":
@@ -51,19 +59,19 @@ def import_file(
     left_out, (table, lines) = {each.line for each in refusals}, read()
     outcomes = recorder.record((each for each in lines if each[0] not in left_out), partial=partial)
     by_row = _by_row(sorted([*refusals, *outcomes], key=attrgetter("line")), table)
+    if kind == "customers":
+        by_row = [_noting_no_contract(each, with_contract) for each in by_row]
     if by_row and table.unused:
         note = f"These columns are not used: {', '.join(map(shown, table.unused))}."
         by_row[0] = replace(by_row[0], warnings=(*by_row[0].warnings, note))
     return by_row
 
 
-def _retailer(session: Session, given: str | None, *, is_needed: bool) -> str | None:
-    catalog = session.catalog()
-    if given or len(catalog.retailers) == 1:
-        return catalog.retailer(given or next(iter(catalog.retailers))).id
-    if is_needed:
-        raise Refused("Say whose file it is, with retailer.", "retailer")
-    return None
+def _noting_no_contract(outcome: Outcome, with_contract: set[int]) -> Outcome:
+    if outcome.outcome != "recorded" or outcome.line in with_contract:
+        return outcome
+    note = "The row has no tariff, so nothing is billed until the account has a contract."
+    return replace(outcome, warnings=(*outcome.warnings, note))
 
 
 def _bank(
@@ -90,5 +98,8 @@ def _by_row(outcomes: Iterable[Outcome], table: Table) -> list[Outcome]:
         else:
             new = [each for each in row if each.outcome != "duplicate"] or row[:1]
             message = " ".join(each.message for each in new)
-            merged.append(new[0] if len(new) == 1 else replace(new[0], message=message))
+            warnings = tuple(warning for each in new for warning in each.warnings)
+            merged.append(
+                replace(new[0], message=message, warnings=warnings) if new[1:] else new[0]
+            )
     return merged

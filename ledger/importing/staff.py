@@ -7,30 +7,42 @@ from itertools import islice
 from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
+from events.kana import folded
 from events.store.tables import among
-from ledger.database.connection import Database
 from ledger.files.tables import Row, Table
 from ledger.importing.layouts import Layout
 from ledger.recording.spool import Line
+from ledger.session import Session
+from projections.catalog import Catalog
 from projections.tables.schema import account
 
 _ROWS_AT_ONCE = 10_000
 
 
-def lines(table: Table, layout: Layout, retailer: str | None, database: Database) -> Iterator[Line]:
-    rows = iter(table)
+def lines(table: Table, layout: Layout, retailer: str | None, session: Session) -> Iterator[Line]:
+    rows, tariffs = iter(table), _tariffs_by_name(session.catalog())
     while page := list(islice(rows, _ROWS_AT_ONCE)):
         numbers = {row.values["account"] for row in page if "account" in row.values}
-        with database.transaction() as connection:
+        with session.database.transaction() as connection:
             meant = _with_other_zeros(connection, numbers)
         for row in page:
             _restore_zeros(row, meant)
             try:
                 values = ({"retailer": retailer} if retailer else {}) | row.values
+                if named := tariffs.get((values.get("retailer"), folded(values.get("tariff", "")))):
+                    values["tariff"] = named
                 yield from [(row.number, each) for each in row.problems or layout.commands(values)]
             except Refused as refusal:
                 message = str(refusal).removeprefix(f"{refusal.field}: ")
                 yield row.number, Refused(message, refusal.field)
+
+
+def _tariffs_by_name(catalog: Catalog) -> dict[tuple[str | None, str], str]:
+    """Their ids, by retailer and folded name, where the name is of only one."""
+    ids = defaultdict(set)
+    for tariff in catalog.published_tariffs.values():
+        ids[tariff.retailer, folded(tariff.name)].add(tariff.id)
+    return {name: min(found) for name, found in ids.items() if len(found) == 1}
 
 
 def _with_other_zeros(connection: Connection, numbers: Collection[str]) -> dict[str, list[str]]:

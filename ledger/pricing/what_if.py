@@ -27,8 +27,8 @@ from projections.rating.fuel import window_for
 
 HARDEST_HIT = 20
 _EDGES = (2, 5, 10, 20)
-_RISES = ("0~2%", "2~5%", "5~10%", "10~20%", "20%~")
-_BANDS = (*(f"−{each}" for each in reversed(_RISES)), "±0", *(f"+{each}" for each in _RISES))
+_RISES = ("0…+2%", "+2…+5%", "+5…+10%", "+10…+20%", "≥ +20%")
+_BANDS = ("≤ −20%", "−20…−10%", "−10…−5%", "−5…−2%", "−2…0%", "±0", *_RISES)
 
 
 class Scenario(Value):

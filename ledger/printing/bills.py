@@ -11,11 +11,13 @@ from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, 
 from ledger.printing.slips import how_to_pay
 from ledger.words import exact, percent
 from projections.account.debts import bill_of
+from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import published_prices
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months, days_from, month_of
 from projections.money.allocation import allocate
+from projections.money.debits import in_open_requests
 from projections.rating.charge import price
 from projections.rating.rounding import EXACT
 
@@ -37,14 +39,17 @@ def bill_page(issued: AsIssued) -> Page:
     # A reduction of a bill that is still unpaid asks for the rest, on that bill's terms.
     payable = bills[bill_of(invoice)].first if invoice.total <= 0 else invoice
     to_pay = sum(each.unpaid for each in standings if each.debt.invoice == payable.number)
-    earlier = sum(
+    asked = {payable.number, *in_open_requests(account)}
+    earlier = sum(each.unpaid for each in standings if each.debt.invoice not in asked)
+    is_charge_paid = not any(
         each.unpaid
         for each in standings
-        if each.is_overdue(invoice.on) and each.debt.invoice != payable.number
+        if (each.debt.kind, each.debt.invoice) == ("charge", invoice.number)
     )
+    late_fee = 0 if is_charge_paid else (invoice.late_charge or invoice.charge) - invoice.charge
     is_qualified = issued.catalog.retailers[account.retailer].registration_number is not None
     badge = "適格返還請求書" if invoice.total < 0 else "適格請求書"
-    usages = _usages(bills) if invoice.kind == "gas" else {}
+    usages = _usages(account, bills) if invoice.kind == "gas" else {}
     paying, slip = how_to_pay(issued, payable, to_pay)
     return Page(
         title=_TITLES[invoice.kind],
@@ -58,7 +63,7 @@ def bill_page(issued: AsIssued) -> Page:
         amount=("ご請求金額（税込）", yen(invoice.total))
         if invoice.total >= 0
         else ("減額（税込）", yen(-invoice.total)),
-        terms=list(_terms(invoice, payable, to_pay)),
+        terms=[*_terms(invoice, payable, to_pay, late_fee), *_earlier(account, earlier, to_pay)],
         sections=[
             Section("ご使用内容", list(_supply(issued, invoice, usages))),
             Section(
@@ -67,7 +72,7 @@ def bill_page(issued: AsIssued) -> Page:
         ],
         table=_taxes(invoice),
         chart=_chart(usages, invoice),
-        notes=list(_notes(issued, invoice, earlier)),
+        notes=list(_notes(issued, invoice)),
         how_to_pay=paying,
         slip=slip,
     )
@@ -84,7 +89,9 @@ def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
     return f"請求書 {'、'.join(named)}{verb.get(invoice.kind, 'に代えてご請求いたします')}。"
 
 
-def _terms(invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int) -> Iterator[Pair]:
+def _terms(
+    invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int, late_fee: int
+) -> Iterator[Pair]:
     if to_pay < invoice.total:
         yield "ご入金済み・前受金の充当", yen(to_pay - invoice.total)
         yield "今回のお支払額", yen(to_pay)
@@ -92,17 +99,25 @@ def _terms(invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int) -> Itera
         yield "訂正後のお支払額", yen(to_pay)
     if to_pay and payable.early_until:
         yield "早収期限", day(payable.early_until)
-    if to_pay and invoice.late_charge:
-        yield "早収期限後のガス料金（遅収料金）", yen(invoice.late_charge)
-        if invoice.carried_fees:
-            yield "早収期限後の合計", yen(invoice.late_charge + invoice.carried_fees)
+    if late_fee:
+        yield "早収期限後のお支払額（遅収料金）", yen(to_pay + late_fee)
     if to_pay and payable.due:
         yield "お支払期限", day(payable.due)
 
 
-def _usages(bills: dict[str, Bill]) -> dict[str, Decimal]:
+def _earlier(account: Account, unpaid: int, to_pay: int) -> Iterator[Pair]:
+    if unpaid:
+        yield "このほかの未納額", yen(unpaid)
+        if account.debit.mandate:
+            yield "口座振替の予定額（未納額を含む）", yen(unpaid + to_pay)
+
+
+def _usages(account: Account, bills: dict[str, Bill]) -> dict[str, Decimal]:
     """By the month of the read."""
-    usages: dict[str, Decimal] = {}
+    carried = (mark for mark in account.marks if mark.kind == "carried")
+    usages = {
+        m.cycle: m.previous_usage for m in carried if m.cycle and m.previous_usage is not None
+    }
     for bill in bills.values():
         if bill.first.kind == "gas" and not bill.cancelled:
             inputs = bill.rated[0].inputs
@@ -201,7 +216,7 @@ def _working(issued: AsIssued, rated: RatedPeriod) -> Iterator[Pair]:
     yield f"単位料金{net}", f"{yen(rated.unit_rate)}/m³"
     days = "" if working.prorated_days is None else f"（日割 {working.prorated_days}日）"
     yield f"基本料金{days}{net}", yen(working.basic)
-    yield f"従量料金{net}", f"{exact(EXACT.multiply(rated.unit_rate, inputs.usage))}円"
+    yield f"従量料金{net}", yen(EXACT.multiply(rated.unit_rate, inputs.usage))
     if net:
         yield "消費税等", yen(rated.tax)
     yield "ガス料金（税込、円未満は端数処理）", yen(rated.charge)
@@ -229,7 +244,7 @@ def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:
     ]
 
 
-def _notes(issued: AsIssued, invoice: InvoiceIssued, overdue: int) -> Iterator[str]:
+def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
     terms = issued.catalog.published_tariffs[invoice.tariff_version].payment
     when = "後のご請求に加算します" if terms.carry_fees else "別にご請求します"
     if invoice.total < 0:
@@ -248,5 +263,3 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued, overdue: int) -> Iterator[s
         yield f"政府の支援により、{exact(invoice.subsidy)}円（税込）を値引きしています。"
     if invoice.rated and invoice.rated[0].estimate == "estimated":
         yield "検針ができなかったため推定のご使用量です。次回の検針で精算いたします。"
-    if overdue > 0:
-        yield f"このほかに、お支払期限を過ぎた料金が{yen(overdue)}ございます。"

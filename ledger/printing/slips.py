@@ -10,10 +10,10 @@ from ledger.printing.page import AsIssued, Slip, day, how_to_transfer, yen
 def how_to_pay(
     issued: AsIssued, invoice: InvoiceIssued, to_pay: int
 ) -> tuple[list[str], Slip | None]:
+    if issued.account.debit.mandate and issued.account.balance > 0:
+        return ["ご指定の口座から振替いたします。"], None
     if not to_pay:
         return ["今回のお支払いは不要です。"], None
-    if issued.account.debit.mandate:
-        return ["ご指定の口座から振替いたします。"], None
     settings, lines = issued.catalog.collection(issued.account.retailer), how_to_transfer(issued)
     if not (settings.store_issuer and invoice.due):
         return lines, None

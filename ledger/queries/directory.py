@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, func, select, union
 
 from events.kana import folded
 from events.store import log
-from events.store.tables import personal_details
+from events.store.tables import event_log, personal_details
 from ledger.database import accounts
 from ledger.queries.moment import Moment
 from projections.tables.schema import account, holder
@@ -43,6 +43,9 @@ def find(moment: Moment, text: str, limit: int) -> list[Listing]:
     if text := "".join(filter(str.isprintable, text[:200])).strip():
         number = accounts.plain_number(text)
         by_name = select(func.substr(stream, len(log.ACCOUNTS) + 1).label("account"))
+        if moment.is_past:
+            given = event_log.c.stream == stream, event_log.c.version == personal_details.c.version
+            by_name = by_name.where(*given, event_log.c.position <= moment.position)
         query = select(
             union(
                 query.where(column.between(number, number + log.LAST)),

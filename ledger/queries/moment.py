@@ -82,7 +82,7 @@ def moment(
     if isinstance(known_at, datetime):
         known_at = known_at if known_at.tzinfo else known_at.replace(tzinfo=JAPAN)
         position = _position_at(connection, known_at)
-    elif 0 < known_at <= (head := log.head_position(connection)):
+    elif (head := log.head_position(connection)) >= known_at > 0:
         position = known_at
     else:
         raise Refused(f"There is no position {known_at}: the log runs from 1 to {head}.")
@@ -106,5 +106,8 @@ def _position_at(connection: Connection, time: datetime) -> int:
         log.wait_for_writers(connection)
         position = log.position_at(connection, time)
     if not position:
-        raise Refused(f"The ledger did not yet exist at {time}.")
+        raise Refused(
+            f"The ledger did not yet exist at {time:%Y-%m-%d %H:%M}. "
+            "A time is the clock's, in a rehearsal too; there, give a position from the history."
+        )
     return position

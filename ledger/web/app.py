@@ -81,7 +81,11 @@ def _on_error(request: Request, error: Exception) -> Response:
         return RedirectResponse(error.login_page, 303)
     status, detail = _explained(error)
     if request.url.path.startswith("/api/"):
-        response = common.problem(status, detail, getattr(error, "field", None))
+        field = getattr(error, "field", None)
+        if isinstance(error, RequestValidationError):
+            field = str(error.errors()[0]["loc"][-1])
+        detail = detail.replace("--another", "another=true").replace("Value error, ", "")
+        response = common.problem(status, detail, field)
     else:
         visit = getattr(request.state, "visit", None) or Visit(request)
         response = visit.page("error.html", status, code=status, detail=detail)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from typing import Literal, get_args, get_origin
 
 from events.errors import Refused
@@ -11,6 +12,7 @@ from ledger.commands import Command
 from ledger.commands.parsing import bare_type, parse
 from ledger.database.accounts import plain_number
 from ledger.files import cells
+from ledger.files.output import as_json
 
 Choices = list[tuple[str, str]]
 _MONTHS = ("window", "month", "term_ends")
@@ -54,6 +56,11 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
     )
 
 
+def fingerprint(*shown: object) -> str:
+    """Of a preview. Its confirmation counts only while the same would be shown."""
+    return sha256(as_json(shown)).hexdigest()[:16]
+
+
 def command_from(model: type[Command], typed: Mapping[str, str]) -> Command:
     """People type dates and amounts as they do in their spreadsheets."""
     values: dict[str, object] = {}
@@ -77,6 +84,8 @@ def _read(name: str, kind: object, text: str) -> object:
         pairs = [line.replace("＝", "=").partition("=") for line in lines]
         if not all(equals for _, equals, _ in pairs):
             raise ValueError("give each as NAME=VALUE, once")
+        if name == "dates":
+            return {cells.month(month): cells.day(day) for month, _, day in pairs}
         return {key.strip(): value.strip() for key, _, value in pairs}
     if kind is bool:
         return text == "yes"

@@ -58,7 +58,9 @@ def in_japanese(text: str) -> str:
             return pattern.japanese.format(*map(in_japanese, found.groups()))
     for separator, join in _JOINS:
         if len(parts := re.split(separator, text)) > 1:
-            translated = [in_japanese(part) for part in parts]
+            # Before a colon, a bare word is a key of the user's own file.
+            keys = [p for p in parts[:-1] if separator == ": " and re.fullmatch("[a-z_]+", p)]
+            translated = [part if part in keys else in_japanese(part) for part in parts]
             return text if translated == parts else join.join(translated)
     return text
 

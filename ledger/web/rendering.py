@@ -77,6 +77,20 @@ def _held_for(reason: str) -> tuple[str | None, str | None]:
     return (found[1], found[2]) if found else (None, None)
 
 
+def _labelled(error: Exception | str) -> str:
+    """A fault names its field as a file would, and on a page the field has a label."""
+    text, field = str(error), getattr(error, "field", None)
+    if not (field and text.startswith(field)):
+        return text
+    named = re.sub(r"(?:^|; )([a-z_0-9]+)\S*: ", lambda found: f"\n{label(found[1])}: ", text)
+    return named.strip()
+
+
+def _not_yet(japanese: str) -> str:
+    """What a command would say, in the tense of what has not happened."""
+    return re.sub("ました(?=[。（])", "ます", japanese)
+
+
 @cache
 def _environment(language: str) -> Environment:
     def words(text: str | None, *values: object) -> str:
@@ -92,11 +106,13 @@ def _environment(language: str) -> Environment:
     environment.filters |= {
         "shown": partial(_shown, language=language),
         "yen": yen,
+        "not_yet": _not_yet,
         "compact": partial(_compact, language=language),
     }
     environment.globals |= {
         "_": words, "label": label, "columns": columns, "tariff_and_plan": tariff_and_plan,
-        "held_for": _held_for, "LANGUAGES": LANGUAGES,
+        "held_for": _held_for, "labelled": _labelled,
+        "LANGUAGES": LANGUAGES,
     }  # fmt: skip
     return environment
 

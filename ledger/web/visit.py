@@ -1,6 +1,7 @@
 """One request to the console: who makes it, in which language, and about which moment."""
 
 import hmac
+import re
 from collections.abc import AsyncIterator, Callable
 from datetime import date
 from functools import cached_property
@@ -26,6 +27,7 @@ from ledger.web.uploads import Uploads
 T = TypeVar("T")
 COOKIE = "gas_ledger_login"
 LANGUAGE_COOKIE = "gas_ledger_language"
+_GO_BY_DAY = re.compile("/accounts/[^/]+|/audit/reports/(ageing|contracts)")
 
 
 class SignInNeeded(Exception):
@@ -90,8 +92,11 @@ class Visit:
 
     @property
     def moment_given(self) -> dict[str, str]:
-        given = self.request.query_params
-        return {name: given[name] for name in ("known_at", "as_of") if given.get(name)}
+        return self._moment_for(self.request.url.path)
+
+    def _moment_for(self, path: str) -> dict[str, str]:
+        names = ("known_at", "as_of") if _GO_BY_DAY.fullmatch(path) else ("known_at",)
+        return {name: value for name in names if (value := self.request.query_params.get(name))}
 
     @property
     def known_at(self) -> KnownAt:
@@ -103,7 +108,7 @@ class Visit:
 
     def url(self, path: str, **given: object) -> str:
         """It keeps to the moment that is being looked at."""
-        query = {k: v for k, v in (self.moment_given | given).items() if v not in (None, "")}
+        query = {k: v for k, v in (self._moment_for(path) | given).items() if v not in (None, "")}
         return f"{path}?{urlencode(query)}" if query else path
 
     def here(self, **changes: object) -> str:

@@ -14,7 +14,7 @@ _READINGS_SHOWN = 14
 
 def print_account(account: AccountSummary) -> None:
     name = " ".join(filter(None, [account.name, account.kana and f"({account.kana})"]))
-    say(f"Account {account.account}: {name}", "bold")
+    say(f"Account {account.account}: {name or '(details erased)'}", "bold")
     print_table(["", ""], (row for row in _facts(account) if row[1]), indent=2)
     heading("Contracts")
     print_timeline(account)

@@ -56,7 +56,8 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
         ),
     ]
     issuer = Issuer(account, work.catalog, work.today)
-    for bill in sorted(command.unpaid, key=lambda bill: bill.period_end):
+    unpaid = sorted(command.unpaid, key=lambda bill: bill.period_end)
+    for bill in unpaid:
         version = work.catalog.version_on(tariff.id, bill.period_end)
         dates = [bill.period_start, bill.period_end, bill.early_until, bill.due]
         given = [day for day in dates if day]
@@ -70,6 +71,13 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
         stated = bill.model_dump(exclude={"period_end", "amount", "fees"}, exclude_none=True)
         issuer.opening_invoice(version.version, bill.amount, bill.fees, bill.period_end, **stated)
     events += issuer.issued
+    warnings = [
+        f"Unless paid by {each.early_until}, the unpaid bill of "
+        f"{each.period_end} bears a late fee. "
+        "If that is wrong, give early_until."
+        for each, given_as in zip(issuer.issued, unpaid, strict=True)
+        if each.early_until and not given_as.early_until
+    ]
     if command.credit:
         payment = next_payment_id(account)
         events.append(CreditCarriedOver(on=read_on, payment=payment, amount=command.credit))
@@ -78,6 +86,7 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
         f"Carried over account {account.id} on {tariff.id}. Billing starts on {read_on + DAY}, "
         f"from a balance of ¥{balance:,}.",
         events,
+        warnings=warnings,
     )
 
 

@@ -17,8 +17,10 @@ from events.payments import (
 from ledger.commands import CorrectPayment, Pay, Refund, ReversePayment
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
+from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.money.allocation import allocate
+from projections.money.fees import fees_not_invoiced
 from projections.money.receipts import is_receipt
 
 
@@ -106,12 +108,17 @@ def pay(command: Pay, work: Work) -> Decision:
         retailer_delay=command.retailer_delay,
     )
     check_payment(paid, account)
-    balance = account.balance - paid.amount
+    balance, warnings = account.balance - paid.amount, payment_warnings(paid, account)
+    late = ""
+    if any(paid.on > (debt.early_until or debt.due or paid.on) for debt in account.debts):
+        before = fees_not_invoiced(account, work.catalog)
+        if (fee := fees_not_invoiced(evolve(account, paid), work.catalog) - before) > 0:
+            late = f" A late fee of ¥{fee:,} will be billed."
     return Decision(
         f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. "
-        f"{balance_text(balance)}",
+        f"{balance_text(balance)}" + late,
         [received(paid, account), paid],
-        warnings=payment_warnings(paid, account),
+        warnings=warnings,
     )
 
 

@@ -1,7 +1,7 @@
 """The routes that take a body or start work."""
 
 from collections.abc import AsyncIterator
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
@@ -13,6 +13,7 @@ from events.errors import Refused
 from events.values import Day, Id, Note
 from ledger.access.roles import role_for
 from ledger.audit.findings import Verification
+from ledger.billing.preview import Preview
 from ledger.billing.report import BillRun
 from ledger.collecting.debits import DebitRequest
 from ledger.commands import Command
@@ -20,12 +21,17 @@ from ledger.commands.parsing import COMMANDS, parse
 from ledger.files.jsonl import parse_json
 from ledger.pricing.what_if import Scenario, WhatIf
 from ledger.recording.decision import Outcome
-from ledger.web.api.common import Auditor, Operator, json, problem
+from ledger.web.api.common import Auditor, Operator, gives_file, json, problem
 from ledger.web.downloads import download
 from ledger.web.uploads import file_name
 
 router = APIRouter()
 BODIES: list[type[BaseModel]] = [*COMMANDS.values(), Scenario]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DryRun(Outcome):
+    preview: Preview
 
 
 async def _object(_: Auditor, request: Request) -> dict[str, Any]:
@@ -51,7 +57,7 @@ def _add_command(model: type[Command]) -> None:
         description=f"{model.__doc__} It needs the role {role_for(model)}.",
         response_model=Outcome,
         status_code=201,
-        responses={200: {"model": Outcome, "description": "A duplicate, or a dry run."}},
+        responses={200: {"model": Outcome | DryRun, "description": "A duplicate, or a dry run."}},
         openapi_extra=_takes(model),
     )
     def submit(
@@ -71,7 +77,7 @@ def _add_command(model: type[Command]) -> None:
         outcome = caller.ledger.submit(command, another=another, dry_run=dry_run)
         if dry_run:
             preview = caller.ledger.preview(command, another=another)
-            return json(asdict(outcome) | {"preview": preview})
+            return json(DryRun(**asdict(outcome), preview=preview))
         return json(outcome, 200 if outcome.outcome == "duplicate" else 201)
 
 
@@ -122,7 +128,7 @@ def request_debit(caller: Operator, retailer: Id, on: Day, dry_run: bool = False
     return json(caller.ledger.collection.request_debit(retailer, on, dry_run=dry_run))
 
 
-@router.get("/debits/{retailer}/{on}", response_class=Response)
+@router.get("/debits/{retailer}/{on}", **gives_file("application/octet-stream"))
 def debit_file(caller: Operator, retailer: Id, on: Day) -> Response:
     return download(caller.ledger.collection.debit_file(retailer, on), f"debit-{on}.txt")
 

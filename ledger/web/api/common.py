@@ -20,8 +20,11 @@ PREFIX = "/api/v1"
 
 
 @dataclass(frozen=True)
-class Problem:
-    """RFC 9457. `field` is the one at fault, where that is known."""
+class HttpProblem:
+    """RFC 9457. `field` is the one at fault, where that is known.
+
+    A refused import also has `rows`, a list of Outcome.
+    """
 
     type: str
     title: str
@@ -35,7 +38,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
         "description": "401 no valid token, 403 not for this role, 404 no such thing, "
         "413 too large, 422 refused. Nothing was recorded.",
         "content": {
-            "application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}
+            "application/problem+json": {"schema": {"$ref": "#/components/schemas/HttpProblem"}}
         },
     }
 }
@@ -89,5 +92,9 @@ def json(value: object, status: int = 200) -> Response:
 
 
 def problem(status: int, detail: str, field: str | None = None, **more: object) -> Response:
-    body = asdict(Problem("about:blank", HTTPStatus(status).phrase, status, detail, field))
+    body = asdict(HttpProblem("about:blank", HTTPStatus(status).phrase, status, detail, field))
     return Response(as_json(body | more), status, media_type="application/problem+json")
+
+
+def gives_file(kind: str) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {kind: {}}}}}

@@ -22,7 +22,7 @@ from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary
 from ledger.queries.directory import Listing
 from ledger.queries.invoices import Invoice
-from ledger.web.api.common import Auditor, Cursor, KnownAt, Limit, Position, json
+from ledger.web.api.common import Auditor, Cursor, KnownAt, Limit, Position, gives_file, json
 from ledger.web.downloads import download
 from ledger.web.paging import Page, page_of
 from scheduler.history import Run
@@ -59,7 +59,7 @@ def compare_plans(caller: Auditor, account: str) -> Response:
     return json(caller.ledger.compare_plans(account))
 
 
-@router.get("/accounts/{account}/receipts/{payment}", response_class=Response)
+@router.get("/accounts/{account}/receipts/{payment}", **gives_file("application/pdf"))
 def receipt_pdf(caller: Auditor, account: str, payment: str) -> Response:
     return download(caller.ledger.documents.receipt(account, payment).data, f"{payment}.pdf")
 
@@ -82,7 +82,7 @@ def explain(caller: Auditor, number: str, known_at: KnownAt = None) -> Response:
     return json(caller.ledger.explain(number, known_at=known_at))
 
 
-@router.get("/bills/{number}/pdf", response_class=Response)
+@router.get("/bills/{number}/pdf", **gives_file("application/pdf"))
 def bill_pdf(caller: Auditor, number: str) -> Response:
     return download(caller.ledger.documents.invoice(number).data, f"{number}.pdf")
 
@@ -201,7 +201,7 @@ def contracts(caller: Auditor, scope: OnADay, limit: Limit = PAGE) -> Response:
     return json(page_of(caller.ledger.audit.contracts(**scope), limit=limit))
 
 
-@router.get("/journals/{software}", response_class=Response)
+@router.get("/journals/{software}", **gives_file("text/csv"))
 def journal_file(caller: Auditor, software: Software, retailer: Id, month: Month) -> Response:
     return download(caller.ledger.audit.journal_file(software, retailer, month), f"{month}.csv")
 

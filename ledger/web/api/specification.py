@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
 from ledger.web.api.commands import BODIES
-from ledger.web.api.common import Auditor, Problem, json
+from ledger.web.api.common import Auditor, HttpProblem, json
 
 router = APIRouter()
 
@@ -17,7 +17,7 @@ def openapi(_: Auditor, request: Request) -> Response:
     described = request.app.openapi()
     # Bodies are parsed by us and not by the framework, which so knows nothing of them.
     ours = TypeAdapter.json_schemas(
-        [(model, "validation", TypeAdapter(model)) for model in (*BODIES, Problem)],
+        [(model, "validation", TypeAdapter(model)) for model in (*BODIES, HttpProblem)],
         ref_template="#/components/schemas/{model}",
     )[1]
     components = described["components"]

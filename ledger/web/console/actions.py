@@ -17,7 +17,7 @@ from ledger.queries import directory
 from ledger.queries.accounts import AccountSummary
 from ledger.web import forms
 from ledger.web.actions import ACTIONS
-from ledger.web.rendering import label
+from ledger.web.forms import fingerprint
 from ledger.web.visit import Operator, Visit
 from ledger.words import yen
 
@@ -35,6 +35,8 @@ class _Form:
         self.visit, self.user, self.name = visit, visit.user, name
         self.model, self.action = COMMANDS[name], ACTIONS[name]
         self.user.require(role_for(self.model))
+        if visit.moment_given:
+            raise Refused("You are looking at the past.")
         self.typed = {
             each: visit.text(each) for each in f"{self.action.fields} {self.action.rare}".split()
         }
@@ -56,6 +58,8 @@ class _Form:
     def _choices(self) -> dict[str, forms.Choices]:
         ledger, account = self.visit.ledger, self.account
         choices = {"retailer": [(each.id, each.name) for each in ledger.retailers()]}
+        if self.name == "set-retailer":
+            del choices["retailer"]  # It may be a new one.
         if account:
             choices["tariff"] = [
                 (
@@ -102,11 +106,8 @@ class _Form:
         )  # fmt: skip
 
     def refused(self, refusal: Refused) -> Response:
-        # A fault names its field as a file would, and here the field has a label.
-        named = re.compile(rf"(?:^|; )({'|'.join(self.model.model_fields)}): ")
-        faults = named.sub(lambda found: f"\n{label(found[1])}: ", str(refusal)).strip()
         status = 403 if isinstance(refusal, Forbidden) else 422
-        return self.page("form.html", status, error=refusal, faults=faults)
+        return self.page("form.html", status, error=refusal)
 
 
 def _standing(form: _Form) -> dict[str, str]:
@@ -142,32 +143,42 @@ def submit(visit: Operator, name: str) -> Response:
     form, ledger, another = _Form(visit, name), visit.ledger, bool(visit.text("another"))
     if visit.text("back"):
         return form.page("form.html")
+    key = visit.text("key") if _KEY.fullmatch(visit.text("key")) else ""
     try:
         command = form.command()
-        if _KEY.fullmatch(key := visit.text("key")):
-            # The key came with the preview, so a second click finds the first one's record.
-            ledger.submit(command.model_copy(update={"key": key}))
-            return visit.go(_next_page(form, command), done=key)
         outcome = ledger.submit(command, another=another, dry_run=True)
         preview = ledger.preview(command, another=another)
+        seen = fingerprint(outcome, preview.covered, preview.accounts, preview.next_run.total)
+        if key and seen == visit.text("seen"):
+            ledger.submit(command.model_copy(update={"key": key}))
     except Refused as refusal:
-        return form.refused(refusal)
+        if not _recorded_under(visit, key):
+            return form.refused(refusal)
+    # The key came with the preview, so a second click finds the first one's record.
+    if _recorded_under(visit, key):
+        return visit.go(_next_page(form), done=key)
     read_as = {name: getattr(command, name) for name, text in form.typed.items() if text}
-    key = f"console-{secrets.token_hex(12)}"
-    return form.page("preview.html", outcome=outcome, preview=preview, read_as=read_as, key=key)
+    return form.page(
+        "preview.html", outcome=outcome, preview=preview, read_as=read_as, seen=seen,
+        has_changed=bool(key), key=f"console-{secrets.token_hex(12)}",
+    )  # fmt: skip
 
 
-def _next_page(form: _Form, command: Command) -> str:
+def _next_page(form: _Form) -> str:
     """Payments and reads come in piles, so their forms come back empty for the next."""
     if form.name in ("pay", "read") and not form.visit.text("from_account"):
         return f"/do/{form.name}"
-    return f"/accounts/{command.accounts[0]}" if command.accounts else "/"
+    return f"/accounts/{plain_number(account)}" if (account := form.typed.get("account")) else "/"
 
 
 def just_recorded(visit: Visit) -> list[Entry]:
     """The events of the confirmation that led to this page."""
-    if not _KEY.fullmatch(key := visit.text("done")):
+    found = _recorded_under(visit, visit.text("done"))
+    return [each for each in found if each.account] or found
+
+
+def _recorded_under(visit: Visit, key: str) -> list[Entry]:
+    if not _KEY.fullmatch(key):
         return []
     with visit.session.moment() as now:
-        found = recorded_under(now, key)
-    return [each for each in found if each.account] or found
+        return recorded_under(now, key)

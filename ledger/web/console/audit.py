@@ -67,7 +67,7 @@ def events(visit: Auditor, file: Format | None = None) -> Response:
         wanted |= {"after": visit.text("after") or 0, "limit": PAGE + 1}
         page = page_of(visit.ledger.audit.search(known_at=visit.known_at, **wanted), "position")
     except Refused as refusal:
-        return _page(visit, "events.html", page=None, error=str(refusal))
+        return _page(visit, "events.html", page=None, error=refusal)
     return _page(visit, "events.html", page=page)
 
 
@@ -86,7 +86,7 @@ def diff(visit: Auditor, after: str = "") -> Response:
         )
         return _page(visit, "diff.html", page=page_of(changed, limit=10))
     except Refused as refusal:
-        return _page(visit, "diff.html", page=None, error=str(refusal))
+        return _page(visit, "diff.html", page=None, error=refusal)
 
 
 def _rows(visit: Visit, name: str, after: str) -> Iterable[Any]:
@@ -99,7 +99,7 @@ def _rows(visit: Visit, name: str, after: str) -> Iterable[Any]:
     else:
         given |= {"on": visit.as_of, "after": after}
     if name == "journal" and after:
-        given["after"] = int(visit.required("after", cells.number))
+        given["after"] = min(int(visit.required("after", cells.number)), 2**62)
     rows: Iterable[Any] = getattr(visit.ledger.audit, name.replace("-", "_"))(**given)
     return rows
 
@@ -111,9 +111,10 @@ def report(visit: Auditor, name: str, after: str = "", file: Format | None = Non
     context = {
         "name": name,
         "retailers": visit.ledger.retailers(),
-        "closed": visit.ledger.audit.closed_through(),
+        "closed": {},
     }
     try:
+        context["closed"] = visit.ledger.audit.closed_through(known_at=visit.known_at)
         if file:
             return download_list(
                 _rows(visit, name, ""), name, file, field_names(REPORTS[name].columns)
@@ -126,7 +127,7 @@ def report(visit: Auditor, name: str, after: str = "", file: Format | None = Non
             else page_of(rows, "position" if name == "journal" else "account")
         )
     except Refused as refusal:
-        return _page(visit, "report.html", page=None, error=str(refusal), **context)
+        return _page(visit, "report.html", page=None, error=refusal, **context)
     return _page(visit, "report.html", page=page, with_total=is_short, **context)
 
 

@@ -11,10 +11,11 @@ from events.tariff.schema import Tariff
 from ledger.commands import PublishTariff
 from ledger.files import cells
 from ledger.files.toml import read_toml
-from ledger.importing.layouts import KINDS, LAYOUTS
+from ledger.importing.layouts import LAYOUTS
 from ledger.importing.templates import template
 from ledger.recording.decision import rows_by_outcome
 from ledger.web.downloads import download
+from ledger.web.forms import fingerprint
 from ledger.web.visit import Administrator, Auditor, Operator, Visit
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def files(visit: Auditor) -> Response:
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
     return visit.page(
-        "files.html", status, kinds=KINDS, templates=LAYOUTS, software=get_args(Software),
+        "files.html", status, templates=LAYOUTS, software=get_args(Software),
         retailers=visit.ledger.retailers(), debits=visit.ledger.collection.debits(days=6),
         **{"error": None, "asked": None, "reminded": None, "is_dry_run": False} | said,
     )  # fmt: skip
@@ -55,7 +56,7 @@ def import_file(visit: Operator) -> Response:
             partial=is_dry_run or bool(visit.text("partial")),
         )  # fmt: skip
     except Refused as refusal:
-        return _page(visit, 422, error=str(refusal))
+        return _page(visit, 422, error=refusal)
     first = sorted(outcomes, key=lambda each: (each.outcome != "refused", not each.warnings))
     return visit.page(
         "import.html", ticket=ticket, file=path.name, is_dry_run=is_dry_run,
@@ -84,17 +85,21 @@ def empty_table(visit: Auditor, kind: str) -> Response:
 
 
 def _debit(visit: Visit) -> tuple[str, date]:
-    return visit.required("retailer", cells.code), visit.required("on", cells.day)
+    return visit.session.catalog().named_or_only(visit.text("retailer")), visit.required(
+        "on", cells.day
+    )
 
 
 @router.post("/debit")
 def request_debit(visit: Operator) -> Response:
-    is_dry_run = not visit.text("confirm")
+    request = visit.ledger.collection.request_debit
     try:
-        asked = visit.ledger.collection.request_debit(*_debit(visit), dry_run=is_dry_run)
+        asked = request(*_debit(visit), dry_run=True)
+        is_dry_run = (seen := fingerprint(asked)) != visit.text("seen") and not asked.is_repeat
+        asked = asked if is_dry_run else request(*_debit(visit))
     except Refused as refusal:
-        return _page(visit, 422, error=str(refusal))
-    return _page(visit, asked=asked, is_dry_run=is_dry_run and not asked.is_repeat)
+        return _page(visit, 422, error=refusal)
+    return _page(visit, asked=asked, is_dry_run=is_dry_run, seen=seen)
 
 
 @router.get("/debit")
@@ -112,13 +117,14 @@ def withdraw_debit(visit: Operator) -> Response:
 
 @router.post("/reminders")
 def send_reminders(visit: Operator) -> Response:
-    is_dry_run = not visit.text("confirm")
     try:
         pay_by, retailer = visit.required("pay_by", cells.day), visit.text("retailer") or None
-        reminded = visit.ledger.collection.send_reminders(pay_by, retailer, dry_run=is_dry_run)
+        reminded = visit.ledger.collection.send_reminders(pay_by, retailer, dry_run=True)
+        if not (is_dry_run := (seen := fingerprint(reminded)) != visit.text("seen")):
+            reminded = visit.ledger.collection.send_reminders(pay_by, retailer)
     except Refused as refusal:
-        return _page(visit, 422, error=str(refusal))
-    return _page(visit, reminded=reminded, is_dry_run=is_dry_run)
+        return _page(visit, 422, error=refusal)
+    return _page(visit, reminded=reminded, is_dry_run=is_dry_run, seen=seen)
 
 
 def _printed(visit: Visit, parts: "Parts", name: str, part: int | None) -> Response:

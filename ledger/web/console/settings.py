@@ -34,7 +34,7 @@ def _change(visit: Visit, what: str, change: Callable[[Connection], str | None])
         with visit.session.database.transaction() as connection:
             secret = change(connection)
     except Refused as refusal:
-        return _page(visit, 422, error=str(refusal))
+        return _page(visit, 422, error=refusal)
     given = {name: visit.text(name) or None for name in ("role", "disabled", "label", "token")}
     logger.info(what, extra={"by": visit.name, "user": visit.text("name") or None, **given})
     return _page(visit, secret=secret) if secret else visit.go("/admin", changed=1)

@@ -42,11 +42,11 @@ def what_if(visit: Auditor) -> Response:
             last_month=visit.value("last_month", cells.month),
         )
     except Refused as refusal:
-        return _page(visit, 422, error=str(refusal))
+        return _page(visit, 422, error=refusal)
     if visit.text("download"):
         return download_list(result.accounts, "what-if", "xlsx", ["account"])
     chart = bar_chart(
-        [b.band for b in result.spread], [b.accounts for b in result.spread], width=760
+        [b.band for b in result.spread], [b.accounts for b in result.spread], width=800
     )
     hit = [each for each in result.accounts[:HARDEST_HIT] if each.change > 0]
     return _page(
