@@ -1,8 +1,10 @@
 """Transfers and store payments: money is never dropped, guessed or counted twice."""
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
+from random import Random
 
 import pytest
 from bank_files import COLLECTION, barcode, store_file, transfer, type_01, type_03
@@ -348,3 +350,28 @@ def test_a_store_payment_that_staff_recorded_waits_for_them(billed):
     billed.pay("2026-05-20", 22432, "1001", method="store")
     billed.load("bank", store_file(("01", barcode(BILL, 22432), "0915")))
     assert (billed.balance(), waiting(billed)) == (0, [(22432, None)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_files_in_any_order_come_to_what_the_bank_holds(billed, seed):
+    """Few payers, days and amounts, so that many transfers look alike."""
+    random, rows, held = Random(seed), [], Counter()
+    for number in range(1, 25):
+        code, name = random.choice([("1001", "ｱ"), ("", "ｲ"), ("", "ｳ")])
+        row = transfer(
+            random.choice([100, 200]), code, name, f"0805{random.choice([18, 19])}", number
+        )
+        rows.append(row)
+        if random.random() < 0.3:
+            rows.append(row | {"cancels": True, "kind": "19"})
+        else:
+            held[code] += row["amount"]
+    files = [
+        write(*rows[start : start + 9])
+        for write in (type_01, type_03)
+        for start in range(0, len(rows), 6)
+    ]
+    for file in random.sample(files * 2, 2 * len(files)):
+        assert "refused" not in billed.loaded("bank", file)
+    assert (22432 - billed.balance(), billed.journal()["cash"]) == (held["1001"], held.total())
+    assert set(waiting(billed, "kind")) == {("payment",)}

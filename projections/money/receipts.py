@@ -1,14 +1,18 @@
 """What a bank or a store told us of, and where that money has gone since."""
 
 from collections.abc import Iterable
+from datetime import date
 from functools import reduce
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from events.base import Event
 from events.payments import (
+    Channel,
     NoticeClosed,
+    NoticeKind,
     NoticeReceived,
     NoticeRepeated,
     PaymentMatched,
@@ -18,11 +22,17 @@ from events.payments import (
 AT_A_COUNTER = ("store", "postal")
 
 
+class Told(NamedTuple):
+    channel: Channel
+    kind: NoticeKind
+    on: date
+
+
 class Receipt(Struct, frozen=True):
     notice: NoticeReceived
+    told: tuple[Told, ...]
+    """By its own notice, and by each later one about it."""
     version: int = 1
-    repeats: tuple[tuple[str, str], ...] = ()
-    """The channel and kind of each later notice about it."""
     account: str | None = None
     closed: bool = False
 
@@ -35,8 +45,13 @@ class Receipt(Struct, frozen=True):
         """Whether it is in suspense, for staff to look at."""
         return not self.account and not self.closed
 
-    def was_told(self, channel: str, kind: str) -> bool:
-        return (channel, kind) in ((self.notice.channel, self.notice.kind), *self.repeats)
+    @property
+    def is_cancelled(self) -> bool:
+        """By the bank or the store, and not by staff."""
+        return any(each.kind == "cancellation" for each in self.told[1:])
+
+    def was_told(self, channel: Channel, kind: NoticeKind) -> bool:
+        return any(each[:2] == (channel, kind) for each in self.told)
 
 
 def clue(channel: str, reference: str | None, payer_code: str | None) -> str:
@@ -52,11 +67,11 @@ def is_receipt(payment: str) -> bool:
 def evolve(receipt: Receipt | None, event: Event) -> Receipt:
     if receipt is None:
         assert isinstance(event, NoticeReceived)
-        return Receipt(event)
+        return Receipt(event, (Told(event.channel, event.kind, event.on),))
     receipt = replace(receipt, version=receipt.version + 1)
     match event:
         case NoticeRepeated():
-            return replace(receipt, repeats=(*receipt.repeats, (event.channel, event.kind)))
+            return replace(receipt, told=(*receipt.told, Told(event.channel, event.kind, event.on)))
         case PaymentMatched():
             return replace(receipt, account=event.account)
         case PaymentReversed() | NoticeClosed():

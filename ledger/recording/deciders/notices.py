@@ -1,6 +1,7 @@
 """Deciding a line of a bank's or a store's file: new money, money told of before, or its undoing.
 
-A line that its own kind of file gave before never gets here: it is known as a repeat.
+A line that its own kind of file gave before never gets here: it is known as a repeat. Transfers
+that look alike cannot be told apart across two kinds of file, so they are paired by count.
 """
 
 from msgspec.structs import replace
@@ -15,7 +16,7 @@ from events.payments import (
     PaymentReceived,
     PaymentUnassigned,
 )
-from events.store.details import SealedDetails, seal
+from events.store.details import seal
 from ledger.commands.banks import Notify
 from ledger.recording.deciders.payments import (
     account_paying,
@@ -24,189 +25,203 @@ from ledger.recording.deciders.payments import (
     recorded_by_hand,
 )
 from ledger.recording.deciders.suspense import METHODS, assignment, reversal
-from ledger.recording.decision import Decision
+from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.receipts import CANCELLED_WITHIN
 from ledger.recording.work import Work
+from projections.account.state import Account
 from projections.money.receipts import AT_A_COUNTER, Receipt
 
 
 def notify(line: Notify, work: Work) -> Decision:
     work.check_has_come(line.on, "on")
-    details = seal(Payer(payer=line.payer)) if line.payer else None
-    equal = [(each, _is_same_payer(each, line, work)) for each in work.receipts.equal_to(line)]
-    like = [each for each, same in equal if same]
-    doubtful = [each for each, same in equal if same is None and each.notice.on == line.on]
-    if line.kind == "payment":
-        decision = _payment(line, like, doubtful, details, work)
-    elif line.kind == "cancellation":
-        decision = _cancellation(line, like or doubtful * (not line.is_lump_sum), details, work)
-    elif any(each.notice.kind == "correction" for each in like):
-        decision = Decision()
-    else:
-        earlier = f"the earlier row is {like[0].id}" if like else "no earlier row is known"
-        decision = _for_staff(line, f"A correction, and {earlier}.", details, work)
-    return replace(decision, details=details) if decision.events else decision
+    judge = _Judge(line, work)
+    decision = {
+        "payment": judge.payment,
+        "cancellation": judge.cancellation,
+        "correction": judge.correction,
+    }[line.kind]()
+    return replace(decision, details=judge.payer) if decision.events else decision
 
 
-def _is_same_payer(receipt: Receipt, line: Notify, work: Work) -> bool | None:
-    """None where one of them gives nothing that the other gives."""
-    notice, payer = receipt.notice, work.receipts.payer(receipt)
-    if notice.channel in AT_A_COUNTER or line.channel in AT_A_COUNTER:
-        return notice.reference == line.reference
-    if notice.paid_into != line.paid_into:
-        return False
-    if notice.payer_code and line.payer_code:
-        return notice.payer_code == line.payer_code
-    if payer and line.payer:
-        return (bare(payer) or payer) == (bare(line.payer) or line.payer)
-    return None if notice.payer_code or line.payer_code or payer or line.payer else True
+class _Judge:
+    def __init__(self, line: Notify, work: Work) -> None:
+        self._line, self._work = line, work
+        self.payer = seal(Payer(payer=line.payer)) if line.payer else None
+        equal = [(each, self._is_same_payer(each)) for each in work.receipts.equal_to(line)]
+        self._like = [each for each, same in equal if same]
+        self._doubtful = [e for e, same in equal if same is None and e.notice.on == line.on]
 
+    def _is_same_payer(self, receipt: Receipt) -> bool | None:
+        """None where one of them gives nothing that the other gives."""
+        line, notice, payer = self._line, receipt.notice, self._work.receipts.payer(receipt)
+        if notice.channel in AT_A_COUNTER or line.channel in AT_A_COUNTER:
+            return notice.reference == line.reference
+        if notice.paid_into != line.paid_into:
+            return False
+        if notice.payer_code and line.payer_code:
+            return notice.payer_code == line.payer_code
+        if payer and line.payer:
+            return (bare(payer) or payer) == (bare(line.payer) or line.payer)
+        return None if notice.payer_code or line.payer_code or payer or line.payer else True
 
-def _notice(
-    line: Notify, note: str | None, details: SealedDetails | None, work: Work
-) -> NoticeReceived:
-    return NoticeReceived(
-        payment=work.receipts.next_id(line.on),
-        details_digest=details.digest if details else None,
-        note=note,
-        **line.model_dump(include=set(NoticeReceived.model_fields) - {"note"}),
-    )
+    def _as_told_before(self) -> Decision | None:
+        """A store reports one thing several times, and a bank once in each kind of file."""
+        line = self._line
+        for known in self._like:
+            told = [each for each in known.told if (each.kind, each.on) == (line.kind, line.on)]
+            if told and line.channel in AT_A_COUNTER:
+                return Decision(f"It is recorded as {known.id}.")
+            # A cancellation that has found its payment goes on there.
+            has_moved = known.notice.kind == "cancellation" and known.closed
+            if told and not has_moved and not known.was_told(line.channel, line.kind):
+                message = f"Another kind of file gave it already, as {known.id}."
+                return Decision(message, [self._repeated(known)], is_repeat=True)
+        return None
 
-
-def _repeated(receipt: Receipt, line: Notify, details: SealedDetails | None) -> NoticeRepeated:
-    return NoticeRepeated(
-        on=line.on,
-        payment=receipt.id,
-        kind=line.kind,
-        channel=line.channel,
-        details_digest=details.digest if details else None,
-    )
-
-
-def _for_staff(line: Notify, why: str, details: SealedDetails | None, work: Work) -> Decision:
-    notice = _notice(line, why, details, work)
-    message = f"Noted a {line.kind} of ¥{line.amount:,} as {notice.payment}."
-    return Decision(message, [notice], warnings=[f"{why} It waits for staff in `list suspense`."])
-
-
-def _payment(
-    line: Notify,
-    like: list[Receipt],
-    doubtful: list[Receipt],
-    details: SealedDetails | None,
-    work: Work,
-) -> Decision:
-    same_day = [each for each in like if (each.notice.kind, each.notice.on) == ("payment", line.on)]
-    if same_day and line.channel in AT_A_COUNTER:
-        return Decision(f"It is recorded as {same_day[0].id}.")
-    for known in same_day:
-        if not known.was_told(line.channel, "payment"):
-            message = f"Another kind of file gave it already, as {known.id}."
-            return Decision(message, [_repeated(known, line, details)], is_repeat=True)
-    if line.is_lump_sum:
-        return _passed_over(line)
-    for other in doubtful:
-        if other.account and not other.was_told(line.channel, "payment"):
-            note = (
-                f"Another kind of file gave an equal payment, {other.id}. "
-                "If it is this one, dismiss it."
-            )
-            line = line.model_copy(update={"account": None, "note": note})
-    account = account_paying(line.account, line.on, work) if line.account else None
-    methods = None, METHODS[line.channel]
-    if account and (paid := recorded_by_hand(account, line.on, line.amount, methods, work)):
-        note = f"Staff recorded an equal payment, {paid.payment}. If it is this one, dismiss it."
-        account, line = None, line.model_copy(update={"note": note})
-    notice = _notice(line, line.note, details, work)
-    money = PaymentReceived(
-        on=line.on,
-        payment=notice.payment,
-        amount=line.amount,
-        retailer=line.retailer,
-        method=METHODS[line.channel],
-        reference=line.reference,
-    )
-    what = f"{notice.payment} of ¥{line.amount:,} on {line.on}"
-    for early in like:
-        if _cancels(early, notice):
-            events: list[Event] = [
-                notice,
-                money,
-                reversal(notice, early.notice.on, f"Cancelled by {early.id}."),
-                NoticeClosed(
-                    on=work.today, payment=early.id, reason=f"It cancels {notice.payment}."
-                ),
-            ]
-            return Decision(f"Recorded {what}, which {early.id} had cancelled.", events)
-    if not account:
-        return Decision(
-            f"Recorded {what} in suspense.", [notice, money], warnings=[line.note or ""]
+    def payment(self) -> Decision:
+        line = self._line
+        if before := self._as_told_before():
+            return before
+        if line.is_lump_sum:
+            return self._passed_over()
+        account, note = self._whose()
+        notice = self._notice(note)
+        money = PaymentReceived(
+            on=line.on,
+            payment=notice.payment,
+            amount=line.amount,
+            retailer=line.retailer,
+            method=METHODS[line.channel],
+            reference=line.reference,
         )
-    invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
-    matched, assigned = assignment(notice, account, invoice, line.on)
-    return Decision(
-        f"Recorded {what} for account {account.id}. {balance_text(account.balance - line.amount)}",
-        [notice, money, matched, assigned],
-        warnings=payment_warnings(assigned, account),
-        account=account.id,
-    )
+        what = f"{notice.payment} of ¥{line.amount:,} on {line.on}"
+        if early := next(filter(self._is_cancelled_by, self._like), None):
+            events = [notice, money, *self._cancelled_already(notice, early)]
+            return Decision(f"Recorded {what}, which {early.id} had cancelled.", events)
+        if not account:
+            return Decision(f"Recorded {what} in suspense.", [notice, money], warnings=[note or ""])
+        invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
+        matched, assigned = assignment(notice, account, invoice, line.on)
+        return Decision(
+            f"Recorded {what} for account {account.id}. "
+            f"{balance_text(account.balance - line.amount)}",
+            [notice, money, matched, assigned],
+            warnings=payment_warnings(assigned, account),
+            account=account.id,
+        )
 
+    def _whose(self) -> tuple[Account | None, str | None]:
+        """The account that matching found, unless it may have this money already; else why not."""
+        line, work = self._line, self._work
+        for other in self._doubtful:
+            if other.account and not other.was_told(line.channel, "payment"):
+                return None, (
+                    f"Another kind of file gave an equal payment, {other.id}. "
+                    "If it is this one, dismiss it."
+                )
+        if not line.account:
+            return None, line.note
+        account, methods = (
+            account_paying(line.account, line.on, work),
+            (None, METHODS[line.channel]),
+        )
+        if paid := recorded_by_hand(account, line.on, line.amount, methods, work):
+            return None, (
+                f"Staff recorded an equal payment, {paid.payment}. If it is this one, dismiss it."
+            )
+        return account, None
 
-def _passed_over(line: Notify) -> Decision:
-    why = "It is a lump sum, whose payments come in the debit result or the store file."
-    return Decision(f"Passed over ¥{line.amount:,} on {line.on}.", warnings=[why])
+    def _is_cancelled_by(self, early: Receipt) -> bool:
+        """By a cancellation from a file that was imported out of turn."""
+        line, notice = self._line, early.notice
+        is_of_it = notice.on == line.on or (notice.on > line.on and self._has_same_number(early))
+        return notice.kind == "cancellation" and early.waiting and is_of_it
 
+    def _cancelled_already(self, notice: NoticeReceived, early: Receipt) -> list[Event]:
+        return [
+            *(NoticeRepeated(payment=notice.payment, **each._asdict()) for each in early.told),
+            reversal(notice, early.notice.on, f"Cancelled by {early.id}."),
+            NoticeClosed(
+                on=self._work.today, payment=early.id, reason=f"It cancels {notice.payment}."
+            ),
+        ]
 
-def _cancels(early: Receipt, payment: NoticeReceived) -> bool:
-    """Whether a cancellation, from a file that was imported out of turn, is of this very line."""
-    notice = early.notice
-    is_same_line = (notice.channel, notice.reference) == (payment.channel, payment.reference)
-    in_time = payment.on <= notice.on <= payment.on + CANCELLED_WITHIN
-    return notice.kind == "cancellation" and early.waiting and is_same_line and in_time
+    def _has_same_number(self, receipt: Receipt) -> bool:
+        notice, line = receipt.notice, self._line
+        return (notice.channel, notice.reference or "") == (line.channel, line.reference)
 
-
-def _was_cancelled(receipt: Receipt) -> bool:
-    return any(kind == "cancellation" for _, kind in receipt.repeats)
-
-
-def _cancellation(
-    line: Notify, like: list[Receipt], details: SealedDetails | None, work: Work
-) -> Decision:
-    if line.channel in AT_A_COUNTER and any(e.was_told(line.channel, line.kind) for e in like):
-        return Decision()
-    candidates = [
-        each
-        for each in like
-        if each.notice.kind == "payment"
-        and line.on - CANCELLED_WITHIN <= each.notice.on <= line.on
-        and not each.was_told(line.channel, "cancellation")
-    ]
-
-    def likeness(each: Receipt) -> tuple[bool, ...]:
-        notice = each.notice
-        same_number = (notice.channel, notice.reference or "") == (line.channel, line.reference)
-        return same_number, _was_cancelled(each), notice.on == line.on
-
-    if line.is_lump_sum and not candidates:
-        return _passed_over(line)
-    best = max(map(likeness, candidates), default=None)
-    likely = [each for each in candidates if likeness(each) == best]
-    if len({(e.notice.on, e.account, work.receipts.payer(e)) for e in likely}) != 1:
-        which = f"could be of any of {', '.join(e.id for e in likely[:5])}" if likely else None
-        why = f"A cancellation that {which or 'matches no payment'}."
-        return _for_staff(line, why, details, work)
-    receipt = likely[0]
-    events: list[Event] = [_repeated(receipt, line, details)]
-    if receipt.closed:
-        if not _was_cancelled(receipt):
+    def cancellation(self) -> Decision:
+        line, work = self._line, self._work
+        if before := self._as_told_before():
+            return before
+        likely = self._likely_cancelled()
+        if line.is_lump_sum and not likely:
+            return self._passed_over()
+        if len({(e.notice.on, e.account, work.receipts.payer(e)) for e in likely}) != 1:
+            which = f"could be of any of {', '.join(e.id for e in likely[:5])}" if likely else None
+            return self._for_staff(f"A cancellation that {which or 'matches no payment'}.")
+        receipt = likely[0]
+        events: list[Event] = [self._repeated(receipt)]
+        if receipt.is_cancelled:
+            return Decision(f"{receipt.id} is reversed already.", events, is_repeat=True)
+        if receipt.closed:
             why = f"A cancellation of {receipt.id}, which staff had corrected or taken off."
-            return _for_staff(line, why, details, work)
-        return Decision(f"{receipt.id} is reversed already.", events, is_repeat=True)
-    reversed_ = reversal(receipt.notice, line.on, f"Cancelled in a {line.channel} file.")
-    if receipt.account:
-        work.include(receipt.account)
-        work.whole(receipt.account)
-        same = reversed_.model_dump(include={"on", "payment", "amount", "reason"})
-        events.append(PaymentUnassigned(cause="reversal", **same))
-    message = f"Reversed {receipt.id} of ¥{line.amount:,}, which was cancelled."
-    return Decision(message, [*events, reversed_], warnings=[message], account=receipt.account)
+            return self._for_staff(why)
+        taken_back = reversal(receipt.notice, line.on, f"Cancelled in a {line.channel} file.")
+        if receipt.account:
+            work.include(receipt.account)
+            work.whole(receipt.account)
+            same = taken_back.model_dump(include={"on", "payment", "amount", "reason"})
+            events.append(PaymentUnassigned(cause="reversal", **same))
+        message = f"Reversed {receipt.id} of ¥{line.amount:,}, which was cancelled."
+        return Decision(message, [*events, taken_back], warnings=[message], account=receipt.account)
+
+    def _likely_cancelled(self) -> list[Receipt]:
+        """The payments that fit best: by their number, then by their day."""
+        line = self._line
+        candidates = [
+            each
+            for each in self._like or self._doubtful * (not line.is_lump_sum)
+            if each.notice.kind == "payment"
+            and line.on - CANCELLED_WITHIN <= each.notice.on <= line.on
+            and not each.was_told(line.channel, "cancellation")
+        ]
+
+        def likeness(each: Receipt) -> tuple[bool, ...]:
+            return self._has_same_number(each), each.notice.on == line.on, each.is_cancelled
+
+        best = max(map(likeness, candidates), default=None)
+        return [each for each in candidates if likeness(each) == best]
+
+    def correction(self) -> Decision:
+        if any(each.notice.kind == "correction" for each in self._like):
+            return DUPLICATE
+        like = self._like
+        earlier = f"the earlier row is {like[0].id}" if like else "no earlier row is known"
+        return self._for_staff(f"A correction, and {earlier}.")
+
+    def _notice(self, note: str | None) -> NoticeReceived:
+        return NoticeReceived(
+            payment=self._work.receipts.next_id(self._line.on),
+            details_digest=self.payer.digest if self.payer else None,
+            note=note,
+            **self._line.model_dump(include=set(NoticeReceived.model_fields) - {"note"}),
+        )
+
+    def _repeated(self, receipt: Receipt) -> NoticeRepeated:
+        return NoticeRepeated(
+            payment=receipt.id,
+            details_digest=self.payer.digest if self.payer else None,
+            **self._line.model_dump(include={"on", "kind", "channel"}),
+        )
+
+    def _for_staff(self, why: str) -> Decision:
+        line, notice = self._line, self._notice(why)
+        message = f"Noted a {line.kind} of ¥{line.amount:,} as {notice.payment}."
+        waits = f"{why} It waits for staff in `list suspense`."
+        return Decision(message, [notice], warnings=[waits])
+
+    def _passed_over(self) -> Decision:
+        line = self._line
+        why = "It is a lump sum, whose payments come in the debit result or the store file."
+        return Decision(f"Passed over ¥{line.amount:,} on {line.on}.", warnings=[why])
