@@ -1,4 +1,4 @@
-"""The console, printing and backup, on a large ledger."""
+"""The console, printing, what-if and backup, on a large ledger."""
 
 import time
 from collections.abc import Iterator
@@ -25,6 +25,9 @@ def measure(server: Server, people: Population, events: int) -> Iterator[Figure]
         began = time.perf_counter()
         pages = ledger.documents.run().part(1).documents
         yield "Printing bills", f"{pages / (time.perf_counter() - began):.0f} pages/s"
+        began = time.perf_counter()
+        bills = ledger.what_if(prices_percent=10).bills
+        yield "What if", f"{bills / (time.perf_counter() - began):,.0f} bills/s"
     file = server.folder / "ledger.backup"
     for name, url in (("backup", people.url), ("restore", server.create("restored"))):
         seconds, megabytes = command(url, people.today, name, file)
@@ -52,6 +55,7 @@ def _console(people: Population) -> Iterator[Figure]:
                 ("search by name", "/accounts?q=見本{index}"),
                 ("an account", "/accounts/{account}"),
                 ("the overdue list", "/lists/overdue"),
+                ("the restrictions", "/lists/restrictions"),
             ):
                 times = []
                 for index in random.sample(range(people.size), 30):
@@ -61,3 +65,10 @@ def _console(people: Population) -> Iterator[Figure]:
                     ).raise_for_status()
                     times.append(1000 * (time.perf_counter() - began))
                 yield f"Console, {what}", f"median {median(times):.0f} ms, most {max(times):.0f} ms"
+            for what, path in (
+                ("the trial balance", "/audit/reports/trial-balance"),
+                ("the journal's first page", "/audit/reports/journal"),
+            ):
+                began = time.perf_counter()
+                client.get(path).raise_for_status()
+                yield f"Console, {what}", f"{time.perf_counter() - began:.1f} s"

@@ -227,16 +227,20 @@ class Ledger:
             yield from worklists.reads_missing(now, now.everyone(retailer))
 
     def ending_terms(
-        self, retailer: str | None = None, *, within_days: int = 60, after: str = ""
+        self,
+        retailer: str | None = None,
+        *,
+        within_days: int = worklists.ENDING_WITHIN_DAYS,
+        after: str = "",
     ) -> Iterator[worklists.EndingTerm]:
         with self._session.moment(after=after) as now:
-            yield from worklists.terms_ending(now, retailer, within_days)
+            yield from worklists.terms_ending(now, now.everyone(retailer), within_days)
 
     def restrictions(
         self, retailer: str | None = None, *, after: str = ""
     ) -> Iterator[worklists.RestrictionInForce]:
         with self._session.moment(after=after) as now:
-            yield from worklists.restrictions_in_force(now, retailer)
+            yield from worklists.restrictions_in_force(now, now.everyone(retailer))
 
     def overdue(
         self, retailer: str | None = None, *, after: str = ""
@@ -248,7 +252,7 @@ class Ledger:
         self, retailer: str | None = None, *, after: str = ""
     ) -> Iterator[worklists.Erasable]:
         with self._session.moment(after=after) as now:
-            yield from worklists.erasable(now, retailer)
+            yield from worklists.erasable(now, now.everyone(retailer))
 
     def find(
         self, text: str = "", *, limit: int = 50, after: str = "", known_at: KnownAt = None

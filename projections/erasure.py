@@ -35,6 +35,16 @@ def erasable_through(timeline: Timeline, events: Sequence[Event], today: date) -
         raise
 
 
+def may_be_erasable(timeline: Timeline, today: date) -> bool:
+    """A quick test that needs no closed history: whether anything is old enough."""
+    account = timeline.account
+    years = timeline.catalog.retailers[account.retailer].retention_years
+    days = [day for day, _ in account.holders[1:]]
+    if not timeline.contract_on(today):
+        days.append(account.last_issued_on)
+    return any(today > anniversary(day, years) for day in days)
+
+
 def _last_dealing(timeline: Timeline, events: Sequence[Event], today: date) -> date:
     account = timeline.account
     if any((contract.end or date.max) >= today for contract in timeline.contracts):

@@ -2,6 +2,7 @@
 
 import getpass
 import re
+import threading
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
@@ -140,6 +141,37 @@ def test_slow_figures_are_counted_aside_and_a_fix_leaves_the_list_at_once(busy, 
     busy.books.read("2026-05-10", 5, "1002")
     today = text_of(client.get("/"))
     assert "as of event" in today and "The read of 2026-05-10" not in today
+
+
+def test_the_lists_that_take_a_pass_show_what_the_ledger_lists(office):
+    books, client = office.books, office.console("auditor")
+    books.start(TOCHIGI, "2026-04-11", "1002")
+    books.on("cancel", "2026-05-15", "1002")
+    books.on("transfer", "2026-05-11", "1001", customer="C2", name="見本 次郎")
+    for today, name, shown, other in (
+        ("2026-05-20", "restrictions", "1002", "1001"),
+        ("2027-03-01", "ending-terms", "1001", "1002"),
+        ("2036-05-13", "erasable", "1001", "1002"),
+    ):
+        books.at(today)
+        page = text_of(client.get(f"/lists/{name}"))
+        assert shown in page and other not in page, page
+
+
+def test_a_slow_what_if_is_waited_for_and_is_its_users_alone(office, monkeypatch):
+    client, may_go_on = office.console("auditor"), threading.Event()
+    office.app.state.background.start_trial("operator", lambda _: may_go_on.wait(30))
+    with monkeypatch.context() as patch:
+        patch.setattr(background, "_WAIT_SECONDS", 0)
+        first, second = (client.send_form("/what-if", prices_percent=n) for n in (5, 20))
+    may_go_on.set()
+    assert "0% done" in text_of(second) and 'http-equiv="refresh"' in second.text
+    done = client.get(second.url)
+    assert "Change in revenue +¥" in text_of(done) and 'http-equiv="refresh"' not in done.text
+    assert [e["value"] for e in Tags(done).of("input") if e["name"] == "prices_percent"] == ["20"]
+    assert client.get(f"{second.url}&file=xlsx").content.startswith(b"PK")
+    assert "no longer kept" in text_of(client.get(first.url))
+    assert "no longer kept" in text_of(office.console("administrator").get(second.url))
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,29 @@
 """The figures of the whole ledger. They take a pass over every account."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from sqlalchemy import func, select
 
 from events.store import log
 from events.store.tables import event_log
+from ledger.queries import worklists
 from ledger.queries.moment import Moment
-from projections.contracts.timeline import Timeline
+from projections.account.state import Account
 from projections.dates import add_months, day_in, month_of
-from projections.metering.checks import missing_reads
-from projections.money.arrears import AGES, age, arrears
+from projections.money.arrears import AGES, age
 from projections.tables.schema import journal_entry
 
+Worklist = Callable[[Moment, Iterable[Account]], Iterator[Any]]
+_WORKLISTS: tuple[Worklist, ...] = (
+    worklists.reads_missing,
+    worklists.terms_ending,
+    worklists.restrictions_in_force,
+    worklists.erasable,
+)
 _MONTHS = 12
 
 
@@ -36,8 +44,11 @@ class Overview:
     receivable: int
     months: list[MonthFigures]
     overdue_by_age: dict[str, int]
-    overdue_accounts: list[str]
-    unread_accounts: list[str]
+    accounts_on: dict[Worklist, list[str]]
+
+    @property
+    def overdue_accounts(self) -> list[str]:
+        return self.accounts_on[worklists.overdue]
 
     @property
     def overdue(self) -> int:
@@ -46,19 +57,22 @@ class Overview:
 
 def overview(moment: Moment, between_pages: Callable[[], None]) -> Overview:
     count = receivable = 0
-    by_age, overdue, unread = Counter(dict.fromkeys(AGES[1:], 0)), [], []
+    by_age = Counter(dict.fromkeys(AGES[1:], 0))
+    listed: dict[Worklist, list[str]] = {each: [] for each in (worklists.overdue, *_WORKLISTS)}
     for page in moment.account_pages():
         between_pages()
-        for account in moment.states(page):
-            count, receivable = count + 1, receivable + max(0, account.balance)
-            if account.balance > 0 and (late := arrears(account, moment.catalog, moment.today)):
-                overdue.append(account.id)
-                for each in late:
-                    by_age[age(each.due, moment.today)] += each.unpaid
-            if missing_reads(Timeline(account, moment.catalog), moment.today):
-                unread.append(account.id)
+        states = list(moment.states(page))
+        owing = [account for account in states if account.balance > 0]
+        count, receivable = count + len(states), receivable + sum(a.balance for a in owing)
+        late = list(worklists.overdue(moment, owing))
+        for each in late:
+            by_age[age(each.due, moment.today)] += each.unpaid
+        listed[worklists.overdue] += dict.fromkeys(each.account for each in late)
+        # A past moment has no work to do.
+        for worklist in () if moment.is_past else _WORKLISTS:
+            listed[worklist] += dict.fromkeys(row.account for row in worklist(moment, states))
     return Overview(
-        moment.position, moment.today, count, receivable, _months(moment), by_age, overdue, unread
+        moment.position, moment.today, count, receivable, _months(moment), by_age, listed
     )
 
 

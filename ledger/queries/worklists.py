@@ -16,7 +16,7 @@ from projections.billing.owed import missing_fuels
 from projections.contracts.restriction import may_be_restricted, restrictions
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
-from projections.erasure import erasable_through
+from projections.erasure import erasable_through, may_be_erasable
 from projections.metering.checks import missing_reads
 from projections.money.arrears import arrears
 from projections.money.debits import in_open_requests
@@ -24,6 +24,7 @@ from projections.rating.fuel import window_for
 from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
 
+ENDING_WITHIN_DAYS = 60
 IS_HELD = account_state.c.next_work.is_not(None) & account_state.c.held.is_not(None)
 
 
@@ -101,9 +102,11 @@ def reads_missing(moment: Moment, accounts: Iterable[Account]) -> Iterator[Missi
             yield MissingRead(timeline.account.id, due_on, kind)
 
 
-def terms_ending(moment: Moment, retailer: str | None, within_days: int) -> Iterator[EndingTerm]:
+def terms_ending(
+    moment: Moment, among: Iterable[Account], within_days: int = ENDING_WITHIN_DAYS
+) -> Iterator[EndingTerm]:
     today = moment.today
-    for timeline in _timelines(moment, moment.everyone(retailer)):
+    for timeline in _timelines(moment, among):
         contract = timeline.contract_on(today)
         term = term_on(timeline, contract, today) if contract else None
         if not contract or not term or term.end > today + timedelta(within_days):
@@ -113,8 +116,8 @@ def terms_ending(moment: Moment, retailer: str | None, within_days: int) -> Iter
             yield EndingTerm(timeline.account.id, contract.tariff, contract.plan, term.end, renews)
 
 
-def restrictions_in_force(moment: Moment, retailer: str | None) -> Iterator[RestrictionInForce]:
-    for timeline in _timelines(moment, moment.everyone(retailer)):
+def restrictions_in_force(moment: Moment, among: Iterable[Account]) -> Iterator[RestrictionInForce]:
+    for timeline in _timelines(moment, among):
         if may_be_restricted(timeline, moment.today):
             # A past term's last day can hang on a read that the snapshot has dropped.
             whole = accounts.state_from(moment.history(timeline.account.id))
@@ -136,9 +139,9 @@ def overdue(moment: Moment, owing: Iterable[Account]) -> Iterator[OverdueInvoice
             )  # fmt: skip
 
 
-def erasable(moment: Moment, retailer: str | None) -> Iterator[Erasable]:
-    for timeline in _timelines(moment, moment.everyone(retailer)):
-        if len(timeline.account.holders) > 1 or not timeline.contract_on(moment.today):
+def erasable(moment: Moment, among: Iterable[Account]) -> Iterator[Erasable]:
+    for timeline in _timelines(moment, among):
+        if may_be_erasable(timeline, moment.today):
             history = moment.history(timeline.account.id)
             whole = Timeline(accounts.state_from(history), moment.catalog)
             with suppress(Refused):

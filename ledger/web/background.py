@@ -1,14 +1,16 @@
-"""Work that outlasts a request: the whole ledger's figures, a bill run, a verify."""
+"""Work that outlasts a request: the whole ledger's figures, a bill run, a verify, a what-if."""
 
 import logging
+import secrets
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from threading import Event, Lock
 
-from events.errors import LedgerError
+from events.errors import LedgerError, NotFound
+from ledger.pricing.what_if import WhatIf
 from ledger.progress import Progress
 from ledger.queries.moment import Moment
 from ledger.queries.overview import Overview, overview
@@ -17,6 +19,7 @@ from scheduler.history import Stopped
 
 _WAIT_SECONDS = 2.0
 _MOMENTS_KEPT = 4
+_TRIALS_KEPT = 4
 # So that counting takes no more than this share of the time that clerks need too.
 _RESTS_FOR_TIMES = 10
 
@@ -29,16 +32,27 @@ class _Figures:
     counting: Future[None] | None = None
 
 
+@dataclass
+class Trial:
+    user: str
+    result: Future[WhatIf] = field(init=False)
+    percent_done: int = 0
+    is_dropped: bool = False
+
+
 class Background:
     def __init__(self, session: Session) -> None:
         self._session, self._lock, self._closing = session, Lock(), Event()
         self._counter, self._runner = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
         self._figures: dict[int | None, _Figures] = {}
         self._jobs: dict[str, Future[object]] = {}
+        # A thread of their own, so that none keeps a bill run waiting.
+        self._trier = ThreadPoolExecutor(1)
+        self._trials: dict[str, Trial] = {}
 
     def close(self) -> None:
         self._closing.set()
-        for pool in (self._counter, self._runner):
+        for pool in (self._counter, self._runner, self._trier):
             pool.shutdown(cancel_futures=True)
 
     def _pause(self, *_: object) -> None:
@@ -84,6 +98,32 @@ class Background:
 
     def is_running(self, job: str) -> bool:
         return job in self._jobs and not self._jobs[job].done()
+
+    def start_trial(self, user: str, work: Callable[[Progress], WhatIf]) -> str:
+        """It takes the place of the user's last one. Only the latest few users' are kept."""
+        trial, key = Trial(user), secrets.token_hex(8)
+
+        def report(done: int, of: int) -> None:
+            self._pause()
+            if trial.is_dropped:
+                raise Stopped
+            trial.percent_done = 100 * done // of
+
+        with self._lock:
+            others = [each for each, old in self._trials.items() if old.user != user]
+            for each in self._trials.keys() - others[1 - _TRIALS_KEPT :]:
+                self._trials.pop(each).is_dropped = True
+            trial.result = self._trier.submit(work, report)
+            self._trials[key] = trial
+        return key
+
+    def trial(self, user: str, key: str) -> Trial:
+        """After a short wait for its result."""
+        if (trial := self._trials.get(key)) and trial.user == user:
+            wait([trial.result], _WAIT_SECONDS)
+            if not trial.is_dropped:
+                return trial
+        raise NotFound("That calculation is no longer kept. Calculate it again.")
 
 
 def _log_failure(job: Future[object]) -> None:

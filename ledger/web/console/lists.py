@@ -1,6 +1,6 @@
 """Lists of what needs attention. Each can be downloaded whole."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
@@ -10,13 +10,11 @@ from fastapi import APIRouter, Response
 from events.errors import NotFound
 from ledger.files.output import Format
 from ledger.queries import worklists
-from ledger.queries.moment import Moment
-from ledger.queries.overview import Overview
+from ledger.queries.overview import Worklist
 from ledger.web.downloads import download_list
 from ledger.web.paging import PAGE, page_of
 from ledger.web.rendering import columns
 from ledger.web.visit import Auditor, Visit
-from projections.account.state import Account
 
 router = APIRouter()
 
@@ -29,8 +27,7 @@ class Listed:
     rows: str
     """The Ledger's method."""
     key: str = "account"
-    likely: Callable[[Overview], list[str]] | None = None
-    among: Callable[[Moment, Iterable[Account]], Iterator[Any]] | None = None
+    among: Worklist | None = None
 
     def whole(self, visit: Visit, after: str = "") -> Iterable[Any]:
         rows: Iterable[Any] = attrgetter(self.rows)(visit.ledger)(after=after)
@@ -38,12 +35,12 @@ class Listed:
 
     def shown(self, visit: Visit, after: str = "") -> Iterator[Any]:
         """Where a list takes a pass over every account, only those that the last pass found."""
-        if self.likely is None or self.among is None:
+        if self.among is None:
             yield from self.whole(visit, after)
             return
         with visit.session.moment(visit.known_at) as moment:
             figures = visit.background.figures(moment)
-            likely = [each for each in self.likely(figures) if each > after] if figures else []
+            likely = [a for a in figures.accounts_on[self.among] if a > after] if figures else []
             for start in range(0, len(likely), PAGE):
                 yield from self.among(moment, moment.states(likely[start : start + PAGE]))
 
@@ -52,7 +49,7 @@ LISTS = {
     "held": Listed("Held bills", "account reason=why", "No bill is held.", "held"),
     "missing-reads": Listed(
         "Missing reads", "account due_on kind", "No read is missing.", "missing_reads",
-        likely=attrgetter("unread_accounts"), among=worklists.reads_missing,
+        among=worklists.reads_missing,
     ),
     "failed-debits": Listed(
         "Failed debits", "account debit_on unpaid> reason=why needs_new_mandate",
@@ -65,19 +62,19 @@ LISTS = {
     "overdue": Listed(
         "Overdue", "account number due days_overdue> unpaid> fee_to_date> reminded_on",
         "Nothing is overdue.", "overdue",
-        likely=attrgetter("overdue_accounts"), among=worklists.overdue,
+        among=worklists.overdue,
     ),
     "ending-terms": Listed(
         "Terms ending", "account tariff plan term_end renews", "No term ends within 60 days.",
-        "ending_terms",
+        "ending_terms", among=worklists.terms_ending,
     ),
     "restrictions": Listed(
         "Restrictions", "account customer premises tariff left_on reapply_from",
-        "No restriction is in force.", "restrictions",
+        "No restriction is in force.", "restrictions", among=worklists.restrictions_in_force,
     ),
     "erasable": Listed(
         "Erasable details", "account earlier_holders_only", "Nobody's details may be erased yet.",
-        "erasable",
+        "erasable", among=worklists.erasable,
     ),
 }  # fmt: skip
 
@@ -96,12 +93,12 @@ def listing(visit: Auditor, name: str, after: str = "", file: Format | None = No
     if file:
         return download_list(listed.whole(visit), name, file, field_names(listed.columns))
     with visit.session.moment() as now:
-        figures = visit.background.figures(now) if listed.likely else None
+        figures = visit.background.figures(now) if listed.among else None
     return visit.page(
         "list.html",
         name=name,
         lists=LISTS,
         page=page_of(listed.shown(visit, after), listed.key),
-        is_counting=bool(listed.likely and not figures),
+        is_counting=bool(listed.among and not figures),
         counted_at=figures.position if figures and figures.position != now.position else None,
     )
