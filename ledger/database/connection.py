@@ -28,8 +28,8 @@ _ATTEMPTS = 20
 _SCHEMA_LOCK = 0x6761_7301
 
 # Keepalives free the locks of a host that has vanished, or the timeout does where a reply to it
-# was under way. An acknowledged fact must survive a
-# crash even where the server's default says otherwise.
+# was under way. An acknowledged fact must survive a crash even where the server's default says
+# otherwise.
 _SESSION = """
     SELECT set_config('jit', 'off', false), set_config('DateStyle', 'ISO', false),
         set_config('client_encoding', 'UTF8', false),
