@@ -108,6 +108,11 @@ class InvoiceIssued(Event):
         return self.charge + self.carried_fees
 
     @property
+    def one_period(self) -> RatedPeriod | None:
+        """Where it prices just one, whose usage and rates can then be shown."""
+        return self.rated[0] if len(self.rated) == 1 and self.kind != "back-billing" else None
+
+    @property
     def is_late(self) -> bool:
         """Whether a month's bill was issued after its own first deadline."""
         first_deadline = self.early_until or self.due

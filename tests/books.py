@@ -129,6 +129,10 @@ class Books:
             lambda: len(found := self.sessions("wait_event = 'advisory'")) == count and found
         )
 
+    def mandate(self, account):
+        bank = {"bank": "0000", "branch": "001", "account_number": "1234567", "holder": "ミホン"}
+        self.do("set-mandate", account=account, **bank)
+
     def crowd(self, count, with_prices=True):
         """Accounts on the five tariffs, each with one period to bill."""
         self.at("2026-11-11")

@@ -38,14 +38,7 @@ def busy(office):
     """With something of each kind to do."""
     books = office.books
     books.do("set-collection", **COLLECTION)
-    books.do(
-        "set-mandate",
-        account="1001",
-        bank="0000",
-        branch="001",
-        account_number="1234567",
-        holder="ミホン",
-    )
+    books.mandate("1001")
     books.ledger.collection.request_debit("tochigi-gas", books.ledger.today)
     books.load("bank", debit_result("0520", (1001, 22432, "2")))
     books.load("bank", type_01(transfer(22432)))

@@ -97,14 +97,7 @@ def erase(books, today):
 
 
 def test_a_former_customer_is_erased_after_the_retention_period(billed, tmp_path, empty_url):
-    billed.do(
-        "set-mandate",
-        account="1001",
-        bank="0000",
-        branch="001",
-        account_number="1234567",
-        holder="ミホン",
-    )
+    billed.mandate("1001")
     with pytest.raises(Refused, match="still has a contract"):
         erase(billed, "2040-01-01")
     billed.at("2026-05-20").on("cancel", "2026-05-10", "1001")

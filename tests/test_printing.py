@@ -150,14 +150,7 @@ def test_a_reduction_of_an_unpaid_bill_asks_for_the_rest(shop):
 
 
 def test_a_bill_gives_what_a_late_payer_and_a_debit_would_pay(shop):
-    shop.do(
-        "set-mandate",
-        account="1001",
-        bank="0000",
-        branch="001",
-        account_number="1234567",
-        holder="ミホン",
-    )
+    shop.mandate("1001")
     shop.read("2026-05-10", 100, "1001")
     shop.read("2026-06-10", 110, "1001")
     shop.pay("2026-05-01", 432, "1001")

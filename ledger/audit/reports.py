@@ -102,11 +102,7 @@ def _scoped(query: _Query, moment: Moment, scope: Scope, from_start: bool = Fals
         query = query.where(_entry.posted_on >= day_in(scope.first_month, 1))
     if scope.retailer:
         query = query.where(_entry.retailer == moment.catalog.retailer(scope.retailer).id)
-    # The events to leave out are usually few, where joining to all the others would be slow.
-    later = select(event_log.c.position).where(
-        _same_event(event_log), event_log.c.position > moment.position
-    )
-    return query.where(~later.correlate(journal_entry).exists())
+    return query.where(moment.knows_entry())
 
 
 def _same_event(table: Table) -> ColumnElement[bool]:

@@ -15,8 +15,7 @@ from ledger.commands.parsing import parse
 from ledger.recording.decision import unless_refused
 from ledger.recording.recorder import Recorder
 from ledger.session import Session
-from projections.money.arrears import arrears
-from projections.money.debits import in_open_requests
+from projections.money.arrears import to_remind_of
 
 REMIND_AGAIN_AFTER_DAYS = 14
 _DEBIT_LOCK = 0x6761_7305
@@ -91,8 +90,7 @@ class Collecting:
                 if (account.reminded_on or lately) <= lately
                 and any(
                     (today - each.due).days >= days_overdue
-                    and each.invoice not in in_open_requests(account)
-                    for each in arrears(account, now.catalog, today)
+                    for each in to_remind_of(account, now.catalog, today)
                 )
             ]
         self._record((Remind(account=each, on=today, pay_by=pay_by) for each in late), dry_run)

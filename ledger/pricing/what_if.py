@@ -25,7 +25,7 @@ from projections.dates import add_months, month_of
 from projections.rating.charge import price
 from projections.rating.fuel import window_for
 
-HARDEST_HIT = 20
+_HARDEST_HIT = 20
 _EDGES = (2, 5, 10, 20)
 _RISES = ("0…+2%", "+2…+5%", "+5…+10%", "+10…+20%", "≥ +20%")
 _BANDS = ("≤ −20%", "−20…−10%", "−10…−5%", "−5…−2%", "−2…0%", "±0", *_RISES)
@@ -86,13 +86,17 @@ class WhatIf:
     accounts: list[AccountChange]
     left_out: dict[str, int]
 
+    @property
+    def hit_hardest(self) -> list[AccountChange]:
+        return [each for each in self.accounts[:_HARDEST_HIT] if each.change > 0]
+
 
 def _percent(before: int, after: int) -> Decimal | None:
     return round(Decimal(100 * (after - before)) / before, 1) if before else None
 
 
 def gas_bills(invoices: Iterable[InvoiceIssued]) -> list[Bill]:
-    return [b for b in bills_in(invoices).values() if b.first.kind == "gas" and not b.cancelled]
+    return [b for b in bills_in(invoices).values() if b.is_live_gas]
 
 
 def charge_under(

@@ -119,7 +119,7 @@ def _usages(account: Account, bills: dict[str, Bill]) -> dict[str, Decimal]:
         m.cycle: m.previous_usage for m in carried if m.cycle and m.previous_usage is not None
     }
     for bill in bills.values():
-        if bill.first.kind == "gas" and not bill.cancelled:
+        if bill.is_live_gas:
             inputs = bill.rated[0].inputs
             usages[inputs.cycle] = usages.get(inputs.cycle, 0) + inputs.usage
     return usages
@@ -131,7 +131,7 @@ def _m3(usage: Decimal | int | None) -> str:
 
 def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]) -> Iterator[Pair]:
     tariff = issued.catalog.published_tariffs[invoice.tariff_version]
-    rated = _one_period(invoice)
+    rated = invoice.one_period
     plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
     yield "品名", "都市ガス" if invoice.kind != "late-fee" else "都市ガス料金の遅延分"
     yield "ご契約", plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
@@ -158,10 +158,6 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
                 yield "来月の単位料金（同じご使用量で）", f"{yen(next_rate)}/m³"
 
 
-def _one_period(invoice: InvoiceIssued) -> RatedPeriod | None:
-    return invoice.rated[0] if len(invoice.rated) == 1 and invoice.kind != "back-billing" else None
-
-
 def _next_unit_rate(
     issued: AsIssued, rated: RatedPeriod, end: date, timeline: Timeline
 ) -> Decimal | None:
@@ -186,7 +182,7 @@ def _next_unit_rate(
 
 
 def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -> Iterator[Pair]:
-    if rated := _one_period(invoice):
+    if rated := invoice.one_period:
         yield from _working(issued, rated)
     if invoice.kind in ("correction", "cancellation"):
         now = bills[invoice.corrects or ""].charge

@@ -98,7 +98,7 @@ def _invoice(
     catalog: Catalog,
     today: date,
 ) -> Invoice:
-    rated = issued.rated[0] if len(issued.rated) == 1 and issued.kind != "back-billing" else None
+    rated = issued.one_period
     # The charge comes first where there is one; an invoice for fees alone settles with them.
     own = standings[0] if standings and not cancelled else None
     settled_on = own.settled_on if own else None

@@ -8,13 +8,14 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from events.errors import Refused
 from events.store import log
+from events.store.tables import event_log
 from ledger.clock import JAPAN, date_in_japan
 from ledger.database import accounts
 from ledger.database.connection import Database
 from projections.account.state import Account
 from projections.catalog import Catalog, evolve
 from projections.tables.schema import account as account_table
-from projections.tables.schema import account_state
+from projections.tables.schema import account_state, journal_entry
 
 _PAGE = 1000
 _CLOCKS_DIFFER = timedelta(seconds=5)
@@ -37,6 +38,17 @@ class Moment:
 
     def histories(self, account_ids: Collection[str]) -> Iterator[list[log.StoredEvent]]:
         return accounts.histories(self.connection, account_ids, self.position)
+
+    def knows_entry(self) -> ColumnElement[bool]:
+        """Whether a row of the journal had been recorded."""
+        entry, event = journal_entry.c, event_log.c
+        # The events to leave out are usually few, where joining to all the others would be slow.
+        later = select(event.position).where(
+            event.stream == entry.stream,
+            event.version == entry.version,
+            event.position > self.position,
+        )
+        return ~later.correlate(journal_entry).exists()
 
     def accounts(self, retailer: str | None, on: date | None) -> Iterator[Account]:
         """Every account by replay, without the facts dated after `on`."""

@@ -9,7 +9,6 @@ from typing import Any
 from sqlalchemy import func, select
 
 from events.store import log
-from events.store.tables import event_log
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
 from projections.account.state import Account
@@ -78,18 +77,13 @@ def overview(moment: Moment, between_pages: Callable[[], None]) -> Overview:
 
 def _months(moment: Moment) -> list[MonthFigures]:
     months = [add_months(month_of(moment.today), back) for back in range(1 - _MONTHS, 1)]
-    entry, event = journal_entry.c, event_log.c
-    later = select(event.position).where(
-        event.stream == entry.stream,
-        event.version == entry.version,
-        event.position > moment.position,
-    )
+    entry = journal_entry.c
     # Of the entries in an account's stream, only an invoice leaves these three alone.
     is_invoice = (entry.suspense == 0) & (entry.cash == 0) & (entry.bad_debts == 0)
     billed = func.sum(entry.customer + entry.opening_balances).filter(is_invoice)
     collected = func.sum(entry.cash).filter(entry.stream.startswith(log.PAYMENTS))
     query = select(entry.posted_on, func.coalesce(billed, 0), func.coalesce(collected, 0))
-    query = query.where(entry.posted_on >= day_in(months[0], 1), ~later.exists())
+    query = query.where(entry.posted_on >= day_in(months[0], 1), moment.knows_entry())
     sums = {month: [0, 0] for month in months}
     for day, *amounts in moment.connection.execute(query.group_by(entry.posted_on)):
         for index, amount in enumerate(amounts if month_of(day) in sums else ()):

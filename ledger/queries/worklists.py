@@ -1,14 +1,15 @@
 """Lists of accounts that need a person's attention."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import product
+from itertools import islice, product
 
 from sqlalchemy import select
 
 from events.errors import Refused
+from events.store.log import StoredEvent
 from ledger.database import accounts
 from ledger.queries.moment import Moment
 from projections.account.state import Account
@@ -25,6 +26,7 @@ from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
 
 ENDING_WITHIN_DAYS = 60
+_REPLAYED_AT_ONCE = 100
 IS_HELD = account_state.c.next_work.is_not(None) & account_state.c.held.is_not(None)
 
 
@@ -96,6 +98,14 @@ def _timelines(moment: Moment, accounts: Iterable[Account]) -> Iterator[Timeline
     return (Timeline(each, moment.catalog) for each in accounts)
 
 
+def _histories_of_likely(
+    moment: Moment, among: Iterable[Account], is_likely: Callable[[Timeline, date], bool]
+) -> Iterator[list[StoredEvent]]:
+    likely = (t.account.id for t in _timelines(moment, among) if is_likely(t, moment.today))
+    while some := list(islice(likely, _REPLAYED_AT_ONCE)):
+        yield from moment.histories(some)
+
+
 def reads_missing(moment: Moment, accounts: Iterable[Account]) -> Iterator[MissingRead]:
     for timeline in _timelines(moment, accounts):
         for due_on, kind in missing_reads(timeline, moment.today):
@@ -117,16 +127,14 @@ def terms_ending(
 
 
 def restrictions_in_force(moment: Moment, among: Iterable[Account]) -> Iterator[RestrictionInForce]:
-    for timeline in _timelines(moment, among):
-        if may_be_restricted(timeline, moment.today):
-            # A past term's last day can hang on a read that the snapshot has dropped.
-            whole = accounts.state_from(moment.history(timeline.account.id))
-            for each in restrictions(Timeline(whole, moment.catalog)):
-                if each.left_on <= moment.today < each.reapply_from:
-                    yield RestrictionInForce(
-                        each.account, each.customer, each.premises, each.tariff.id, each.left_on,
-                        each.reapply_from,
-                    )  # fmt: skip
+    # A past term's last day can hang on a read that the snapshot has dropped.
+    for history in _histories_of_likely(moment, among, may_be_restricted):
+        for each in restrictions(Timeline(accounts.state_from(history), moment.catalog)):
+            if each.left_on <= moment.today < each.reapply_from:
+                yield RestrictionInForce(
+                    each.account, each.customer, each.premises, each.tariff.id, each.left_on,
+                    each.reapply_from,
+                )  # fmt: skip
 
 
 def overdue(moment: Moment, owing: Iterable[Account]) -> Iterator[OverdueInvoice]:
@@ -140,13 +148,11 @@ def overdue(moment: Moment, owing: Iterable[Account]) -> Iterator[OverdueInvoice
 
 
 def erasable(moment: Moment, among: Iterable[Account]) -> Iterator[Erasable]:
-    for timeline in _timelines(moment, among):
-        if may_be_erasable(timeline, moment.today):
-            history = moment.history(timeline.account.id)
-            whole = Timeline(accounts.state_from(history), moment.catalog)
-            with suppress(Refused):
-                through = erasable_through(whole, [each.event for each in history], moment.today)
-                yield Erasable(whole.account.id, earlier_holders_only=through < len(history))
+    for history in _histories_of_likely(moment, among, may_be_erasable):
+        whole = Timeline(accounts.state_from(history), moment.catalog)
+        with suppress(Refused):
+            through = erasable_through(whole, [each.event for each in history], moment.today)
+            yield Erasable(whole.account.id, earlier_holders_only=through < len(history))
 
 
 def windows_missing(moment: Moment, within_days: int) -> list[str]:

@@ -12,12 +12,12 @@ class Action(NamedTuple):
 _APPLICATION = "accepted_on meter facts reason general_tariff override"
 ACTIONS = {
     "pay": Action(
-        "Record a payment", ("account amount on method reference"), "invoice retailer_delay"
+        "Record a payment", "account amount on method reference", "invoice retailer_delay"
     ),
     "reverse-payment": Action("Reverse a payment", "account payment reason on"),
     "correct-payment": Action(
         "Correct a payment",
-        ("account payment paid_on amount to_account reason"),
+        "account payment paid_on amount to_account reason",
         "invoice no_invoice",
     ),
     "refund": Action("Refund", "account amount reason on"),
@@ -26,7 +26,7 @@ ACTIONS = {
     "reverse-write-off": Action("Reverse a write-off", "account invoice reason on"),
     "remind": Action("Record a reminder", "account pay_by on"),
     "set-mandate": Action(
-        "Set a mandate", ("account bank branch account_type account_number holder")
+        "Set a mandate", "account bank branch account_type account_number holder"
     ),
     "end-mandate": Action("End a mandate", "account reason on"),
     "forget-payers": Action("Forget payers' names", "account reason on"),
@@ -35,7 +35,7 @@ ACTIONS = {
     "read": Action(
         "Enter a read",
         "account reading on",
-        ("confirmed meter month rollover_digits retailer_delay"),
+        "confirmed meter month rollover_digits retailer_delay",
     ),
     "correct-read": Action(
         "Correct a read", "account on reading reason", "confirmed meter rollover_digits"
@@ -44,14 +44,14 @@ ACTIONS = {
     "confirm-read": Action("Confirm unusual usage", "account on"),
     "estimate": Action("Estimate a read", "account on", "month"),
     "exchange-meter": Action(
-        "Exchange a meter", ("account on old_reading new_reading"), "meter rollover_digits reason"
+        "Exchange a meter", "account on old_reading new_reading", "meter rollover_digits reason"
     ),
     "add-meter": Action("Add a meter", "account on meter reading"),
     "remove-meter": Action("Remove a meter", "account on meter reading", "rollover_digits"),
     "interrupt": Action("Record an interruption", "account on last_day reason"),
     "void-interruption": Action("Void an interruption", "account on reason"),
     "apply": Action(
-        "Apply for a tariff", ("account tariff conditions_met on gas_start reading"), _APPLICATION
+        "Apply for a tariff", "account tariff conditions_met on gas_start reading", _APPLICATION
     ),
     "switch": Action(
         "Switch tariff or plan", "account tariff conditions_met on", f"reading {_APPLICATION}"
@@ -59,20 +59,20 @@ ACTIONS = {
     "cancel": Action(
         "Cancel supply",
         "account on reading reason",
-        ("notice_on notice_by_pipeline meter rollover_digits confirmed override"),
+        "notice_on notice_by_pipeline meter rollover_digits confirmed override",
     ),
     "withdraw": Action("Withdraw a change", "account reason on", "effective mistake"),
     "carry-over": Action(
         "Carry a contract over",
         "account tariff start read_on reading",
-        ("term_ends previous_usage reason"),
+        "term_ends previous_usage reason",
     ),
     "object-to-renewal": Action("Object to renewal", "account by on", "general_tariff"),
     "end-tariff": Action("End a tariff", "account reason on", "general_tariff"),
     "find-ineligible": Action("Back-bill", "account since reason on", "general_tariff"),
     "open-account": Action(
         "Open an account",
-        ("account retailer name kana address customer premises read_day"),
+        "account retailer name kana address customer premises read_day",
         "route supply_point",
     ),
     "change-details": Action("Change details", "account name kana address supply_point on"),
@@ -82,7 +82,7 @@ ACTIONS = {
     "set-account": Action(
         "Change settings",
         "account on read_day subsidy_eligible",
-        ("route no_route due_days tariff_due_days"),
+        "route no_route due_days tariff_due_days",
     ),
     "erase-details": Action("Erase personal details", "account reason"),
     "publish-prices": Action("Publish prices", "window lng lpg", "propane butane reason"),

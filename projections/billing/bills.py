@@ -33,6 +33,10 @@ class Bill(Struct, frozen=True):
     def cancelled(self) -> bool:
         return any(invoice.kind == "cancellation" for invoice in self.invoices)
 
+    @property
+    def is_live_gas(self) -> bool:
+        return self.first.kind == "gas" and not self.cancelled
+
 
 def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
     bills: dict[str, Bill] = {}

@@ -41,7 +41,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
     live = {
         (bill.first.period_start, bill.first.period_end, bill.rated[0].inputs.tariff): bill
         for bill in found.bills.values()
-        if bill.first.kind == "gas" and not bill.cancelled
+        if bill.is_live_gas
     }
     rated: list[tuple[Period, RatedPeriod]] = []
     for index, period in enumerate(metering.periods):

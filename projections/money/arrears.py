@@ -8,6 +8,7 @@ from msgspec import Struct
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money.allocation import allocate
+from projections.money.debits import in_open_requests
 from projections.money.fees import fee
 
 AGES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
@@ -33,3 +34,9 @@ def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
         accrued = sum(fee(each, catalog, day).amount for each in parts)
         found.append(Arrear(number, due, sum(each.unpaid for each in parts), accrued))
     return found
+
+
+def to_remind_of(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
+    """Not those that a direct debit is about to take."""
+    asked = in_open_requests(account)
+    return [each for each in arrears(account, catalog, day) if each.invoice not in asked]

@@ -2,7 +2,7 @@
 
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.pricing.plans import PlanComparison
-from ledger.pricing.what_if import HARDEST_HIT, WhatIf
+from ledger.pricing.what_if import WhatIf
 from ledger.words import counted, tariff_and_plan, yen
 
 _BAR = 40
@@ -26,8 +26,7 @@ def print_what_if(result: WhatIf) -> None:
     heading("Hit hardest")
     rows = (
         [each.account, each.usage, each.before, each.after, each.change, each.percent]
-        for each in result.accounts[:HARDEST_HIT]
-        if each.change > 0
+        for each in result.hit_hardest
     )
     headers = ["Account", "m³>", "Before>", "After>", "Change>", "%>"]
     print_table(headers, rows, empty="Nobody would pay more.", indent=2)

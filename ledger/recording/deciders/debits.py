@@ -32,7 +32,7 @@ def set_mandate(command: SetMandate, work: Work) -> Decision:
     account = work.recent(command.account)
     given = BankAccount(**command.model_dump(include=set(BankAccount.model_fields)))
     mandate = account.debit.mandate
-    stands = mandate and not account.debit.needs_new_mandate
+    stands = not account.debit.needs_new_mandate
     if mandate and stands and work.details(BankAccount, account, mandate) == given:
         return DUPLICATE
     details = seal(given)
@@ -111,7 +111,7 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
 
 
 def _check_not_contradicted(command: AnswerDebit, account: Account, work: Work) -> None:
-    if not account.direct_debit or not (account.debit.mandate or account.debit.presented):
+    if not (account.debit.mandate or account.debit.presented):
         return
     for event in work.events(account.id):
         if isinstance(event, DebitAnswered) and event.on == command.on:

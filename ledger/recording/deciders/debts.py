@@ -10,8 +10,7 @@ from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.money.allocation import allocate
-from projections.money.arrears import arrears
-from projections.money.debits import in_open_requests
+from projections.money.arrears import to_remind_of
 from projections.rating.rounding import tax_within
 
 
@@ -21,8 +20,7 @@ def remind(command: Remind, work: Work) -> Decision:
         return Decision(f"Account {account.id} has a reminder of {command.on} already.")
     if command.pay_by < command.on:
         raise Refused(f"A letter of {command.on} cannot ask for payment before that.", "pay_by")
-    asked = in_open_requests(account)
-    late = [e for e in arrears(account, work.catalog, command.on) if e.invoice not in asked]
+    late = to_remind_of(account, work.catalog, command.on)
     if not late:
         raise Refused(f"Account {account.id} has nothing overdue that no direct debit asks for.")
     unpaid: Counter[str] = Counter()

@@ -26,14 +26,14 @@ class Report(NamedTuple):
 REPORTS = {
     "trial-balance": Report(
         "Trial balance",
-        ("heading opening=opening_balance> debit> credit> closing=closing_balance>"),
+        "heading opening=opening_balance> debit> credit> closing=closing_balance>",
     ),
     "journal": Report("Journal", "posted_on account reference heading debit> credit> what"),
     "sales": Report("Sales", "month tariff invoices> usage> sales> late_fees> tax> total>"),
     "subsidy": Report("Subsidy", "month retailer read_month subsidy>"),
     "ageing": Report(
         "Ageing",
-        ("account not_due> days_1_30> days_31_60> days_61_90> over_90> credit=in_credit> balance>"),
+        "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit=in_credit> balance>",
         False,
     ),
     "contracts": Report("Contracts", "account tariff plan start term_end end", False),

@@ -10,7 +10,6 @@ from events.errors import NotFound, Refused
 from events.values import Fuel
 from ledger.files import cells
 from ledger.files.output import Format
-from ledger.pricing.what_if import HARDEST_HIT
 from ledger.web.charts import bar_chart
 from ledger.web.downloads import download_list
 from ledger.web.visit import Auditor, Visit
@@ -72,5 +71,4 @@ def what_if(
     chart = bar_chart(
         [b.band for b in result.spread], [b.accounts for b in result.spread], width=800
     )
-    hit = [each for each in result.accounts[:HARDEST_HIT] if each.change > 0]
-    return _page(visit, result=result, chart=chart, hit=hit, draft=draft)
+    return _page(visit, result=result, chart=chart, draft=draft)
