@@ -5,6 +5,9 @@ from typing import ClassVar
 
 from events.values import Value
 
+RULES_VERSION = 2
+"""Stored on invoices and meter entries. Raise it, and keep the old rule, when amounts change."""
+
 
 class Event(Value):
     """A fact. Its class name is its stored type, so a released class is never renamed."""

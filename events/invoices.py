@@ -7,7 +7,9 @@ from typing import Literal
 from events.base import Event
 from events.values import Fuel, Value
 
-InvoiceKind = Literal["gas", "correction", "cancellation", "late-fee", "back-billing", "opening"]
+InvoiceKind = Literal[
+    "gas", "correction", "cancellation", "late-fee", "back-billing", "opening", "repayment"
+]
 PeriodKind = Literal["regular", "opening", "closing"]
 
 
@@ -95,6 +97,8 @@ class InvoiceIssued(Event):
     early_until: date | None = None
     late_charge: int | None = None
     due: date | None = None
+    usual_deadlines: tuple[date, date] | None = None
+    """On a replacement, the first deadline and the due date that its period would have had."""
     tariff_version: int
     """The published tariff whose payment terms and tax rate apply."""
     rules_version: int
@@ -113,10 +117,25 @@ class InvoiceIssued(Event):
         return self.rated[0] if len(self.rated) == 1 and self.kind != "back-billing" else None
 
     @property
+    def bill(self) -> str:
+        """The number of the bill that it is, or amends. A replacement is a new bill."""
+        amends = self.kind in ("correction", "cancellation")
+        return self.corrects if amends and self.corrects else self.number
+
+    @property
+    def deadline(self) -> date | None:
+        """The last day on which it can be paid without a fee."""
+        return self.early_until or self.due
+
+    @property
     def is_late(self) -> bool:
         """Whether a month's bill was issued after its own first deadline."""
-        first_deadline = self.early_until or self.due
-        return self.kind == "gas" and first_deadline is not None and self.on > first_deadline
+        return self.kind == "gas" and self.on > (self.deadline or self.on)
+
+    @property
+    def booked(self) -> int:
+        """What it adds to the balance. A repayment asks for what is owed already."""
+        return 0 if self.kind == "repayment" else self.total
 
     @property
     def yen(self) -> int:

@@ -116,6 +116,13 @@ class FeeWaived(Event):
     reason: str
 
 
+class FeeRemitted(Event):
+    """So much of the fee on an invoice is never billed, as the rules of its time gave less."""
+
+    invoice: str
+    amount: int
+
+
 class WrittenOff(_Money):
     """What is unpaid of an invoice is given up as a bad debt (貸倒れ), with the tax within it.
 

@@ -115,6 +115,17 @@ class Catalog(Struct, frozen=True):
                 return published
         return None
 
+    def version_standing(self, version: int, start: date, end: date) -> int:
+        """What has become of the version that priced a period: itself, or a later publication."""
+        priced_by = self.published_tariffs[version]
+        day = priced_by.applies_from.day
+        for published in self.tariffs[priced_by.id]:
+            rule = published.tariff.applies_from
+            is_later = published.version > version and _prices_period(rule, start, end, date.min)
+            if rule.day == day or is_later:
+                return published.version
+        return version
+
     def general_tariff(self, retailer: str, chosen: str | None = None) -> str:
         general = [
             tariff
@@ -206,9 +217,12 @@ def _with_tariff(catalog: Catalog, tariff: Tariff) -> Catalog:
         key=lambda published: published.tariff.applies_from.day,
         reverse=True,
     )
+    # The oldest version also gives the fees on older debts, from before the ledger.
+    replaces_oldest = versions[-1].tariff is tariff and tariff.id in catalog.tariffs
+    reach = Reach(catalog.version, date.min if replaces_oldest else day, date.max, tariff.retailer)
     return replace(
         catalog,
         tariffs=catalog.tariffs | {tariff.id: tuple(versions)},
         published_tariffs=catalog.published_tariffs | {catalog.version: tariff},
-        reaches=(*catalog.reaches, Reach(catalog.version, day, date.max, tariff.retailer)),
+        reaches=(*catalog.reaches, reach),
     )

@@ -121,6 +121,10 @@ class PaymentTerms(Value):
             raise ValueError("late_charge.early_days is after due_days")
         return self
 
+    @property
+    def days_without_fee(self) -> int:
+        return self.late_charge.early_days if self.late_charge else self.due_days
+
 
 class Proration(Value):
     regular_up_to_days: Days = 24

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from events.invoices import InvoiceIssued, RatedPeriod
-from projections.account.debts import bill_of
 from projections.account.state import Account
 from projections.billing.bills import Bill
 from projections.billing.issuer import stated_tax
@@ -11,7 +10,7 @@ from projections.catalog import Catalog
 from projections.dates import month_of
 from projections.metering.dials import used
 from projections.money.allocation import allocate
-from projections.money.fees import fee, late_charge
+from projections.money.fees import late_charge, late_fees
 from projections.rating.charge import price
 from projections.rating.fuel import window_for
 
@@ -20,14 +19,14 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     """The account is as it stood after the invoice, and the catalog as it stood then."""
     if invoice.number != account.invoice_number(account.invoice_count):
         yield "its number is out of sequence"
-    if invoice.kind == "opening":
+    if invoice.kind in ("opening", "repayment"):
         return
-    number = bill_of(invoice)
+    number = invoice.bill
     amends = number != invoice.number
-    bill = Bill([e for e in account.invoices if bill_of(e) == number] if amends else [invoice])
+    bill = Bill([e for e in account.invoices if e.bill == number] if amends else [invoice])
     for rated in invoice.rated:
         yield from _rating_faults(rated, catalog, afresh=not amends or bool(invoice.charge))
-    if invoice.kind == "cancellation":
+    if bill.cancelled:
         owed = (0, 0)
     elif bill.first.kind == "gas":
         owed = (bill.rated[0].charge, bill.rated[0].tax)
@@ -67,9 +66,6 @@ def fee_faults(invoices: list[InvoiceIssued], account: Account, catalog: Catalog
     """For the invoices of one run, and the account as that run left it."""
     billed = {line.invoice for invoice in invoices for line in invoice.fees}
     if billed:
-        for standing in allocate(account, account.last_issued_on).standings:
-            debt = standing.debt
-            if debt.kind == "charge" and debt.invoice in billed and debt.fee_invoiced:
-                owed = fee(standing, catalog).amount
-                if owed != debt.fee_invoiced:
-                    yield f"the fee on {debt.invoice} is ¥{owed:,}, not ¥{debt.fee_invoiced:,}"
+        for fee in late_fees(allocate(account, account.last_issued_on), catalog):
+            if fee.charge in billed and fee.billed not in (0, fee.amount):
+                yield f"the fee on {fee.charge} is ¥{fee.amount:,}, not ¥{fee.billed:,}"

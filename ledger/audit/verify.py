@@ -16,6 +16,7 @@ from ledger.audit.findings import Verification, report
 from ledger.audit.states import state_faults
 from ledger.database.catalogs import CatalogHistory
 from ledger.progress import Progress
+from projections.account.fold import evolve, replay
 from projections.account.state import Account
 from projections.tables.rows import Row, Rows
 from projections.tables.schema import account_state, billing_progress, journal_entry
@@ -86,7 +87,7 @@ class _Verifier:
                 message = f"Version {version} of {stored.stream} is missing."
                 report(self._result, "chain", message, stored.position)
                 return None
-        account, run, stored = None, [], stream[0]
+        account, run, stored, by_rules = None, [], stream[0], _ByRules(stream)
         try:
             for stored, account in derive(stream, self._catalogs, rows):
                 if isinstance(invoice := stored.event, InvoiceIssued):
@@ -95,7 +96,8 @@ class _Verifier:
                     run.append(invoice)
                     following = stream[stored.version : stored.version + 1]
                     if not following or following[0].recorded_at != stored.recorded_at:
-                        faults += bills.fee_faults(run, account, catalog)
+                        as_ruled = by_rules.through(stored.version, invoice, account)
+                        faults += bills.fee_faults(run, as_ruled, catalog)
                         run = []
                     self._result.invoices += 1
                     for fault in faults:
@@ -166,6 +168,24 @@ class _Verifier:
                 f"and the customers' balances add to ¥{self._balances:,}."
             )
             report(self._result, "journal", message)
+
+
+class _ByRules:
+    """An account by the rules that an invoice was issued under, folded no further than needed."""
+
+    def __init__(self, stream: list[log.StoredEvent]) -> None:
+        self._stream = stream
+        self._account: Account | None = None
+
+    def through(self, version: int, invoice: InvoiceIssued, by_present_rules: Account) -> Account:
+        if invoice.rules_version == by_present_rules.rules_version:
+            return by_present_rules
+        first = [self._stream[0].event]
+        account = self._account or replay(first, rules_version=invoice.rules_version)
+        for stored in self._stream[account.version : version]:
+            account = evolve(account, stored.event)
+        self._account = account
+        return account
 
 
 def _digests(stream: list[log.StoredEvent]) -> dict[Place, str | None]:

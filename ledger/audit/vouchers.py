@@ -4,17 +4,19 @@ The ledger is the subsidiary book with each customer's entries, so the main book
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
 from events.base import Event
-from events.invoices import InvoiceIssued
+from events.invoices import InvoiceIssued, TaxLine
 from events.payments import CreditRefunded, WriteOffReversed, WrittenOff
 from ledger.audit.reports import Scope, postings
 from ledger.files.journals import Side, Voucher
 from ledger.queries.moment import Moment
 from ledger.words import percent
+from projections.catalog import Catalog
+from projections.rating.rounding import tax_within
 
 _HELD_AS = {"cash": "cash", "store": "agent", "card": "agent"}
 _UNTAXED = ("receivables", "customer-credit", "suspense", "opening-balances")
@@ -28,7 +30,7 @@ def vouchers(moment: Moment, scope: Scope) -> Iterator[Voucher]:
         if entry["opening-balances"] and not any(entry[n] for n in entry if n not in _UNTAXED):
             continue
         voucher = posted_on, _business(stored.event)
-        for side in _sides(stored.event, entry, moment):
+        for side in sides_of(stored.event, entry, moment.catalog):
             amounts[voucher][side[:3]] += side.amount
             taxes[voucher][side[:3]] += side.tax
     for voucher, sums in amounts.items():
@@ -52,7 +54,7 @@ def _business(event: Event) -> str:
     return "ガス料金 入金" if (event.yen or 0) > 0 else "ガス料金 入金取消"
 
 
-def _sides(event: Event, entry: dict[str, int], moment: Moment) -> Iterator[Side]:
+def sides_of(event: Event, entry: dict[str, int], catalog: Catalog) -> Iterator[Side]:
     """A debit is positive, as in the entry. Tax goes with the amount that it is in."""
     for heading in _UNTAXED:
         yield Side(heading, "untaxed", "", entry[heading], 0)
@@ -66,22 +68,35 @@ def _sides(event: Event, entry: dict[str, int], moment: Moment) -> Iterator[Side
         rate = percent(event.tax_rate)
         yield Side("bad-debts", tax_class, rate, sign * event.amount - untaxed, tax)
     elif isinstance(event, InvoiceIssued):
-        yield from _earnings(event, moment.catalog.published_tariffs[event.tariff_version].tax.rate)
+        rate_then = catalog.published_tariffs[event.tariff_version].tax.rate
+        yield from _with_amounts(_earnings(event, rate_then))
 
 
 def _earnings(invoice: InvoiceIssued, rate: Decimal) -> Iterator[Side]:
     def taxed(heading: str, at: Decimal, amount: int, tax: int) -> Side:
         return Side(heading, "taxed" if amount >= 0 else "returned", percent(at), -amount, -tax)
 
-    charge, charge_tax = (0, 0) if invoice.carried_over else (invoice.charge, invoice.tax)
-    yield taxed("sales", rate, charge, charge_tax)
-    for line in invoice.taxes:
-        fees, fees_tax = line.taxable, line.tax
-        if line.rate == rate:
-            fees, fees_tax = fees - charge, fees_tax - charge_tax
-        if fees:
-            yield taxed("late-charges", line.rate, fees, fees_tax)
-        else:  # A yen of rounding in the stated tax stays with the charge.
-            yield taxed("sales", rate, charge, fees_tax)._replace(amount=0)
-    interest = sum(fee.amount for fee in invoice.fees if fee.invoice and fee.tax_rate is None)
-    yield Side("interest", "exempt", "", -interest, 0)
+    fees = Counter[Decimal | None]()
+    for fee in invoice.fees:
+        fees[fee.tax_rate] += fee.amount if fee.invoice else 0
+    stated = {line.rate: line for line in invoice.taxes}
+    charge_tax = 0 if invoice.carried_over else invoice.tax
+    # After a change of rate, a correction returns the sale at one and books it at the other.
+    for at in [*(each for each in {*stated, *fees} - {rate} if each is not None), rate]:
+        line = stated.get(at, TaxLine(rate=at, taxable=0, tax=0))
+        sales = line.taxable - fees[at]
+        sales_tax = charge_tax if at == rate else sales and line.tax - tax_within(fees[at], at)
+        charge_tax -= sales_tax
+        yield taxed("sales", at, sales, sales_tax)
+        yield taxed("late-charges", at, fees[at], line.tax - sales_tax)
+    yield Side("interest", "exempt", "", -fees[None], 0)
+
+
+def _with_amounts(sides: Iterable[Side]) -> Iterator[Side]:
+    """Rounding can leave a yen of tax on no amount. It is then a yen of tax, and a yen less earned."""
+    for side in sides:
+        if side.amount or not side.tax:
+            yield side
+        else:
+            yield side._replace(amount=side.tax, tax_class="taxed" if side.tax < 0 else "returned")
+            yield Side(side.heading, "untaxed", "", -side.tax, 0)

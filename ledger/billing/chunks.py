@@ -16,7 +16,8 @@ from ledger.database import accounts
 from ledger.database.connection import Database
 from projections.account import snapshot
 from projections.account.state import Account
-from projections.billing.plan import HistoryNeeded, Plan, plan
+from projections.billing.closing import HistoryNeeded
+from projections.billing.plan import Plan, plan
 from projections.catalog import Catalog
 from projections.tables.rows import Rows
 from projections.tables.schema import account_state

@@ -24,7 +24,10 @@ def reached_by(connection: Connection, reaches: Iterable[Reach]) -> ColumnElemen
     """Accounts with a bill that these publications may have changed. None if there is none."""
     spans = [
         and_(
-            invoice.c.live,
+            # Only a tariff reaches without end, and its late fees apply to opening invoices too.
+            or_(invoice.c.live, invoice.c.kind == "opening")
+            if last == date.max
+            else invoice.c.live,
             invoice.c.period_end.between(first, last),
             invoice.c.retailer == retailer if retailer else true(),
         )

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
 
 from events.store.log import Origin
 from ledger.billing import due, report
@@ -16,7 +15,7 @@ from ledger.pricing.quotes import UnitRate, unit_rates
 from ledger.recording.work import Work
 from projections.account.state import Account
 from projections.money.allocation import allocate
-from projections.money.fees import fee, fees_not_invoiced
+from projections.money.fees import fees_by_invoice, fees_not_invoiced
 from projections.rating.fuel import month_priced_by
 
 
@@ -73,11 +72,12 @@ def _covered(before: Account, after: Account, work: Work) -> Iterator[Covered]:
     new = set(after.payments) - set(before.payments)
     new -= {each for each in new if each.refunded}
     allocation, ends = allocate(after), {each.number: each.period_end for each in after.invoices}
-    for number, group in groupby(allocation.standings, lambda each: each.debt.invoice):
-        standings = list(group)
+    fixed, accruing = fees_by_invoice(allocation, work.catalog, work.today)
+    for number in dict.fromkeys(each.debt.invoice for each in allocation.standings):
+        standings = [each for each in allocation.standings if each.debt.invoice == number]
         if paid := sum(part.amount for s in standings for part in s.parts if part.payment in new):
             unpaid = sum(each.unpaid for each in standings)
-            late_fee = sum(fee(each, work.catalog, work.today).amount for each in standings)
+            late_fee = fixed[number] + accruing[number]
             yield Covered(after.id, number, ends.get(number), paid, unpaid, late_fee)
     if left := sum(part.amount for part in allocation.credits if part.payment in new):
         yield Covered(after.id, None, None, left, 0, 0)

@@ -174,9 +174,9 @@ def failed_debits(now: Moment, retailer: str | None) -> Iterator[FailedDebit]:
     for page in now.connection.execute(query).partitions(200):
         days = {row.account: row.debit_on for row in page}
         for each in accounts.current(now.connection, days):
-            owed = each.debit.failed.keys() - debits.in_open_requests(each)
-            standings = allocate(each).standings
-            if unpaid := sum(s.unpaid for s in standings if s.debt.invoice in owed):
+            failed, asked = set(each.debit.failed), debits.in_open_requests(each)
+            standings = [s for s in allocate(each).standings if s.debt.invoice not in asked]
+            if unpaid := sum(s.unpaid for s in standings if failed.intersection(s.debt.asked_by)):
                 reason = failure_reason(each.debit.failure or "")
                 yield FailedDebit(
                     each.id, days[each.id], unpaid, reason, each.debit.needs_new_mandate

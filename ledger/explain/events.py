@@ -136,6 +136,8 @@ def _money(event: Event) -> str | None:
             return f"{yen(event.amount)} refunded on {event.on}"
         case payments.FeeWaived():
             return f"Late fee on {event.invoice} waived"
+        case payments.FeeRemitted():
+            return f"{yen(event.amount)} of the late fee on {event.invoice} waived by the upgrade"
         case payments.WrittenOff():
             return f"{yen(event.amount)} of invoice {event.invoice} written off"
         case payments.WriteOffReversed():

@@ -1,7 +1,9 @@
 """One invoice, step by step, with its clauses and the events that it came from."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from functools import reduce
+from itertools import takewhile
 
 from events.accounts import SubsidyEligibilityChanged
 from events.base import Event
@@ -11,6 +13,8 @@ from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
     CreditCarriedOver,
+    CreditRefunded,
+    FeeRemitted,
     FeeWaived,
     PaymentAssigned,
     PaymentUnassigned,
@@ -27,9 +31,10 @@ from ledger.queries.moment import Moment
 from ledger.words import percent, yen
 from projections.account.fold import replay
 from projections.billing.bills import Bill, bills_in
+from projections.catalog import Catalog, evolve
 from projections.contracts.timeline import Timeline
-from projections.money.allocation import Standing, allocate
-from projections.money.fees import fee
+from projections.money.allocation import Allocation, Standing, allocate
+from projections.money.fees import Fee, fee_on
 from projections.rating.charge import price
 
 # What can cause an amendment without being an input to it.
@@ -72,6 +77,7 @@ class _Explainer:
         self._moment, self._catalog, self._history = moment, moment.catalog, history
         self._now, self._at_issue = replay(events), replay(events[:version])
         self._invoice: InvoiceIssued = self._at_issue.invoices[-1]
+        self._published = list(log.read(moment.connection, [log.CATALOG]))
         self._sections: list[tuple[str, Steps]] = []
         self._versions = {version}
         self._catalog_versions: set[int | None] = set()
@@ -82,8 +88,8 @@ class _Explainer:
         invoice = self._invoice
         for rated in invoice.rated:
             self._rating(rated)
-        for line in invoice.fees:
-            self._carried_fee(line)
+        if invoice.fees:
+            self._carried_fees()
         self._totals()
         self._payment()
         views = invoices_of(self._now, self._catalog, self._moment.today)
@@ -128,21 +134,36 @@ class _Explainer:
         if contract := Timeline(self._at_issue, self._catalog).contract_on(inputs.end):
             self._versions.add(contract.began_by.version)
 
-    def _carried_fee(self, line: FeeLine) -> None:
-        standings = allocate(self._at_issue, self._invoice.on).standings
-        for standing in standings:
-            debt = standing.debt
-            if (debt.kind, debt.invoice) == ("charge", line.invoice):
-                steps = self._section(f"Late fee on invoice {debt.invoice}", debt.tariff_version)
-                add_fee(steps, standing, fee(standing, self._catalog))
-                if billed := debt.fee_invoiced - line.amount:
-                    how = (
-                        "taken back"
-                        if standing.settled_on
-                        else "taken back, as the charge is unpaid again"
-                    )
-                    steps.add("Billed before", how, yen(-billed), "corrections")
-                self._cite(standing)
+    def _carried_fees(self) -> None:
+        """By the rules and the publications of its day, and the account as its run left it."""
+        invoice, version = self._invoice, self._at_issue.version
+        issued = self._history[version - 1]
+        run = takewhile(lambda each: _same_run(each, issued), self._history[version:])
+        events = [stored.event for stored in (*self._history[:version], *run)]
+        account = replay(events, rules_version=invoice.rules_version)
+        earlier = (each.event for each in self._published if each.position < issued.position)
+        catalog, allocation = reduce(evolve, earlier, Catalog()), allocate(account, invoice.on)
+        lines = [line for each in self._at_issue.invoices for line in each.fees]
+        for index in range(len(lines) - len(invoice.fees), len(lines)):
+            line = lines[index]
+            if line.invoice:
+                billed = sum(each.amount for each in lines[:index] if each.invoice == line.invoice)
+                self._carried_fee(line, billed, _fee_called(line.invoice, allocation, catalog))
+
+    def _carried_fee(self, line: FeeLine, billed: int, fee: Fee) -> None:
+        steps = self._section(f"Late fee on invoice {line.invoice}", fee.tariff_version)
+        self._cite(*fee.standings)
+        if fee.amount - billed == line.amount:
+            add_fee(steps, fee)
+            if billed:
+                is_unpaid = any(each.unpaid for each in fee.standings)
+                how = "taken back, as the charge is unpaid again" if is_unpaid else "taken back"
+                steps.add("Billed before", how, yen(-billed), "corrections")
+        elif line.amount < 0 and self._invoice.kind == "cancellation":
+            steps.add("Billed before", "taken back with the bill", yen(line.amount), "corrections")
+        else:
+            how = f"this invoice's share; the whole fee is {fee.amount:,}"
+            steps.add("Late fee", how, yen(line.amount), "corrections")
 
     def _totals(self) -> None:
         invoice = self._invoice
@@ -160,6 +181,9 @@ class _Explainer:
             self._back_billing(how)
         elif invoice.kind == "opening":
             steps.add("Charge 料金", "billed before the ledger", yen(invoice.charge))
+        elif invoice.kind == "repayment":
+            how = "refunded out of a payment that was since taken off the account"
+            steps.add("Owed back 返金の戻し", how, yen(invoice.charge))
         elif invoice.corrects:
             steps.add(
                 "Replaces", f"{', '.join(invoice.replaces or ())}, now cancelled", "", "corrections"
@@ -195,24 +219,31 @@ class _Explainer:
                 steps.add(
                     "Amended", f"by {later.kind} {later.number}", yen(later.charge), "corrections"
                 )
-        for standing in allocate(self._now).standings:
-            if standing.debt.invoice == invoice.number:
-                add_payments(steps, standing)
-                self._cite(standing)
-                if standing.debt.kind == "charge":
-                    add_fee(steps, standing, fee(standing, self._catalog, today))
+        allocation = allocate(self._now)
+        own = [each for each in allocation.standings if each.debt.invoice == invoice.number]
+        for standing in own:
+            add_payments(steps, standing)
+        charges = dict.fromkeys(each.debt.fee_on for each in own if each.debt.kind == "charge")
+        for name in filter(None, charges):
+            fee = _fee_called(name, allocation, self._catalog, today)
+            if any(each.debt.amount for each in own):
+                # In a section of its own where the tariff has been mended since.
+                if fee.tariff_version != invoice.tariff_version:
+                    steps = self._section(f"Late fee, as of {today}", fee.tariff_version)
+                add_fee(steps, fee)
+        self._cite(*own)
         for later in self._now.invoices:
             for line in later.fees:
-                if line.invoice == invoice.number:
+                if line.invoice in charges:
                     steps.add("Fee billed", f"on invoice {later.number}", yen(line.amount), "carry")
 
-    def _cite(self, standing: Standing) -> None:
-        self._payments.update(part.payment.id for part in standing.parts)
-        self._fees_on.add(standing.debt.invoice)
+    def _cite(self, *standings: Standing) -> None:
+        for standing in standings:
+            self._payments.update(part.payment.id for part in standing.parts)
+            self._fees_on.update(standing.debt.asked_by)
 
     def _sources(self) -> list[Source]:
-        catalog = log.read(self._moment.connection, [log.CATALOG])
-        cited = [stored for stored in catalog if stored.version in self._catalog_versions]
+        cited = [stored for stored in self._published if stored.version in self._catalog_versions]
         amended = False
         for stored in self._history:
             event = stored.event
@@ -230,10 +261,23 @@ class _Explainer:
         match event:
             case PaymentAssigned() | CreditCarriedOver():
                 return event.payment in self._payments
-            case FeeWaived() | WrittenOff():
+            case FeeWaived() | FeeRemitted() | WrittenOff():
                 return event.invoice in self._fees_on
             case InvoiceIssued():
                 return event.corrects == self._invoice.number
+            case PaymentUnassigned() | CreditRefunded() if self._invoice.kind == "repayment":
+                return event.on <= self._invoice.on
             case PaymentUnassigned():
                 return since_the_amended_bill and bool(self._invoice.fees)
         return since_the_amended_bill and isinstance(event, _UNDOING)
+
+
+def _same_run(one: log.StoredEvent, other: log.StoredEvent) -> bool:
+    return one.recorded_at == other.recorded_at and isinstance(one.event, InvoiceIssued)
+
+
+def _fee_called(
+    name: str, allocation: Allocation, catalog: Catalog, rest_paid_on: date | None = None
+) -> Fee:
+    own = [e for e in allocation.standings if (e.debt.kind, e.debt.fee_on) == ("charge", name)]
+    return fee_on(own, allocation.account, catalog, rest_paid_on)

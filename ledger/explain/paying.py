@@ -12,6 +12,7 @@ from projections.money.fees import Fee, late_charge
 from projections.rating.rounding import tax_within
 
 _COUNTING_RULES: dict[str, list[RuleName]] = {"gas": ["obligation"], "correction": ["corrections"]}
+_COVERS = {"charge": "the charge", "fee": "carried fees", "refund": "the refund owed back"}
 _EXCUSES = {
     "grace": "it is within the days of grace",
     "late_debit": "the retailer took the debit late",
@@ -49,7 +50,9 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
             "late_charge",
             "late_charge_rounding",
         )
-    if invoice.due:
+    if invoice.due == invoice.early_until and invoice.due:
+        steps.add("Due 支払期限", "with the early deadline", invoice.due, "due")
+    elif invoice.due:
         own_days = in_force(account.due_days, since)
         add("Due 支払期限", terms.due_days if own_days is None else own_days, invoice.due, "due")
 
@@ -63,7 +66,10 @@ def _late_charge_working(tariff: Tariff, charge: int) -> str:
 
 
 def add_payments(steps: Steps, standing: Standing) -> None:
-    covers = "the charge" if standing.debt.kind == "charge" else "carried fees"
+    debt, covers = standing.debt, _COVERS[standing.debt.kind]
+    if debt.amount and debt.asked_by[0] != debt.invoice:
+        how = f"first asked for on invoice {debt.asked_by[0]}; to be paid by {debt.terms.deadline}"
+        steps.add("Asked again 再請求", how, yen(debt.amount), "corrections")
     for part in standing.parts:
         how = f"{part.payment.id} on {part.payment.on}, to {covers}"
         steps.add("Paid 入金", how, yen(part.amount), "allocation")
@@ -73,40 +79,41 @@ def add_payments(steps: Steps, standing: Standing) -> None:
         steps.add("Unpaid 未収", f"of {covers}", yen(standing.unpaid))
 
 
-def add_fee(steps: Steps, standing: Standing, fee: Fee) -> None:
-    debt, tariff = standing.debt, steps.tariff
-    deadline = debt.early_until or debt.due
+def add_fee(steps: Steps, fee: Fee) -> None:
+    """Its amounts add up to the fee."""
+    tariff, asked = steps.tariff, [each for each in fee.standings if each.debt.amount]
     if not fee.late_parts:
-        if standing.settled_on and debt.amount:
-            steps.add("Late fee", f"settled on {standing.settled_on}, by {deadline}", yen(0))
+        if asked and all(days := [each.settled_on for each in asked]):
+            deadline = max(each.debt.terms.deadline for each in asked)
+            steps.add("Late fee", f"settled on {max(filter(None, days))}, by {deadline}", yen(0))
         return
     for late in fee.late_parts:
         paid = "paid" if late.part.payment.id else "if paid"
-        how = f"{yen(late.part.amount)} {paid} on {late.part.payment.on}, after {deadline}"
+        how = f"{yen(late.part.amount)} {paid} on {late.part.payment.on}, after {late.deadline}"
         rules: list[RuleName] = ["grace"]
         if late.excuse:
             how += f"; no fee, as {_EXCUSES[late.excuse]}"
             rules = [late.excuse]
         steps.add("Late 遅延", how, counted(late.days, "day"), *rules)
 
-    accruing = "" if standing.settled_on else "accruing: "
+    accruing = "" if all(late.part.payment.id for late in fee.late_parts) else "accruing: "
     bearing = [late for late in fee.late_parts if not late.excuse]
     if not bearing:
         steps.add("Late fee", "no part bears one", yen(0))
     elif interest := tariff.payment.interest:
-        tax = tax_within(debt.amount, tariff.tax.rate)
-        how, rules = f"({debt.amount:,} − {tax:,}) × ", ["interest"]
-        if bearing[0].part.amount == debt.amount:
+        tax = tax_within(fee.on_yen, tariff.tax.rate)
+        how, rules = f"({fee.on_yen:,} − {tax:,}) × ", ["interest"]
+        if bearing[0].part.amount == fee.on_yen:
             how += f"{bearing[0].days} days"
         else:
             shares = " + ".join(f"{late.part.amount:,} × {late.days}" for late in bearing)
-            how += f"({shares}) ÷ {debt.amount:,}"
+            how += f"({shares}) ÷ {fee.on_yen:,}"
             rules.append("part_payments")
         how += f" × {percent(interest.daily_rate)}, rounded down"
         steps.add("Interest 延滞利息", accruing + how, yen(fee.before_waiver), *rules)
     elif tariff.payment.late_charge:
-        late_amount = late_charge(tariff, debt.amount)
-        how = f"{_late_charge_working(tariff, debt.amount)} = {late_amount:,}, less {debt.amount:,}"
+        late_amount = late_charge(tariff, fee.on_yen)
+        how = f"{_late_charge_working(tariff, fee.on_yen)} = {late_amount:,}, less {fee.on_yen:,}"
         steps.add(
             "Late fee 遅収加算額",
             accruing + how,
@@ -114,5 +121,8 @@ def add_fee(steps: Steps, standing: Standing, fee: Fee) -> None:
             "late_charge",
             "late_charge_rounding",
         )
-    if debt.fee_waived and fee.before_waiver:
-        steps.add("Waived 免除", "by staff: see the events", yen(-fee.before_waiver))
+    given_up = fee.before_waiver - fee.amount
+    if given_up and any(each.debt.fee_waived for each in asked):
+        steps.add("Waived 免除", "by staff: see the events", yen(-given_up))
+    elif given_up:
+        steps.add("Waived 免除", "by the upgrade, as the earlier rules gave less", yen(-given_up))

@@ -10,7 +10,6 @@ from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
 from ledger.printing.slips import how_to_pay
 from ledger.words import exact, percent
-from projections.account.debts import bill_of
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import published_prices
@@ -27,7 +26,9 @@ _TITLES = {
     "cancellation": "ガス料金請求書（取消）",
     "late-fee": "遅延料金請求書",
     "back-billing": "ガス料金精算書",
+    "repayment": "ご返金分の請求書",
 }
+_ITEMS = {"late-fee": "都市ガス料金の遅延分", "repayment": "取り消されたご入金からのご返金分"}
 _CHART_MONTHS = 13
 
 
@@ -37,7 +38,7 @@ def bill_page(issued: AsIssued) -> Page:
         raise Refused(f"{invoice.number} was billed before the ledger, so it has no bill to print.")
     bills, standings = bills_in(account.invoices), allocate(account).standings
     # A reduction of a bill that is still unpaid asks for the rest, on that bill's terms.
-    payable = bills[bill_of(invoice)].first if invoice.total <= 0 else invoice
+    payable = bills[invoice.bill].first if invoice.total <= 0 else invoice
     to_pay = sum(each.unpaid for each in standings if each.debt.invoice == payable.number)
     asked = {payable.number, *in_open_requests(account)}
     earlier = sum(each.unpaid for each in standings if each.debt.invoice not in asked)
@@ -133,7 +134,7 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
     tariff = issued.catalog.published_tariffs[invoice.tariff_version]
     rated = invoice.one_period
     plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
-    yield "品名", "都市ガス" if invoice.kind != "late-fee" else "都市ガス料金の遅延分"
+    yield "品名", _ITEMS.get(invoice.kind, "都市ガス")
     yield "ご契約", plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
     if issued.holder and issued.holder.supply_point:
         yield "供給地点特定番号", issued.holder.supply_point
@@ -193,6 +194,8 @@ def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -
         general = sum(each.charge for each in invoice.rated)
         yield f"一般料金による額（{len(invoice.rated)}か月分）", yen(general)
         yield "ご請求済みのガス料金", yen(invoice.charge - general)
+    elif invoice.kind == "repayment":
+        yield "ご返金済みの額", yen(invoice.charge)
     for line in invoice.fees:
         late = next((each for each in issued.account.invoices if each.number == line.invoice), None)
         of = f"（{day(late.period_end)}検針分）" if late and late.period_end else ""
@@ -248,9 +251,11 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
             "以前の払込票はお使いにならないでください。お支払い済みの差額は、"
             "充当またはご返金いたします。"
         )
+    if invoice.corrects and (overdue := _asked_by_earlier_days(issued.account, invoice)):
+        yield f"このうち{yen(overdue)}は以前にご請求した分で、その際の期限が引き続き適用されます。"
     if invoice.late_charge:
         yield f"早収期限を過ぎてのお支払いは遅収料金となり、その差額を{when}。"
-    elif terms.interest and invoice.charge > 0:
+    elif terms.interest and invoice.charge > 0 and invoice.kind != "repayment":
         grace = terms.interest.grace_days
         unless = f"（{grace}日以内のお支払いを除く）" if grace else ""
         rate = percent(terms.interest.daily_rate)
@@ -259,3 +264,13 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
         yield f"政府の支援により、{exact(invoice.subsidy)}円（税込）を値引きしています。"
     if invoice.rated and invoice.rated[0].estimate == "estimated":
         yield "検針ができなかったため推定のご使用量です。次回の検針で精算いたします。"
+
+
+def _asked_by_earlier_days(account: Account, invoice: InvoiceIssued) -> int:
+    """What is unpaid of it, and keeps a deadline from before its own."""
+    return sum(
+        each.unpaid
+        for each in allocate(account).standings
+        if each.debt.invoice == invoice.number
+        and each.debt.terms.deadline < (invoice.deadline or date.min)
+    )

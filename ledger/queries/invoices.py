@@ -17,7 +17,7 @@ from ledger.queries.moment import Moment
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money.allocation import Standing, allocate
-from projections.money.fees import fee
+from projections.money.fees import fees_by_invoice
 from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice as invoice_table
 
@@ -81,12 +81,15 @@ def all_invoices(moment: Moment, account: str | None, on: date | None) -> Iterat
 
 def invoices_of(account: Account, catalog: Catalog, today: date) -> list[Invoice]:
     standings: defaultdict[str, list[Standing]] = defaultdict(list)
-    for standing in allocate(account).standings:
+    allocation = allocate(account)
+    for standing in allocation.standings:
         standings[standing.debt.invoice].append(standing)
+    fixed, accruing = fees_by_invoice(allocation, catalog, today)
     cancelled = {each.corrects for each in account.invoices if each.kind == "cancellation"}
     return [
-        _invoice(account.id, each, standings[each.number], each.number in cancelled, catalog, today)
+        _invoice(account.id, each, standings[n], n in cancelled, fixed[n], accruing[n])
         for each in account.invoices
+        if (n := each.number)
     ]
 
 
@@ -95,14 +98,14 @@ def _invoice(
     issued: InvoiceIssued,
     standings: list[Standing],
     cancelled: bool,
-    catalog: Catalog,
-    today: date,
+    fixed_fee: int,
+    accruing_fee: int,
 ) -> Invoice:
     rated = issued.one_period
-    # The charge comes first where there is one; an invoice for fees alone settles with them.
-    own = standings[0] if standings and not cancelled else None
-    settled_on = own.settled_on if own else None
-    own_fee = fee(own, catalog, today).amount if own and own.debt.kind == "charge" else None
+    charges = [each for each in standings if each.debt.kind == "charge" and not cancelled]
+    # An invoice for fees alone settles with them.
+    days = [each.settled_on for each in charges or standings if not cancelled]
+    settled_on = max(filter(None, days)) if days and all(days) else None
     return Invoice(
         number=issued.number,
         account=account,
@@ -130,6 +133,6 @@ def _invoice(
         unpaid=sum(standing.unpaid for standing in standings),
         written_off=sum(standing.debt.written_off for standing in standings),
         settled_on=settled_on,
-        late_fee=own_fee if settled_on else None,
-        accruing_fee=None if settled_on else own_fee,
+        late_fee=fixed_fee if charges and (settled_on or fixed_fee) else None,
+        accruing_fee=accruing_fee if charges and not settled_on else None,
     )

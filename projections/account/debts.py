@@ -1,101 +1,138 @@
-"""How invoices become debts, kept in the order in which payments cover them."""
+"""An account's debts, kept in the order in which payments cover them."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from msgspec.structs import replace
 
-from events.invoices import InvoiceIssued
-from projections.account.state import Debt, inserted
+from projections.account.state import Account, Debt, Payment, TakenBack, Terms, inserted
 
 Debts = tuple[Debt, ...]
 
 
-def bill_of(invoice: InvoiceIssued) -> str:
-    """The number of the bill that an invoice is, or amends. A replacement is a new bill."""
-    if invoice.kind in ("correction", "cancellation"):
-        assert invoice.corrects is not None
-        return invoice.corrects
-    return invoice.number
+def _place(debt: Debt) -> tuple[date, bool, str, bool]:
+    """Oldest first, a month's bill before others of that day, and a charge before its fees."""
+    return debt.terms.arises_on, not debt.monthly, debt.asked_by[0], debt.kind != "charge"
 
 
-def _age(debt: Debt) -> tuple[date, bool]:
-    """Oldest first, and a month's bill before others of that day."""
-    return debt.arises_on, not debt.monthly
-
-
-def with_invoice(debts: Debts, invoice: InvoiceIssued) -> Debts:
-    bill, monthly = bill_of(invoice), invoice.kind in ("gas", "opening")
-    charge = Debt(
-        "charge",
-        invoice.number,
-        bill,
-        invoice.period_end if monthly and invoice.period_end else invoice.on,
-        invoice.on,
-        invoice.charge,
-        monthly,
-        invoice.tariff_version,
-        invoice.early_until,
-        invoice.due,
-    )
-    if invoice.replaces:
-        old = [debt for debt in debts if debt.bill in invoice.replaces]
-        numbers = sorted({number for debt in old for number in (debt.invoice, *debt.replaces)})
-        charge = replace(charge, replaces=tuple(numbers), fee_waived=any(d.fee_waived for d in old))
-    if invoice.charge > 0 or monthly:
-        debts = inserted(debts, charge, _age)
-    elif invoice.charge < 0:
-        layers = [i for i, debt in enumerate(debts) if debt.kind == "charge" and debt.bill == bill]
-        debts = _reduced(debts, layers, -invoice.charge)
-
-    for line in invoice.fees:
-        debts = tuple(
-            replace(debt, fee_invoiced=debt.fee_invoiced + line.amount)
-            if debt.invoice == line.invoice and debt.kind == "charge"
-            else debt
-            for debt in debts
-        )
-        if line.amount > 0:
-            fee = replace(charge, kind="fee", amount=line.amount, early_until=None)
-            debts = inserted(
-                debts, replace(fee, fee_on=line.invoice, fee_tax_rate=line.tax_rate), _age
-            )
-        else:
-            layers = [i for i, d in enumerate(debts) if (d.kind, d.fee_on) == ("fee", line.invoice)]
-            layers = [i for i in layers if debts[i].bill != bill] + [
-                i for i in layers if debts[i].bill == bill
-            ]
-            debts = _reduced(debts, layers, -line.amount)
+def in_line(debts: Debts, *more: Debt) -> Debts:
+    for debt in more:
+        debts = inserted(debts, debt, _place)
     return debts
 
 
-def _reduced(before: Debts, layers: list[int], amount: int) -> Debts:
-    """Last layer first, so that a late fee rests on the lesser of the old and new charge."""
-    debts = list(before)
-    for index in reversed(layers):
-        taken = min(amount, debts[index].amount)
-        debts[index] = replace(debts[index], amount=debts[index].amount - taken)
-        amount -= taken
-    return tuple(debts)
+def split(debt: Debt, amount: int) -> tuple[Debt, Debt]:
+    """What stays, and its last `amount` yen. A write-off goes with those, as they are paid last."""
+    given_up = min(amount, debt.written_off)
+    return (
+        replace(debt, amount=debt.amount - amount, written_off=debt.written_off - given_up),
+        replace(debt, amount=amount, written_off=given_up, fee_invoiced=0, fee_remitted=0),
+    )
+
+
+def lowered(before: Debts, indexes: Iterable[int], amount: int) -> tuple[Debts, list[Debt]]:
+    """With the yen that came off, taken from these debts in turn."""
+    debts, taken = list(before), []
+    for index in indexes:
+        if some := min(amount, debts[index].amount):
+            debts[index], part = split(debts[index], some)
+            taken.append(part)
+            amount -= some
+    return tuple(debts), taken
+
+
+def _charge_called(debts: Debts, name: str | None) -> int | None:
+    return next((i for i, d in enumerate(debts) if d.fee_on == name and d.kind == "charge"), None)
+
+
+def _changed(debts: Debts, index: int, **changes: object) -> Debts:
+    return (*debts[:index], replace(debts[index], **changes), *debts[index + 1 :])
+
+
+def with_fee_noted(debts: Debts, name: str | None, amount: int, tax_rate: object) -> Debts:
+    """On the charge, which can then be closed before the fee is paid."""
+    billed = (i for i, d in enumerate(debts) if d.fee_on == name and d.fee_invoiced)
+    index = next(billed, _charge_called(debts, name))
+    if index is None:
+        return debts
+    invoiced = debts[index].fee_invoiced + amount
+    rate = tax_rate if amount > 0 else debts[index].fee_tax_rate
+    return _changed(debts, index, fee_invoiced=invoiced, fee_tax_rate=rate if invoiced else None)
+
+
+def with_fee_remitted(debts: Debts, name: str, amount: int) -> Debts:
+    index = _charge_called(debts, name)
+    return debts if index is None else _changed(debts, index, fee_remitted=amount)
+
+
+def with_fee_waived(account: Account, invoice: str) -> Account:
+    def waived(debt: Debt) -> Debt:
+        is_named = debt.kind == "charge" and invoice in debt.asked_by
+        return replace(debt, fee_waived=True) if is_named else debt
+
+    return replace(
+        account,
+        debts=tuple(map(waived, account.debts)),
+        taken_back=tuple(replace(each, debt=waived(each.debt)) for each in account.taken_back),
+    )
 
 
 def with_write_off(before: Debts, invoice: str, change: int) -> Debts:
     """From the invoice's last part back, since payments cover it from the first."""
-    debts = list(before)
-    layers = [index for index, debt in enumerate(debts) if debt.invoice == invoice]
-    left = change + sum(debts[index].written_off for index in layers)
-    for index in reversed(layers):
-        debts[index] = replace(debts[index], written_off=min(left, debts[index].amount))
-        left -= debts[index].written_off
-    return tuple(debts)
+    if change < 0:
+        return tuple(
+            replace(debt, written_off=0, written_off_as=None)
+            if debt.written_off_as == invoice
+            else debt
+            for debt in before
+        )
+    debts = before
+    named = [index for index, debt in enumerate(debts) if invoice in debt.asked_by]
+    for index in sorted(named, key=lambda i: (debts[i].invoice == invoice, i), reverse=True):
+        debt = debts[index]
+        if some := min(change, debt.amount - debt.written_off):
+            name = debt.written_off_as or invoice
+            debts = _changed(debts, index, written_off=debt.written_off + some, written_off_as=name)
+            change -= some
+    return debts
 
 
-def with_fee_waived(debts: Debts, invoice: str) -> Debts:
-    return tuple(
-        replace(debt, fee_waived=True) if (debt.kind, debt.invoice) == ("charge", invoice) else debt
-        for debt in debts
-    )
+def with_refund(before: tuple[TakenBack, ...], amount: int) -> tuple[TakenBack, ...]:
+    """A refund pays out the credit that the latest reductions left."""
+    after: list[TakenBack] = []
+    for each in reversed(before):
+        if amount and not each.refunded:
+            stays, paid_out = split(each.debt, min(amount, each.debt.amount))
+            after.append(replace(each, debt=paid_out, refunded=True))
+            amount -= paid_out.amount
+            each = replace(each, debt=stays)
+        if each.debt.amount:
+            after.append(each)
+    return tuple(reversed(after))
 
 
-def with_refund_owed(debts: Debts, on: date, amount: int) -> Debts:
+def with_refund_owed(account: Account, payment: str, on: date, amount: int) -> Debts:
     """What was refunded out of a payment is owed back once that payment is reversed."""
-    return inserted(debts, Debt("refund", "", "", on, on, amount), _age) if amount else debts
+    if not amount:
+        return account.debts
+    # Until an invoice asks for it, it goes by the payment's name, after that day's invoices.
+    names = (account.invoice_number(account.invoice_count) + payment,)
+    terms = Terms(on, on, date.max, date.max)
+    return in_line(account.debts, Debt("refund", amount, "", "", names, on, (on, on), terms))
+
+
+def with_refund_passed_on(
+    account: Account, payment: Payment, corrects: str
+) -> tuple[Account, Payment]:
+    """A corrected payment takes over what was refunded out of the wrong one."""
+    owed = [
+        index
+        for index, debt in enumerate(account.debts)
+        if not debt.invoice and debt.asked_by[0][len(account.invoice_number(0)) :] == corrects
+    ]
+    debts, taken = lowered(account.debts, owed, payment.amount)
+    refunded = sum(each.amount for each in taken)
+    return (
+        replace(account, debts=tuple(debt for debt in debts if debt.invoice or debt.amount)),
+        replace(payment, amount=payment.amount - refunded, refunded=refunded),
+    )

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from events import accounts, collection, contracts, invoices, meters, payments
-from events.base import Event
-from projections.account import debts, direct_debit
+from events.base import RULES_VERSION, Event
+from projections.account import debts, direct_debit, invoicing
 from projections.account.state import Account, Change, Finding, Mark, Payment, inserted
 from projections.dates import DAY
 
@@ -37,11 +37,13 @@ def evolve(account: Account, event: Event) -> Account:
     return _STEPS[type(event)](replace(account, version=account.version + 1), event)
 
 
-def replay(events: Iterable[Event], on: date = date.max) -> Account:
+def replay(
+    events: Iterable[Event], on: date = date.max, rules_version: int = RULES_VERSION
+) -> Account:
     """The state after a whole stream, leaving out facts dated after `on`."""
     first, *rest = events
     assert isinstance(first, accounts.AccountOpened)
-    account = opened(first)
+    account = replace(opened(first), rules_version=rules_version)
     for event in rest:
         skipped = event.on > on
         account = (
@@ -255,13 +257,15 @@ def _paid(account: Account, payment: Payment) -> Account:
         account,
         payments=inserted(account.payments, payment, attrgetter("on")),
         payment_count=account.payment_count + 1,
-        balance=account.balance - payment.amount,
+        balance=account.balance - payment.amount - payment.refunded,
     )
 
 
 @_on(payments.PaymentAssigned)
 def _assigned(account: Account, event: payments.PaymentAssigned) -> Account:
     payment = Payment(event.payment, event.on, event.amount, event.invoice, event.retailer_delay)
+    if event.corrects and account.rules_version > 1:
+        account, payment = debts.with_refund_passed_on(account, payment, event.corrects)
     return _paid(account, payment)
 
 
@@ -276,7 +280,7 @@ def _unassigned(account: Account, event: payments.PaymentUnassigned) -> Account:
     return replace(
         account,
         payments=tuple(paid for paid in account.payments if paid.id != event.payment),
-        debts=debts.with_refund_owed(account.debts, event.on, refunded),
+        debts=debts.with_refund_owed(account, event.payment, event.on, refunded),
         balance=account.balance + event.amount,
     )
 
@@ -289,12 +293,23 @@ def _refunded(account: Account, event: payments.CreditRefunded) -> Account:
         else paid
         for paid in account.payments
     )
-    return replace(account, payments=remaining, balance=account.balance + event.amount)
+    return replace(
+        account,
+        payments=remaining,
+        taken_back=debts.with_refund(account.taken_back, event.amount),
+        balance=account.balance + event.amount,
+    )
 
 
 @_on(payments.FeeWaived)
 def _waived(account: Account, event: payments.FeeWaived) -> Account:
-    return replace(account, debts=debts.with_fee_waived(account.debts, event.invoice))
+    return debts.with_fee_waived(account, event.invoice)
+
+
+@_on(payments.FeeRemitted)
+def _remitted(account: Account, event: payments.FeeRemitted) -> Account:
+    remitted = debts.with_fee_remitted(account.debts, event.invoice, event.amount)
+    return replace(account, debts=remitted)
 
 
 @_on(payments.WrittenOff)
@@ -319,12 +334,11 @@ def _given_up(account: Account, invoice: str, change: int) -> Account:
 @_on(invoices.InvoiceIssued)
 def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
     return replace(
-        account,
+        invoicing.with_invoice(account, event),
         invoices=(*account.invoices, event),
-        debts=debts.with_invoice(account.debts, event),
         invoice_count=account.invoice_count + 1,
         last_issued_on=max(account.last_issued_on, event.on),
-        balance=account.balance + event.total,
+        balance=account.balance + event.booked,
     )
 
 

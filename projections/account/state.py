@@ -8,8 +8,9 @@ from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
+from events.base import RULES_VERSION
 from events.collection import NEED_NEW_MANDATE
-from events.invoices import InvoiceIssued
+from events.invoices import InvoiceIssued, InvoiceKind
 
 T = TypeVar("T")
 
@@ -60,37 +61,71 @@ class Finding(Record, frozen=True):
     general_tariff: str
 
 
+class Terms(Record, frozen=True):
+    """When some yen are to be paid."""
+
+    arises_on: date
+    """Their place in the line for payment."""
+    counted_from: date
+    deadline: date
+    """The last day without a fee. This and `due` are `date.max` until an invoice asks."""
+    due: date
+
+
 class Debt(Record, frozen=True):
-    """One part of an invoice that payments cover, net of later corrections downward."""
+    """Yen that were first asked for together, and have shared one fate since."""
 
     kind: Literal["charge", "fee", "refund"]
-    invoice: str
-    bill: str
-    """The invoice that `invoice` corrects, or itself."""
-    arises_on: date
-    issued_on: date
     amount: int
+    invoice: str
+    """The one that asks for them now."""
+    bill: str
+    """The bill whose total they are a part of."""
+    asked_by: tuple[str, ...]
+    """Every invoice that has asked for them, in order. Any of these numbers names them."""
+    first_asked_on: date
+    stretch: tuple[date, date]
+    """The days of supply that they were first asked for."""
+    terms: Terms
     monthly: bool = False
     tariff_version: int = 0
-    early_until: date | None = None
-    due: date | None = None
-    fee_invoiced: int = 0
-    fee_waived: bool = False
     fee_on: str | None = None
+    """What fee lines call the charge: this one, or the one that this is a fee on."""
     fee_tax_rate: Decimal | None = None
-    replaces: tuple[str, ...] = ()
-    """Cancelled invoices whose payments and waivers pass to this one."""
+    """Of this fee, or of the fee billed on this charge."""
+    fee_invoiced: int = 0
+    fee_remitted: int = 0
+    fee_waived: bool = False
+    own_terms: Terms | None = None
+    """Set while they are billed in a period that ends later, whose usual terms then apply."""
     written_off: int = 0
+    written_off_as: str | None = None
+
+
+class TakenBack(Record, frozen=True):
+    """Yen that are no longer asked for. They keep their terms, in case they are again."""
+
+    debt: Debt
+    by: str
+    on: date
+    payment_count: int
+    """The account's, at the time."""
+    of: InvoiceKind
+    """The kind of bill that they were a part of."""
+    awaits_replacement: bool
+    refunded: bool = False
 
 
 class Payment(Record, frozen=True):
     id: str
     on: date
     amount: int
-    """Less what was refunded, and what went to debts that a snapshot has dropped."""
+    """Less what was refunded or spent."""
     invoice: str | None = None
     late_by_retailer: bool = False
     refunded: int = 0
+    spent: int = 0
+    """On debts that a snapshot has dropped."""
 
 
 class DebitRequest(Record, frozen=True):
@@ -158,6 +193,7 @@ class Account(Record, frozen=True):
     interruptions: tuple[tuple[date, date], ...] = ()
     invoices: tuple[InvoiceIssued, ...] = ()
     debts: tuple[Debt, ...] = ()
+    taken_back: tuple[TakenBack, ...] = ()
     payments: tuple[Payment, ...] = ()
     invoice_count: int = 0
     payment_count: int = 0
@@ -168,6 +204,8 @@ class Account(Record, frozen=True):
     """None when the state holds the account's whole history."""
     direct_debit: DirectDebit | None = None
     reminded_on: date | None = None
+    rules_version: int = RULES_VERSION
+    """An earlier one only in a replay that checks or explains an invoice of that time."""
 
     @property
     def debit(self) -> DirectDebit:

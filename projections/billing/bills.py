@@ -6,7 +6,6 @@ from datetime import date
 from msgspec import Struct
 
 from events.invoices import InvoiceIssued, RatedPeriod
-from projections.account.debts import bill_of
 from projections.account.state import Account
 
 
@@ -41,7 +40,7 @@ class Bill(Struct, frozen=True):
 def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
     bills: dict[str, Bill] = {}
     for invoice in invoices:
-        bills.setdefault(bill_of(invoice), Bill([])).invoices.append(invoice)
+        bills.setdefault(invoice.bill, Bill([])).invoices.append(invoice)
     return bills
 
 

@@ -4,14 +4,19 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from projections.account.state import Account, Closed
+from projections.account.state import Account, Closed, Debt, Payment
 from projections.billing.bills import billed_through
+from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 from projections.metering.checks import recent
 from projections.metering.periods import Metering
 from projections.money.allocation import Allocation, Standing
-from projections.money.fees import fee
+from projections.money.fees import late_fees
+
+
+class HistoryNeeded(Exception):
+    """The answer lies in history that the snapshot has dropped. Replay and ask again."""
 
 
 def close(
@@ -21,20 +26,37 @@ def close(
     through = billed_through(account)
     if through is None or any(finding.through > through for finding in account.findings):
         return account
+    if any(each.debt.stretch[1] > through for each in account.taken_back if each.of == "gas"):
+        return account  # A bill to come may ask for these yen again.
     if account.marks and account.marks[-1].on > through:
         metering = Metering(timeline, through)
     if metering.periods and metering.periods[-1].estimate == "estimated":
         return account  # The next real read may yet change it.
 
-    settled = 0
-    for standing in allocation.standings:
-        debt = standing.debt
-        if standing.unpaid or debt.arises_on > through:
-            break
-        if fee(standing, timeline.catalog).amount != debt.fee_invoiced:
-            break
-        settled += 1
+    settled = _done_with(allocation, timeline.catalog, through)
     return closed_at(account, timeline, metering, through, allocation.standings[:settled])
+
+
+def _done_with(allocation: Allocation, catalog: Catalog, through: date) -> int:
+    """How many of the oldest debts are settled, with their fees billed."""
+    standings = allocation.standings
+    to_bill = {fee.charge for fee in late_fees(allocation, catalog) if not fee.is_billed_right}
+    count = 0
+    for standing in standings:
+        debt = standing.debt
+        if standing.unpaid or debt.terms.arises_on > through:
+            break
+        if debt.kind == "charge" and debt.fee_on in to_bill:
+            break
+        count += 1
+    # A fee is worked out from all the parts of its charge, so they go together.
+    staying = {each.debt.fee_on for each in standings[count:] if each.debt.kind == "charge"}
+    for index in reversed(range(count)):
+        debt = standings[index].debt
+        if debt.kind == "charge" and debt.fee_on in staying:
+            staying |= {e.debt.fee_on for e in standings[index:count] if e.debt.kind == "charge"}
+            count = index
+    return count
 
 
 def closed_at(
@@ -48,6 +70,7 @@ def closed_at(
             spent[part.payment.id] = spent.get(part.payment.id, 0) + part.amount
             paid_through = max(paid_through, part.payment.on)
 
+    debts = account.debts[len(settled) :]
     regular_reads = sorted(read for read in timeline.calendar.taken.items() if read[1] <= through)
     usages = [*metering.earlier_usages, *(period.as_usage for period in metering.periods)]
     closed = Closed(
@@ -73,10 +96,15 @@ def closed_at(
         confirmed=tuple(day for day in account.confirmed if day > through),
         interruptions=tuple(days for days in account.interruptions if days[1] > through),
         invoices=(),
-        debts=account.debts[len(settled) :],
+        debts=debts,
+        taken_back=(),
         payments=tuple(
-            replace(payment, amount=payment.amount - spent.get(payment.id, 0))
+            replace(payment, amount=payment.amount - used, spent=payment.spent + used)
             for payment in account.payments
-            if payment.amount > spent.get(payment.id, 0)
+            if payment.amount > (used := spent.get(payment.id, 0)) or _excuses(payment, debts)
         ),
     )
+
+
+def _excuses(payment: Payment, debts: tuple[Debt, ...]) -> bool:
+    return payment.late_by_retailer and any(payment.invoice in debt.asked_by for debt in debts)

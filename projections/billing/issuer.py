@@ -7,14 +7,16 @@ from typing import Any
 
 from msgspec import Struct
 
+from events.base import RULES_VERSION
+from events.errors import Refused
 from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod, TaxLine
 from projections.account.fold import evolve
+from projections.account.recall import recall, was_relied_on
 from projections.account.state import Account, in_force
 from projections.billing.bills import Bill
 from projections.catalog import Catalog
 from projections.money.deadlines import deadline
 from projections.money.fees import late_charge
-from projections.rating.charge import RULES_VERSION
 from projections.rating.rounding import EXACT, tax_within
 
 
@@ -52,19 +54,25 @@ class Issuer:
         if not replaces:
             self._first_invoice("gas", owed, fees, since)
             return
-        # Nobody is late for what they had not been asked to pay.
         numbers = tuple(bill.first.number for bill in replaces)
-        replaced = sum(e.charge for e in self.issued if set(e.replaces or ()) & set(numbers))
-        if replaced + rated.charge > sum(bill.charge for bill in replaces):
-            since = self.today
-        since = max(since, *(bill.first.counted_from or since for bill in replaces))
-        self._first_invoice("gas", owed, fees, since, corrects=numbers[0], replaces=numbers)
+        link: dict[str, Any] = {"corrects": numbers[0], "replaces": numbers}
+        usual = self._terms(owed.tariff_version, 1, since)
+        first_deadline = usual.get("early_until", usual["due"])
+        if terms.counted_from == "period-end":
+            link["usual_deadlines"] = first_deadline, usual["due"]
+        is_usual = self.today <= first_deadline and is_next_bill(rated, replaces)
+        self._first_invoice("gas", owed, fees, since if is_usual else None, **link)
 
     def back_billing(self, owed: Owed, reference: str) -> None:
         self._first_invoice("back-billing", owed, (), self.today, reference=reference)
 
     def _first_invoice(
-        self, kind: InvoiceKind, owed: Owed, fees: Sequence[FeeLine], since: date, **link: Any
+        self,
+        kind: InvoiceKind,
+        owed: Owed,
+        fees: Sequence[FeeLine],
+        since: date | None,
+        **link: Any,
     ) -> None:
         self._issue(
             kind,
@@ -85,37 +93,48 @@ class Issuer:
         taxes = stated_tax(self._rate(tariff_version), 0, [line])
         self._issue("late-fee", tariff_version, 0, self.today, tax=0, fees=[line], taxes=taxes)
 
+    def repayment(self, amount: int) -> None:
+        """On the terms of the account's last tariff, or of its retailer's first."""
+        catalog, account = self.catalog, self.account
+        tariffs = [each.tariff for each in reversed(account.changes) if each.tariff]
+        tariffs += [
+            name
+            for name, (v, *_) in catalog.tariffs.items()
+            if v.tariff.retailer == account.retailer
+        ]
+        if not tariffs:
+            raise Refused(
+                "A refund is owed back, and needs a tariff's due date. Use `tariff publish`."
+            )
+        tariff_version = catalog.version_on(tariffs[0], self.today).version
+        self._issue("repayment", tariff_version, amount, self.today, tax=0)
+
     def correction(self, bill: Bill, owed: Owed | None, fees: Sequence[FeeLine]) -> None:
         """With nothing given as owed, only the fees change."""
-        self._amendment("correction", bill, owed or Owed(bill.rated, bill.charge, bill.tax), fees)
+        standing = Owed(() if bill.cancelled else bill.rated, bill.charge, bill.tax)
+        self._amendment("correction", bill, owed or standing, fees)
 
-    def cancellation(self, bill: Bill) -> None:
-        """Takes back the bill's charge, the fees that it carried, and any fee on it."""
-        number = bill.first.number
-        own = [debt for debt in self.account.debts if debt.bill == number]
-        charges = {debt.invoice for debt in own if debt.kind == "charge"}
-        fees = [
+    def cancellation(self, bill: Bill, changes: Sequence[FeeLine] = ()) -> None:
+        """Takes back the bill's charge, and the fees that it carried."""
+        carried = [
             FeeLine(invoice=debt.fee_on, amount=-debt.amount, tax_rate=debt.fee_tax_rate)
             for debt in self.account.debts
-            if debt.kind == "fee"
-            and debt.amount
-            and (debt.bill == number or debt.fee_on in charges)
+            if debt.kind == "fee" and debt.amount and debt.bill == bill.first.number
         ]
-        self._amendment("cancellation", bill, Owed((), 0, 0), fees)
+        self._amendment("cancellation", bill, Owed((), 0, 0), [*carried, *changes])
 
     def _amendment(
         self, kind: InvoiceKind, bill: Bill, owed: Owed, fees: Sequence[FeeLine]
     ) -> None:
         version = owed.tariff_version if owed.rated else bill.first.tariff_version
         charge = owed.charge - bill.charge
-        payable = charge > 0 or any(line.amount > 0 for line in fees)
         # A debt from before the ledger had its tax stated elsewhere.
         stated_charge = 0 if bill.first.kind == "opening" else owed.charge
         self._issue(
             kind,
             version,
             charge,
-            self.today if payable else None,
+            None,
             tax=owed.tax - bill.tax,
             fees=fees,
             taxes=stated_tax(self._rate(version), stated_charge, fees, bill.invoices),
@@ -146,7 +165,8 @@ class Issuer:
     def _issue(
         self, kind: InvoiceKind, tariff_version: int, charge: int, since: date | None, **rest: Any
     ) -> None:
-        terms = self._terms(tariff_version, charge, since) if since else {}
+        """Without `since`, the deadlines follow from what the invoice asks for."""
+        terms = self._terms(tariff_version, charge, since, kind) if since else {}
         invoice = InvoiceIssued(
             on=self.today,
             number=self.account.invoice_number(self.account.invoice_count + 1),
@@ -156,23 +176,54 @@ class Issuer:
             rules_version=RULES_VERSION,
             **(terms | rest),
         )
+        if not since and (since := self._counted_from(invoice)):
+            invoice = invoice.model_copy(update=self._terms(tariff_version, charge, since))
         self.issued.append(invoice)
         self.account = evolve(self.account, invoice)
 
-    def _terms(self, tariff_version: int, charge: int, since: date) -> dict[str, Any]:
+    def _counted_from(self, invoice: InvoiceIssued) -> date | None:
+        """Nobody is late for what they had not been asked to pay, or were told that they need not."""
+        account, today = self.account, self.today
+        found = recall(account, invoice)
+        again = found.asked_again
+        if (
+            found.new_charge
+            or found.new_fees
+            or any(was_relied_on(e, account, today) for e in again)
+        ):
+            return today
+        days = [(each.debt.own_terms or each.debt.terms).counted_from for each in again]
+        if invoice.kind == "gas":
+            days.append(invoice.rated[0].inputs.end)
+        return max(days, default=None)
+
+    def _terms(
+        self, tariff_version: int, charge: int, since: date, kind: InvoiceKind = "gas"
+    ) -> dict[str, Any]:
         tariff = self.catalog.published_tariffs[tariff_version]
         retailer, payment = self.catalog.retailers[self.account.retailer], tariff.payment
         due_days = in_force(self.account.due_days, since)
         due = deadline(since, payment.due_days if due_days is None else due_days, payment, retailer)
         terms: dict[str, Any] = {"counted_from": since, "due": due}
-        if payment.late_charge and charge > 0:
-            early_days = payment.late_charge.early_days
-            terms["early_until"] = deadline(since, early_days, payment, retailer)
+        if payment.late_charge and charge > 0 and kind != "repayment":
+            early_until = deadline(since, payment.late_charge.early_days, payment, retailer)
+            # An account's own days were checked against the tariff that it had then.
+            terms["early_until"], terms["due"] = early_until, max(due, early_until)
             terms["late_charge"] = late_charge(tariff, charge)
         return terms
 
     def _rate(self, tariff_version: int) -> Decimal:
         return self.catalog.published_tariffs[tariff_version].tax.rate
+
+
+def is_next_bill(rated: RatedPeriod, replaces: Sequence[Bill]) -> bool:
+    """Whether it runs on to a later read than the cancelled bills, and so was to come anyway."""
+    new, olds = rated.inputs, [bill.rated[0].inputs for bill in replaces]
+    return all(
+        old.end < new.end
+        and (old.cycle, old.period_kind == "closing") != (new.cycle, new.period_kind == "closing")
+        for old in olds
+    )
 
 
 def stated_tax(

@@ -1,5 +1,6 @@
 """Which payment covers which debt (消込)."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from msgspec import Struct
@@ -10,6 +11,8 @@ from projections.account.state import Account, Debt, Payment
 class Part(Struct, frozen=True):
     payment: Payment
     amount: int
+    left_over: bool = False
+    """Whether the payment went elsewhere first."""
 
 
 class Standing(Struct):
@@ -21,7 +24,7 @@ class Standing(Struct):
     def settled_on(self) -> date | None:
         if self.unpaid or self.debt.written_off:
             return None
-        return self.parts[-1].payment.on if self.parts else self.debt.arises_on
+        return self.parts[-1].payment.on if self.parts else self.debt.terms.arises_on
 
     def is_overdue(self, day: date) -> bool:
         return self.unpaid > 0 and self.is_unpaid_past_due(day)
@@ -30,10 +33,11 @@ class Standing(Struct):
         """What the retailer has written off has still not been paid."""
         debt = self.debt
         is_unpaid = self.unpaid or debt.written_off
-        return bool(is_unpaid and debt.due and debt.due < day and debt.issued_on <= day)
+        return bool(is_unpaid and debt.terms.due < day and debt.first_asked_on <= day)
 
 
 class Allocation(Struct, frozen=True):
+    account: Account
     standings: list[Standing]
     credits: list[Part]
 
@@ -49,20 +53,45 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
         left = payment.amount
         if payment.invoice:
             for standing in standings:
-                if payment.invoice in (standing.debt.invoice, *standing.debt.replaces):
-                    left -= _cover(standing, payment, left)
+                if payment.invoice in standing.debt.asked_by:
+                    left -= _cover(standing, payment, left, named=True)
         while left and oldest < len(standings):
+            if (
+                standings[oldest].unpaid
+                and oldest + 1 < len(standings)
+                and account.rules_version > 1
+            ):
+                for sooner in _due_sooner(standings, oldest, payment.on):
+                    left -= _cover(sooner, payment, left)
             left -= _cover(standings[oldest], payment, left)
             if not standings[oldest].unpaid:
                 oldest += 1
         if left:
             credits.append(Part(payment, left))
-    return Allocation(standings, credits)
+    return Allocation(account, standings, credits)
 
 
-def _cover(standing: Standing, payment: Payment, available: int) -> int:
+def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Standing]:
+    """A debt that can wait does not take the money for a younger one that cannot."""
+    waiting = standings[oldest].debt
+    if waiting.kind == "fee" or waiting.terms.deadline < day:
+        return []
+
+    def younger() -> Iterator[Standing]:
+        for index in range(oldest + 1, len(standings)):
+            debt = standings[index].debt
+            if debt.terms.arises_on > day:
+                return
+            if debt.terms.deadline < waiting.terms.deadline and debt.first_asked_on <= day:
+                yield standings[index]
+
+    return sorted(younger(), key=lambda standing: standing.debt.terms.deadline)
+
+
+def _cover(standing: Standing, payment: Payment, available: int, named: bool = False) -> int:
     amount = min(available, standing.unpaid)
     if amount:
+        was_elsewhere = bool(payment.invoice or payment.spent or available < payment.amount)
         standing.unpaid -= amount
-        standing.parts.append(Part(payment, amount))
+        standing.parts.append(Part(payment, amount, was_elsewhere and not named))
     return amount

@@ -1,15 +1,14 @@
 """What an account has left unpaid past its due date."""
 
 from datetime import date
-from itertools import groupby
 
 from msgspec import Struct
 
 from projections.account.state import Account
 from projections.catalog import Catalog
-from projections.money.allocation import allocate
+from projections.money.allocation import Standing, allocate
 from projections.money.debits import in_open_requests
-from projections.money.fees import fee
+from projections.money.fees import fees_by_invoice
 
 AGES = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
 
@@ -26,14 +25,21 @@ def age(due: date, day: date) -> str:
 
 
 def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
-    late = [each for each in allocate(account).standings if each.is_overdue(day)]
-    found = []
-    for (number, due), group in groupby(late, lambda each: (each.debt.invoice, each.debt.due)):
-        parts = list(group)
-        assert due is not None
-        accrued = sum(fee(each, catalog, day).amount for each in parts)
-        found.append(Arrear(number, due, sum(each.unpaid for each in parts), accrued))
-    return found
+    allocation = allocate(account)
+    late: dict[str, list[Standing]] = {}
+    for standing in allocation.standings:
+        if standing.is_overdue(day):
+            late.setdefault(standing.debt.invoice, []).append(standing)
+    accruing = fees_by_invoice(allocation, catalog, day)[1] if late else {}
+    return [
+        Arrear(
+            number,
+            min(each.debt.terms.due for each in parts),
+            sum(each.unpaid for each in parts),
+            accruing[number],
+        )
+        for number, parts in late.items()
+    ]
 
 
 def to_remind_of(account: Account, catalog: Catalog, day: date) -> list[Arrear]:

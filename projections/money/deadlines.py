@@ -37,11 +37,11 @@ def deadline(counted_from: date, days: int, terms: PaymentTerms, retailer: Retai
     """Day 1 is the day after `counted_from`."""
     if not terms.move_off_holidays:
         return counted_from + timedelta(days)
-    return _working_day(counted_from, days, retailer.weekend, retailer.holidays)
+    return working_day(counted_from, days, retailer.weekend, retailer.holidays)
 
 
 @lru_cache(maxsize=4096)
-def _working_day(after: date, days: int, weekend: Weekend, own_holidays: tuple[str, ...]) -> date:
+def working_day(after: date, days: int, weekend: Weekend, own_holidays: tuple[str, ...]) -> date:
     day = after + timedelta(days)
     while is_holiday(day, weekend, own_holidays):
         day += DAY

@@ -8,26 +8,31 @@ from projections.account.state import Account
 from projections.money.allocation import allocate
 
 
-def in_open_requests(account: Account) -> set[str]:
+def _requested(account: Account) -> set[str]:
     return {number for request in account.debit.requests for number in request.invoices}
+
+
+def in_open_requests(account: Account) -> set[str]:
+    """The invoices that were requested, and those that have since taken over their yen."""
+    asked = _requested(account)
+    return asked | {debt.invoice for debt in account.debts if asked.intersection(debt.asked_by)}
 
 
 def request(account: Account, today: date, debit_on: date) -> DebitRequested | None:
     """For all that is unpaid and not asked for already. Refused where it must be left out."""
-    debit, asked = account.debit, in_open_requests(account)
+    debit, asked = account.debit, _requested(account)
     if debit.mandate is None:
         return None
     unpaid: dict[str, int] = {}
     excused = []
     for standing in allocate(account).standings:
         debt = standing.debt
-        if not standing.unpaid or not debt.invoice or asked & {debt.invoice, *debt.replaces}:
+        if not standing.unpaid or not debt.invoice or asked.intersection(debt.asked_by):
             continue
         unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid
-        deadline = debt.early_until or debt.due
-        failures = {debit.failed.get(number) for number in (debt.invoice, *debt.replaces)}
+        failures = {debit.failed.get(number) for number in debt.asked_by}
         in_our_hands = debt.kind == "charge" and failures <= {None, STOPPED_BY_BILLER}
-        if in_our_hands and deadline and debit.since <= deadline < debit_on:
+        if in_our_hands and debit.since <= debt.terms.deadline < debit_on:
             excused.append(debt.invoice)
     if not unpaid:
         return None
@@ -41,7 +46,7 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
         on=today,
         debit_on=debit_on,
         invoices=unpaid,
-        excused=tuple(excused),
+        excused=tuple(dict.fromkeys(excused)),
         mandate=debit.mandate,
         novelty=("changed" if debit.presented else "first") if is_new else None,
     )

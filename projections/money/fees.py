@@ -1,5 +1,6 @@
 """What paying late costs: the late charge (遅収料金) or interest (延滞利息)."""
 
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -11,25 +12,58 @@ from events.tariff.rates import Interest
 from events.tariff.schema import Tariff
 from projections.account.state import Account, Debt, Payment
 from projections.catalog import Catalog
-from projections.money.allocation import Part, Standing, allocate
+from projections.money.allocation import Allocation, Part, Standing, allocate
+from projections.money.deadlines import deadline
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_yen
 
 
 class LatePart(Struct, frozen=True):
     part: Part
-    days: int
+    deadline: date
     excuse: Literal["grace", "late_debit"] | None
+
+    @property
+    def days(self) -> int:
+        return (self.part.payment.on - self.deadline).days
 
 
 class Fee(Struct, frozen=True):
-    """A fee and its working. It is only accruing while its charge is not settled."""
+    """The fee on what one invoice first asked for, wherever those yen are now, and its working."""
 
+    charge: str
+    """The number by which fee lines call it."""
+    standings: list[Standing]
+    tariff_version: int
+    tax_rate: Decimal | None
+    """The late charge is taxable, and interest is not."""
+    late_parts: list[LatePart]
+    on_yen: int
+    before_waiver: int
     amount: int
-    before_waiver: int = 0
-    late_parts: tuple[LatePart, ...] = ()
+    settled_on: date | None
 
+    @property
+    def billed(self) -> int:
+        return sum(each.debt.fee_invoiced for each in self.standings)
 
-NO_FEE = Fee(0)
+    @property
+    def billed_tax_rate(self) -> Decimal | None:
+        billed = (each.debt.fee_tax_rate for each in self.standings if each.debt.fee_invoiced)
+        return next(billed, self.tax_rate)
+
+    @property
+    def is_billed_right(self) -> bool:
+        return (self.amount, self.tax_rate) == (self.billed, self.billed_tax_rate)
+
+    @property
+    def debt(self) -> Debt:
+        """The first of those that are still asked for, on whose invoice the fee is shown."""
+        debts = [each.debt for each in self.standings]
+        return next((debt for debt in debts if debt.amount), debts[-1])
+
+    def line(self, amount: int) -> FeeLine:
+        rate = self.tax_rate if amount > 0 else self.billed_tax_rate
+        return FeeLine(invoice=self.charge, amount=amount, tax_rate=rate)
 
 
 def late_charge(tariff: Tariff, charge: int) -> int | None:
@@ -48,54 +82,162 @@ def late_charge(tariff: Tariff, charge: int) -> int | None:
     return charge + (raised(net) + tax_on(raised(net), rate)) - (net + tax_on(net, rate))
 
 
-def fee(standing: Standing, catalog: Catalog, rest_paid_on: date | None = None) -> Fee:
-    """The fee on a settled charge; on another, what it would be if the rest were paid that day."""
-    debt, parts = standing.debt, standing.parts
-    deadline = debt.early_until or debt.due
-    if debt.kind != "charge" or deadline is None or debt.written_off:
-        return NO_FEE
-    if standing.unpaid:
-        if rest_paid_on is None:
-            return NO_FEE
-        parts = [*parts, Part(Payment("", rest_paid_on, standing.unpaid), standing.unpaid)]
-        parts.sort(key=lambda part: part.payment.on)
-    if not parts or parts[-1].payment.on <= deadline:
-        return NO_FEE
-    tariff = catalog.published_tariffs[debt.tariff_version]
-    late = [_late_part(part, deadline, tariff) for part in parts if part.payment.on > deadline]
-    bearing = [each for each in late if each.excuse is None]
-    if tariff.payment.interest:
-        amount = _interest(debt, bearing, tariff.payment.interest, tariff.tax.rate)
-    else:
-        amount = (late_charge(tariff, debt.amount) or debt.amount) - debt.amount if bearing else 0
-    return Fee(0 if debt.fee_waived else amount, amount, tuple(late))
+def late_fees(
+    allocation: Allocation, catalog: Catalog, rest_paid_on: date | None = None
+) -> list[Fee]:
+    """For each charge that was paid late or has a fee billed, oldest first.
+
+    A fee is fixed once its yen are settled. Given a day, what is unpaid counts as paid on it.
+    """
+    charges: dict[str | None, list[Standing]] = {}
+    for standing in allocation.standings:
+        debt = standing.debt
+        paid_on = standing.parts[-1].payment.on if standing.parts else date.min
+        if standing.unpaid and rest_paid_on:
+            paid_on = max(paid_on, rest_paid_on)
+        if debt.kind == "charge" and (debt.fee_invoiced or paid_on > debt.terms.deadline):
+            charges[debt.fee_on] = []
+    if not charges:
+        return []
+    for standing in allocation.standings:
+        if standing.debt.kind == "charge" and standing.debt.fee_on in charges:
+            charges[standing.debt.fee_on].append(standing)
+    return [fee_on(each, allocation.account, catalog, rest_paid_on) for each in charges.values()]
 
 
 def fees_not_invoiced(account: Account, catalog: Catalog, rest_paid_on: date | None = None) -> int:
     """Given a day, the fees accruing up to it count too."""
-    standings = allocate(account).standings
-    return sum(fee(s, catalog, rest_paid_on).amount - s.debt.fee_invoiced for s in standings)
+    fees = late_fees(allocate(account), catalog, rest_paid_on)
+    return sum(fee.amount - fee.billed for fee in fees)
 
 
-def _late_part(part: Part, deadline: date, tariff: Tariff) -> LatePart:
-    terms, days = tariff.payment, (part.payment.on - deadline).days
-    if part.payment.late_by_retailer and terms.excuse_late_debit:
-        return LatePart(part, days, "late_debit")
-    if terms.interest and days <= terms.interest.grace_days:
-        return LatePart(part, days, "grace")
-    return LatePart(part, days, None)
+def fees_by_invoice(
+    allocation: Allocation, catalog: Catalog, day: date
+) -> tuple[Counter[str], Counter[str]]:
+    """Those that are fixed, and what more there would be if the rest were paid on a day."""
+    fixed = {fee.charge: fee for fee in late_fees(allocation, catalog)}
+    settled, accruing = Counter[str](), Counter[str]()
+    for fee in fixed.values():
+        settled[fee.debt.invoice] += fee.amount
+    for fee in late_fees(allocation, catalog, day):
+        if unpaid := next((each for each in fee.standings if each.unpaid), None):
+            before = fixed[fee.charge].amount if fee.charge in fixed else 0
+            accruing[unpaid.debt.invoice] += fee.amount - before
+    return settled, accruing
 
 
-def _interest(debt: Debt, parts: list[LatePart], rule: Interest, tax_rate: Decimal) -> int:
+def fee_on(
+    standings: list[Standing], account: Account, catalog: Catalog, rest_paid_on: date | None = None
+) -> Fee:
+    """The standings are all those of one charge."""
+    asked = [each for each in standings if each.debt.amount]
+    first = (asked or standings)[0].debt
+    version = first.tariff_version
+    if account.rules_version > 1:
+        version = catalog.version_standing(version, *first.stretch)
+    tariff = catalog.published_tariffs[version]
+    # Yen that share a deadline are settled together.
+    unsettled = {
+        _group(each.debt)
+        for each in asked
+        if each.debt.written_off or (each.unpaid and not rest_paid_on)
+    }
+    fixed = [each for each in asked if _group(each.debt) not in unsettled]
+    excuses = _Excuses(standings, account, tariff)
+    late: list[tuple[Debt, LatePart]] = []
+    for standing in fixed:
+        last_day = _deadline(standing.debt, version, account, catalog)
+        parts = standing.parts
+        if standing.unpaid and rest_paid_on:
+            parts = [*parts, Part(Payment("", rest_paid_on, standing.unpaid), standing.unpaid)]
+        late += [
+            (standing.debt, excuses.judged(part, last_day))
+            for part in parts
+            if part.payment.on > last_day
+        ]
+
+    def worked_out(debts: list[Debt]) -> tuple[int, int]:
+        bearing = [(debt, part) for debt, part in late if not part.excuse and debt in debts]
+        if rule := tariff.payment.interest:
+            charge = sum(each.debt.amount for each in asked)
+            return charge, _interest(charge, [part for _, part in bearing], rule, tariff.tax.rate)
+        # One late yen makes the whole charge late, but for yen that were due before it.
+        groups = {_group(debt) for debt, _ in bearing}
+        charge = sum(
+            debt.amount
+            for debt in debts
+            if any(name == debt.asked_by[0] and day <= debt.terms.deadline for name, day in groups)
+        )
+        return charge, (late_charge(tariff, charge) or charge) - charge
+
+    on_yen, amount = before_waiver = worked_out([each.debt for each in fixed])
+    if any(each.debt.fee_waived for each in fixed):
+        _, amount = worked_out([each.debt for each in fixed if not each.debt.fee_waived])
+    paid_on = [part.part.payment.on for _, part in late]
+    return Fee(
+        charge=first.fee_on or "",
+        standings=standings,
+        tariff_version=version,
+        tax_rate=tariff.tax.rate if tariff.payment.late_charge else None,
+        late_parts=[part for _, part in late],
+        on_yen=on_yen,
+        before_waiver=before_waiver[1],
+        amount=max(0, amount - sum(each.debt.fee_remitted for each in standings)),
+        settled_on=max(paid_on, default=None),
+    )
+
+
+def _group(debt: Debt) -> tuple[str, date]:
+    return debt.asked_by[0], debt.terms.deadline
+
+
+def _deadline(debt: Debt, version: int, account: Account, catalog: Catalog) -> date:
+    """The invoice's, or a later one where its tariff was since mended to allow more days."""
+    if version == debt.tariff_version:
+        return debt.terms.deadline
+    then, now = (catalog.published_tariffs[each].payment for each in (debt.tariff_version, version))
+    if now.days_without_fee <= then.days_without_fee:
+        return debt.terms.deadline
+    retailer = catalog.retailers[account.retailer]
+    mended = deadline(debt.terms.counted_from, now.days_without_fee, now, retailer)
+    return max(debt.terms.deadline, mended)
+
+
+class _Excuses:
+    def __init__(self, standings: list[Standing], account: Account, tariff: Tariff) -> None:
+        self._terms = tariff.payment
+        names = {name for each in standings for name in each.debt.asked_by}
+        parts = [part for each in standings for part in each.parts]
+        self._debits = {
+            debit: debit.amount + debit.spent + debit.refunded
+            - sum(part.amount for part in parts if part.payment is debit)
+            for debit in account.payments
+            if debit.late_by_retailer
+            and account.rules_version > 1
+            and (debit.invoice in names or any(part.payment is debit for part in parts))
+        }  # fmt: skip
+        """Debits that the retailer took late, each with the yen that it had to spare."""
+
+    def judged(self, part: Part, last_day: date) -> LatePart:
+        terms = self._terms
+        if terms.excuse_late_debit and (part.payment.late_by_retailer or self._stands_in(part)):
+            return LatePart(part, last_day, "late_debit")
+        if terms.interest and (part.payment.on - last_day).days <= terms.interest.grace_days:
+            return LatePart(part, last_day, "grace")
+        return LatePart(part, last_day, None)
+
+    def _stands_in(self, part: Part) -> bool:
+        """Money left over from another invoice shares the excuse of the debit that it displaced."""
+        for debit, spare in self._debits.items():
+            if part.left_over and part.payment.on <= debit.on and part.amount <= spare:
+                self._debits[debit] -= part.amount
+                return True
+        return False
+
+
+def _interest(charge: int, parts: list[LatePart], rule: Interest, tax_rate: Decimal) -> int:
     """Each part bears its share of the charge without tax; the sum is floored once."""
     yen_days = sum(late.part.amount * late.days for late in parts)
-    net = debt.amount - tax_within(debt.amount, tax_rate)
+    net = charge - tax_within(charge, tax_rate)
     numerator, denominator = rule.daily_rate.as_integer_ratio()
-    return yen_days * net * numerator // (debt.amount * denominator)
-
-
-def fee_line(debt: Debt, amount: int, catalog: Catalog) -> FeeLine:
-    """The late charge is taxable, and interest is not."""
-    tariff = catalog.published_tariffs[debt.tariff_version]
-    tax_rate = tariff.tax.rate if tariff.payment.late_charge else None
-    return FeeLine(invoice=debt.invoice, amount=amount, tax_rate=tax_rate)
+    return yen_days and yen_days * net * numerator // (charge * denominator)

@@ -35,7 +35,7 @@ class Entry(NamedTuple):
 
 def entry(event: Event) -> Entry | None:
     match event:
-        case InvoiceIssued():
+        case InvoiceIssued() if event.kind != "repayment":
             return _invoice(event)
         case PaymentReceived(amount=yen):
             return Entry(cash=yen, suspense=-yen)

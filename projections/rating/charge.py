@@ -13,9 +13,6 @@ from projections.dates import days_from
 from projections.rating.fuel import Adjustment, adjustment
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_sen, to_yen
 
-RULES_VERSION = 1
-"""Stored on each invoice. Raise it, and keep the old rule, when a change alters any amount."""
-
 
 class Working(Struct, frozen=True):
     season: str | None

@@ -9,8 +9,10 @@ from events.payments import FeeWaived, WriteOffReversed, WrittenOff
 from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
+from projections.account.fold import evolve
 from projections.money.allocation import allocate
 from projections.money.arrears import to_remind_of
+from projections.money.fees import late_fees
 from projections.rating.rounding import tax_within
 
 
@@ -33,18 +35,22 @@ def remind(command: Remind, work: Work) -> Decision:
 
 def waive_fee(command: WaiveFee, work: Work) -> Decision:
     account, number = work.whole(command.account), command.invoice
-    charge = next((d for d in account.debts if (d.kind, d.invoice) == ("charge", number)), None)
-    if charge is None:
+    debts = [*account.debts, *(each.debt for each in account.taken_back)]
+    charges = [debt for debt in debts if debt.kind == "charge" and number in debt.asked_by]
+    if not charges:
         raise Refused(
             f"Account {account.id} has no invoice {number} with a charge of its own. "
             "Name the bill that was paid late, not the one that carries the fee."
         )
-    if charge.fee_waived:
+    if all(charge.fee_waived for charge in charges):
         return DUPLICATE
+    event = FeeWaived(on=command.on, invoice=number, reason=command.reason)
     message = f"Waived the late fee on invoice {number}."
-    if charge.fee_invoiced:
-        message += f" The next bill run credits the ¥{charge.fee_invoiced:,} already billed."
-    return Decision(message, [FeeWaived(on=command.on, invoice=number, reason=command.reason)])
+    fees = late_fees(allocate(evolve(account, event)), work.catalog)
+    named = {charge.fee_on for charge in charges}
+    if credit := sum(max(0, fee.billed - fee.amount) for fee in fees if fee.charge in named):
+        message += f" The next bill run credits the ¥{credit:,} already billed."
+    return Decision(message, [event])
 
 
 def write_off(command: WriteOff, work: Work) -> Decision:
@@ -74,21 +80,29 @@ def write_off(command: WriteOff, work: Work) -> Decision:
 
 def reverse_write_off(command: ReverseWriteOff, work: Work) -> Decision:
     account, number = work.whole(command.account), command.invoice
-    standing: list[WrittenOff] = []
+    # A replacement takes a write-off over, and either number then names it.
+    names = {d.written_off_as for d in account.debts if d.written_off and number in d.asked_by}
+    standing: dict[str, list[WrittenOff]] = {}
     for event in work.events(account.id):
-        if isinstance(event, WrittenOff | WriteOffReversed) and event.invoice == number:
-            standing = [*standing, event] if isinstance(event, WrittenOff) else []
+        if isinstance(event, WrittenOff) and event.invoice in names:
+            standing.setdefault(event.invoice, []).append(event)
+        elif isinstance(event, WriteOffReversed):
+            standing.pop(event.invoice, None)
     if not standing:
         raise Refused(f"Account {account.id} has no invoice {number} that is written off.")
-    if command.on < standing[-1].on:
-        raise Refused(f"It was written off on {standing[-1].on}, which is after {command.on}.")
-    reversal = WriteOffReversed(
-        on=command.on,
-        invoice=number,
-        amount=sum(each.amount for each in standing),
-        tax=sum(each.tax for each in standing),
-        tax_rate=standing[-1].tax_rate,
-        untaxed=sum(each.untaxed for each in standing),
-        reason=command.reason,
-    )
-    return Decision(f"¥{reversal.amount:,} of invoice {number} is owed again.", [reversal])
+    if command.on < (last := max(each[-1].on for each in standing.values())):
+        raise Refused(f"It was written off on {last}, which is after {command.on}.")
+    reversals = [
+        WriteOffReversed(
+            on=command.on,
+            invoice=name,
+            amount=sum(each.amount for each in given_up),
+            tax=sum(each.tax for each in given_up),
+            tax_rate=given_up[-1].tax_rate,
+            untaxed=sum(each.untaxed for each in given_up),
+            reason=command.reason,
+        )
+        for name, given_up in standing.items()
+    ]
+    amount = sum(each.amount for each in reversals)
+    return Decision(f"¥{amount:,} of invoice {number} is owed again.", reversals)

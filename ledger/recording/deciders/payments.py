@@ -110,7 +110,7 @@ def pay(command: Pay, work: Work) -> Decision:
     check_payment(paid, account)
     balance, warnings = account.balance - paid.amount, payment_warnings(paid, account)
     late = ""
-    if any(paid.on > (debt.early_until or debt.due or paid.on) for debt in account.debts):
+    if any(paid.on > debt.terms.deadline for debt in account.debts):
         before = fees_not_invoiced(account, work.catalog)
         if (fee := fees_not_invoiced(evolve(account, paid), work.catalog) - before) > 0:
             late = f" A late fee of ¥{fee:,} will be billed."

@@ -1,0 +1,109 @@
+"""Which of the yen on an invoice were asked for before, for the same stretch of supply."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from events.invoices import InvoiceIssued, RatingInputs
+from projections.account.debts import split
+from projections.account.state import Account, TakenBack
+from projections.dates import days_from
+
+Stretch = tuple[date, date]
+
+
+class Recall(Struct, frozen=True):
+    asked_again: list[TakenBack]
+    left: tuple[TakenBack, ...]
+    new_charge: int
+    new_fees: dict[str | None, int]
+    """By the charge that they are on."""
+
+
+def stretch_of(invoice: InvoiceIssued) -> Stretch:
+    end = invoice.period_end or invoice.on
+    return invoice.period_start or end, end
+
+
+def is_same_supply(one: Stretch, other: Stretch) -> bool:
+    """Whether most of one lies in the other. A read that moves by a day mixes no two months."""
+    shared = days_from(max(one[0], other[0]), min(one[1], other[1]))
+    return 2 * shared > min(days_from(*one), days_from(*other))
+
+
+def recall(account: Account, invoice: InvoiceIssued) -> Recall:
+    charge = max(0, invoice.charge)
+    fees: Counter[str | None] = Counter()
+    for line in invoice.fees:
+        fees[line.invoice] += max(0, line.amount)
+    # Under the first rules an extra amount was always new, and its customer was told so.
+    is_new = invoice.kind == "correction" and invoice.rules_version == 1
+    if is_new or not account.taken_back:
+        return Recall([], account.taken_back, charge, +fees)
+
+    kind = next((e.kind for e in account.invoices if e.number == invoice.bill), invoice.kind)
+    stretch, asked_again, left = stretch_of(invoice), [], list(account.taken_back)
+    mine = [
+        i for i, e in enumerate(left) if e.of == kind and is_same_supply(e.debt.stretch, stretch)
+    ]
+    restored: dict[str, bool] = {}
+    for index in sorted(mine, key=lambda i: _turn(left[i])):
+        each, debt = left[index], left[index].debt
+        if debt.kind == "fee":
+            is_carried = each.awaits_replacement and invoice.kind != "correction"
+            some = min(debt.amount, fees[debt.fee_on]) if is_carried else 0
+            fees[debt.fee_on] -= some
+        else:
+            if not each.awaits_replacement and each.by not in restored:
+                same = [left[i] for i in mine if left[i].by == each.by]
+                restored[each.by] = _undoes(invoice, charge, same, account.invoices)
+            some = min(debt.amount, charge) if each.awaits_replacement or restored[each.by] else 0
+            charge -= some
+        if some:
+            first, rest = split(debt, debt.amount - some)
+            asked_again.append(replace(each, debt=first))
+            left[index] = replace(each, debt=rest)
+    return Recall(asked_again, tuple(each for each in left if each.debt.amount), charge, +fees)
+
+
+def _turn(each: TakenBack) -> tuple[bool, int, str]:
+    """A cancelled bill's yen as they were first asked for, then the latest reduction's."""
+    if each.awaits_replacement:
+        return False, 0, each.debt.asked_by[0]
+    return True, -int(each.by), each.debt.asked_by[0]
+
+
+def _undoes(
+    invoice: InvoiceIssued, extra: int, lowered: list[TakenBack], issued: Sequence[InvoiceIssued]
+) -> bool:
+    """Whether an extra amount puts right what a reduction got wrong.
+
+    If it has another cause, the reduction was right, and its yen should never have been asked.
+    """
+    amount = sum(each.debt.amount for each in lowered if each.debt.kind == "charge")
+    stretch, by = stretch_of(invoice), lowered[0].by
+    priced = [e for e in issued if e.one_period and is_same_supply(stretch_of(e), stretch)]
+    earlier = [each for each in priced if each.number < by]
+    if lowered[0].of != "gas" or not earlier:
+        return extra == amount
+    then, last, now = (each.rated[0].inputs for each in (earlier[-1], priced[-1], invoice))
+    return any(
+        getattr(now, name) == getattr(then, name) or extra >= amount
+        for name in RatingInputs.model_fields
+        if getattr(then, name) != getattr(last, name) != getattr(now, name)
+    )
+
+
+def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
+    """Whether the customer can have acted on not owing these yen: by paying less, or nothing."""
+    if each.refunded or account.payment_count != each.payment_count:
+        return True
+    for later in account.invoices:
+        if later.number > each.by and later.total > 0 and not later.replaces:
+            if later.kind == "gas" or each.on < later.on < today:
+                return True
+    debts = [each.debt, *(debt for debt in account.debts if debt.amount)]
+    return any(each.on <= (debt.own_terms or debt.terms).deadline < today for debt in debts)
