@@ -38,9 +38,13 @@ class AccountTransferred(Event):
     customer: str
     details_digest: str
     consent: str | None = None
+    undoes: int | None = None
+    """The stream version of a transfer of the same day, which this one takes back."""
 
 
 class ReadScheduleChanged(Event):
+    """Only what differs from that day's schedule is a change."""
+
     read_day: int
     route: str | None = None
 

@@ -13,6 +13,9 @@ GroundCode = Literal[
 CancelReason = Literal[
     "customer", "temporary-non-use", "other-retailer", "agreement", "breach", "retailer-breach"
 ]
+ENDS_BEFORE = "Supply ends before it."
+NEEDLESS = "An earlier change made it needless."
+"""The reasons with which a cancellation and a start set other changes aside."""
 RetailerReason = Literal["no-equipment", "refused-entry", "breach"]
 
 
@@ -67,6 +70,8 @@ class ContractAgreed(Event):
     start: Start
     new_supply: bool = False
     reason: str | None = None
+    supply_since: date | None = None
+    """For a change, a day of the supply that it changes. It lapses if that ends first."""
 
 
 class ContractCarriedOver(Event):
@@ -82,7 +87,9 @@ class RenewalObjected(Event):
 
 
 class FoundIneligible(Event):
-    """Periods ending after `since`, up to `through`, are owed at the general tariff."""
+    """Periods ending after `since`, up to the one that holds `through`, are owed at the general
+    tariff.
+    """
 
     since: date
     through: date
@@ -95,6 +102,8 @@ class SupplyCancelled(Event):
     reason: CancelReason
     overridden: tuple[Ground, ...] = ()
     override: str | None = None
+    term_ends: str | None = None
+    """The month of the term whose last day this was, when it was decided."""
 
 
 class CancellationDeclined(Event):
@@ -106,4 +115,19 @@ class CancellationDeclined(Event):
 class ChangeWithdrawn(Event):
     change: int
     """The stream version of the start, cancellation or finding that no longer holds."""
+    reason: str
+
+
+class ChangeRestored(Event):
+    """What set this change aside is itself withdrawn."""
+
+    change: int
+
+
+class ChangeMoved(Event):
+    """Supply starts or stops on another day than was recorded."""
+
+    change: int
+    effective: date
+    """The first day of supply, or the first without."""
     reason: str

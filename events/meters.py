@@ -23,10 +23,12 @@ class MeterRead(Event):
     retailer_delay: bool = False
     previous_usage: Decimal | None = None
     """With a carried-over reading: the usage that was billed elsewhere up to it."""
+    rules_version: int = 1
 
 
 class ReadEstimated(Event):
     cycle: str
+    rules_version: int = 1
 
 
 class MeterExchanged(Event):

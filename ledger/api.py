@@ -20,6 +20,7 @@ from ledger.commands.base import AccountCommand
 from ledger.commands.parsing import parse, parse_command
 from ledger.database.connection import Database
 from ledger.database.location import locate
+from ledger.database.upgrade import Upgrade, last_upgrade
 from ledger.explain.invoice import Explanation, explain
 from ledger.files.jsonl import read_commands
 from ledger.files.toml import read_toml
@@ -298,6 +299,11 @@ class Ledger:
         head = read_head(Path(file))
         with closing(Database(locate(db), create=True)) as database:
             return restore(database, Path(file), head, progress)
+
+    def last_upgrade(self) -> Upgrade:
+        """Opening a ledger of an earlier format upgrades it. This is what that found."""
+        with self._database.transaction() as connection:
+            return last_upgrade(connection)
 
     def status(self) -> "Status":
         from ledger.operations.status import status

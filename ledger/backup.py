@@ -22,13 +22,15 @@ from events.store import log, schema
 from events.store.tables import copy_rows, event_log, metadata, personal_details
 from ledger.access.tables import app_user
 from ledger.audit.chain import Anchor, check_chain, exported
-from ledger.audit.findings import Verification
+from ledger.audit.findings import Verification, report
 from ledger.audit.rebuild import rebuild_within
 from ledger.audit.verify import verify
 from ledger.commands.parsing import parse
+from ledger.database import upgrade
 from ledger.database.connection import Database
 from ledger.files.output import replacing
 from ledger.progress import Progress
+from ledger.session import actor_named
 
 _MARK = "gas-ledger backup"
 _BESIDE_THE_LOG = (personal_details, app_user)
@@ -70,10 +72,10 @@ def read_head(path: Path) -> Anchor:
     header = next(_read(path))
     if _MARK not in header:
         raise Refused(f"{path} is not a backup made by `gas-ledger backup`.")
-    if header[_MARK] != schema.REVISION:
+    if header[_MARK] not in (schema.REVISION, *schema.EARLIER):
         raise Refused(
-            f"{path} has format {header[_MARK]}, and this program knows only {schema.REVISION}. "
-            "Upgrade gas-ledger."
+            f"{path} has format {header[_MARK]}, and this program knows only up to "
+            f"{schema.REVISION}. Upgrade gas-ledger."
         )
     return parse(Anchor, header)
 
@@ -101,21 +103,31 @@ def restore(
 ) -> Verification:
     """In one transaction, so that a ledger which does not verify is never left behind."""
     with database.transaction() as connection:
-        if not database.check_schema(connection, create=True):
+        if revision := database.check_schema(connection, create=True):
             _clear_if_empty(connection)
+            if revision in schema.EARLIER:
+                schema.migrate(connection)
+        log.take_head(connection)
         _load(connection, path)
         connection.execute(text("ANALYZE event_log, personal_details"))
-        result = Verification()
+        result, upgraded = Verification(), None
         check_chain(connection, result, [head], lambda *_: None)
+        if result.ok and result.position != head.position:
+            report(result, "chain", "It has events past its head.")
         if result.ok:
-            rebuild_within(connection, log.business_date_at(connection, result.position))
+            today = log.business_date_at(connection, result.position)
+            rebuild_within(connection, today)
+            if (earlier := next(_read(path))[_MARK]) != schema.REVISION:
+                origin = log.Origin(actor_named(None), upgrade.JOB, today)
+                catalog = database.catalog(connection)
+                upgraded = upgrade.review_accounts(connection, catalog, origin, earlier)
             connection.execute(text(f"ANALYZE {', '.join(metadata.tables)}"))
             result = verify(connection, [head], progress)
-        if not result.ok or result.position != head.position:
-            problems = [each.message for each in result.problems] or [
-                "It has events past its head."
-            ]
+        if not result.ok:
+            problems = [each.message for each in result.problems]
             raise Refused("\n  ".join([f"{path} does not verify, and is not restored.", *problems]))
+    if upgraded:
+        upgrade.announce(upgraded)
     return result
 
 

@@ -7,13 +7,15 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from datetime import date, datetime
+from functools import partial
 from typing import Self
 
 from events.catalog import LedgerCreated
 from events.errors import Refused
-from events.store import log
+from events.store import log, schema
 from events.values import is_control
 from ledger import clock
+from ledger.database import upgrade
 from ledger.database.connection import Database
 from ledger.database.location import describe, locate
 from ledger.queries.moment import Moment, moment
@@ -28,15 +30,20 @@ class Session:
         self, db: PathLike | None, today: date | None, actor: str | None, source: str, create: bool
     ) -> None:
         self._rehearsal_date = today or clock.rehearsal_date()
-        self._actor = _printable(actor or os.environ.get("GAS_LEDGER_ACTOR") or _login_name())
+        self._actor = actor_named(actor)
         self._source = source
         self.database = Database(locate(db), create=create)
         try:
             with self.database.transaction() as connection:
-                if self.database.check_schema(connection, create=create):
+                revision = self.database.check_schema(connection, create=create)
+                origin = self.origin("init", writes=False)
+                if revision is None:
                     created = LedgerCreated(on=self.today, rehearsal=bool(self._rehearsal_date))
-                    origin = self.origin("init", writes=False)
                     log.append(connection, [log.new_event(log.CATALOG, 1, created, origin)])
+            if revision in schema.EARLIER:
+                upgrading = partial(upgrade.upgrade, self.database, origin=origin)
+                if done := self.database.retrying(upgrading):
+                    upgrade.announce(done)
         except BaseException:
             self.database.close()
             raise
@@ -72,6 +79,10 @@ class Session:
                 "nothing under a rehearsal date. Unset GAS_LEDGER_TODAY."
             )
         return log.Origin(self._actor, _printable(source or self._source), self.today)
+
+
+def actor_named(actor: str | None) -> str:
+    return _printable(actor or os.environ.get("GAS_LEDGER_ACTOR") or _login_name())
 
 
 def _login_name() -> str:

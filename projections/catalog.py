@@ -53,6 +53,10 @@ class Reach(Struct, frozen=True):
     last: date
     retailer: str | None = None
 
+    @property
+    def moves_reads(self) -> bool:
+        return self.retailer is not None and self.last != date.max
+
 
 class Catalog(Struct, frozen=True):
     version: int = 0
@@ -108,10 +112,17 @@ class Catalog(Struct, frozen=True):
         return next((v for v in versions if v.tariff.applies_from.day <= day), versions[-1])
 
     def version_pricing(
-        self, tariff: str, start: date, end: date, contract_start: date
+        self,
+        tariff: str,
+        start: date,
+        end: date,
+        contract_start: date,
+        supply_since: date | None = None,
     ) -> TariffVersion | None:
         for published in self.versions(tariff):
-            if _prices_period(published.tariff.applies_from, start, end, contract_start):
+            by_supply = published.tariff.contract.continuing == "supply"
+            since = supply_since if by_supply and supply_since else contract_start
+            if _prices_period(published.tariff.applies_from, start, end, since):
                 return published
         return None
 

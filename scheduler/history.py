@@ -78,6 +78,19 @@ def recorded_run(connect: Connect, job: str) -> Iterator[Report]:
                 fresh.execute(finish)
 
 
+def record_done(
+    connection: Connection, job: str, summary: dict[str, object], attention: str | None
+) -> None:
+    """For work of one transaction, which this is a part of."""
+    connection.execute(
+        insert(job_run).values(
+            job=job, host=socket.gethostname(), started_at=func.now(),
+            finished_at=func.clock_timestamp(), outcome="attention" if attention else "ok",
+            summary=summary, error=attention,
+        )
+    )  # fmt: skip
+
+
 def runs(connection: Connection, job: str | None, limit: int) -> list[Run]:
     """Newest first."""
     query = select(job_run, locks.run_is_alive(_run.id)).order_by(_run.id.desc()).limit(limit)

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, func, select
 from events import registry
 from events.base import Event
 from events.errors import Unavailable
-from events.store import chain
+from events.store import chain, schema
 from events.store.tables import among, copy_rows, event_log, log_head
 
 CATALOG = "catalog"
@@ -22,7 +22,7 @@ LAST = "\U0010ffff"
 """Sorts after any id."""
 
 _HEAD_LOCK = 0x6761_7300
-_TAKE_HEAD = select(func.pg_advisory_xact_lock(_HEAD_LOCK))
+_TAKE_HEAD = select(func.pg_advisory_xact_lock(_HEAD_LOCK), schema.SAYS_FORMAT)
 _HEAD = select(log_head, func.clock_timestamp())
 
 
@@ -77,6 +77,13 @@ class Unreadable(Unavailable):
         self.position = position
 
 
+def take_head(connection: Connection) -> None:
+    """Held until commit, this stops two writers from taking the same position, and a reader
+    from seeing a later position before an earlier one.
+    """
+    connection.execute(_TAKE_HEAD)
+
+
 def append(
     connection: Connection, events: Sequence[NewEvent], unchanged: Mapping[str, int] | None = None
 ) -> None:
@@ -84,9 +91,7 @@ def append(
 
     `unchanged` gives streams that the writer read, with the versions that it saw.
     """
-    # Held until commit, this stops two writers from taking the same position, and a reader
-    # from seeing a later position before an earlier one.
-    connection.execute(_TAKE_HEAD)
+    take_head(connection)
     position, previous_time, digest, now = connection.execute(_HEAD).one()
     for stream, version in (unchanged or {}).items():
         if stream_version(connection, stream) != version:

@@ -1,11 +1,20 @@
-"""Creating the schema, and recognising it."""
+"""Creating and migrating the schema, and recognising it."""
 
 from pathlib import Path
 
 from sqlalchemy import Connection, func, select, text
 
-REVISION = "0001"
+REVISION = "0002"
+EARLIER = ("0001",)
 VERSION_TABLE = "ledger_schema_version"
+SAYS_FORMAT = func.set_config("gas_ledger.format", REVISION, True)
+"""The log takes events only from a transaction that has selected this."""
+_LOCK = 0x6761_7301
+
+
+def lock(connection: Connection) -> None:
+    """Or two programs that start at once would both create the schema, or both upgrade it."""
+    connection.execute(select(func.pg_advisory_xact_lock(_LOCK)))
 
 
 def stored_revision(connection: Connection) -> str | None:

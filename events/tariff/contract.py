@@ -57,6 +57,8 @@ class ContractRules(Value):
     transfer_needs_consent: Flag = False
     retailer_may_end: tuple[RetailerReason, ...] = ()
     back_billing: Flag = False
+    continuing: Literal["contract", "supply"] = "contract"
+    """What must have begun before a version, for its customer to be a continuing one."""
 
     @model_validator(mode="after")
     def _term_rules_have_a_term(self) -> Self:

@@ -12,11 +12,11 @@ from sqlalchemy import Connection, delete, insert, select, update
 from events.store import log
 from events.store.tables import event_log
 from ledger.audit.derivation import Span, derive, next_span, streams_in
-from ledger.billing.chunks import plan_or_hold
 from ledger.database.catalogs import CatalogHistory
 from ledger.database.connection import Database
 from ledger.progress import Progress
 from ledger.recording.recorder import lock_serial
+from projections.billing.plan import plan_or_hold
 from projections.tables.rows import Rows
 from projections.tables.schema import account_state, billing_progress, journal_entry
 
@@ -77,11 +77,7 @@ def _rebuild_next(
         stream = [stored for stored in stream if stored.position <= head]
         events += len(stream)
         for _, account in deque(derive(stream, catalogs, rows), maxlen=1):
-            planned = plan_or_hold(account, catalogs.now, today)
-            if planned.invoices:
-                rows.add_state(account, date.min, planned.held)
-            else:
-                rows.add_state(planned.account, planned.next_work, planned.held)
+            rows.add_state_before(plan_or_hold(account, catalogs.now, today), account)
             accounts.append(account.id)
 
     for table in rows.added():

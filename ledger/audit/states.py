@@ -12,6 +12,7 @@ from projections.account.state import Account
 from projections.billing.closing import closed_at
 from projections.billing.plan import plan
 from projections.catalog import Catalog
+from projections.contracts.review import is_changing
 from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
 from projections.money.allocation import allocate
@@ -29,6 +30,8 @@ def state_faults(
     stored = snapshot.decode(row.snapshot)
     if stored and _in_order(stored) != _in_order(_closed_like(stored, account, catalog)):
         yield "the snapshot is not what the log gives"
+    if stored and row.changing != is_changing(stored):
+        yield f"changing is {row.changing}, and the log gives {not row.changing}"
     if row.held and row.next_work is None:
         yield "it is held, but no run would look at it"
     if row.next_work and row.next_work > max(latest, account.last_fact_on):

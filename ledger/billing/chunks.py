@@ -1,6 +1,5 @@
 """Billing a chunk of accounts in one transaction: one query, pure computation, bulk writes."""
 
-import logging
 from collections.abc import Iterator
 from datetime import date
 from functools import partial
@@ -8,7 +7,6 @@ from typing import Literal
 
 from sqlalchemy import ColumnElement, Connection, select
 
-from events.errors import Refused
 from events.store import log
 from ledger.billing import report
 from ledger.billing.report import BillRun
@@ -17,7 +15,7 @@ from ledger.database.connection import Database
 from projections.account import snapshot
 from projections.account.state import Account
 from projections.billing.closing import HistoryNeeded
-from projections.billing.plan import Plan, plan
+from projections.billing.plan import Plan, plan_or_hold
 from projections.catalog import Catalog
 from projections.tables.rows import Rows
 from projections.tables.schema import account_state
@@ -101,16 +99,3 @@ def _plans(
                 break
     for account in accounts.replayed(connection, to_replay):
         yield account, plan_or_hold(account, catalog, today)
-
-
-def plan_or_hold(account: Account, catalog: Catalog, today: date) -> Plan:
-    """One odd account must not stop the others from being billed."""
-    try:
-        return plan(account, catalog, today)
-    except HistoryNeeded:
-        raise
-    except Refused as refusal:
-        return Plan([], account, str(refusal), date.min)
-    except Exception as error:
-        logging.getLogger(__name__).exception("Could not bill account %s", account.id)
-        return Plan([], account, f"Internal error: {error!r}", date.min)

@@ -1,6 +1,6 @@
 """Finding the bill run's work by index, without visiting the other accounts."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import date, datetime
 
 from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, true, update
@@ -20,7 +20,7 @@ def has_work(today: date, run_started: datetime) -> ColumnElement[bool]:
     )
 
 
-def reached_by(connection: Connection, reaches: Iterable[Reach]) -> ColumnElement[bool] | None:
+def reached_by(connection: Connection, reaches: Collection[Reach]) -> ColumnElement[bool] | None:
     """Accounts with a bill that these publications may have changed. None if there is none."""
     spans = [
         and_(
@@ -36,7 +36,12 @@ def reached_by(connection: Connection, reaches: Iterable[Reach]) -> ColumnElemen
     first_end = select(func.min(invoice.c.period_end))
     spans = [span for span in spans if connection.scalar(first_end.where(span))]
     bills = select(invoice.c.account).where(or_(false(), *spans))
-    return bills.where(invoice.c.account == _state.account).exists() if spans else None
+    reached: list[ColumnElement[bool]] = (
+        [bills.where(invoice.c.account == _state.account).exists()] if spans else []
+    )
+    if any(each.moves_reads for each in reaches):
+        reached.append(_state.changing)
+    return or_(*reached) if reached else None
 
 
 def reviewed_version(connection: Connection) -> int:

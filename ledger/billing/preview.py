@@ -6,7 +6,7 @@ from datetime import date
 
 from events.store.log import Origin
 from ledger.billing import due, report
-from ledger.billing.chunks import plan_or_hold, sweep
+from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
 from ledger.commands import Command, PublishPrices, PublishSubsidy
@@ -14,6 +14,7 @@ from ledger.database.connection import Database
 from ledger.pricing.quotes import UnitRate, unit_rates
 from ledger.recording.work import Work
 from projections.account.state import Account
+from projections.billing.plan import plan_or_hold
 from projections.money.allocation import allocate
 from projections.money.fees import fees_by_invoice, fees_not_invoiced
 from projections.rating.fuel import month_priced_by

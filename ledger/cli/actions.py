@@ -53,7 +53,11 @@ _ACTIONS = {
     "end-tariff": ("account", "1001 --reason no-equipment"),
     "find-ineligible": ("account", "1001 --since 2026-05-01 --reason 'boiler removed'"),
     "read": ("account reading", "1001 412 --on 2026-05-10", "1001 23 --rollover-digits 4"),
-    "correct-read": ("account reading", "1001 421 --on 2026-05-10 --reason 'digits swapped'"),
+    "correct-read": (
+        "account reading",
+        "1001 421 --on 2026-05-10 --reason 'digits swapped'",
+        "1001 421 --on 2026-05-10 --taken-on 2026-05-11 --reason 'wrong day'",
+    ),
     "void-read": ("account", "1001 --on 2026-05-10 --reason 'wrong account'"),
     "confirm-read": ("account", "1001 --on 2026-05-10"),
     "estimate": ("account", "1001 --on 2026-06-10"),

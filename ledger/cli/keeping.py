@@ -7,7 +7,7 @@ import click
 from events.errors import Refused
 from ledger.cli import common, options
 from ledger.database.location import describe, locate
-from ledger.words import counted
+from ledger.words import counted, yen
 
 
 @click.command(cls=common.Command, examples=["backup 2026-06-01.backup"])
@@ -45,7 +45,30 @@ def restore(file: Path) -> None:
 
 @click.group(cls=common.Group)
 def db() -> None:
-    """Look after the embedded server."""
+    """Upgrade the ledger's format, or stop the embedded server."""
+
+
+@db.command(examples=["db upgrade", "db upgrade --db postgresql://owner@db.example/gas"])
+def upgrade() -> None:
+    """Upgrade a ledger of an earlier format, and list the accounts that it charged wrongly.
+
+    Any command upgrades it if its role owns the tables. Afterwards, this gives the list again.
+    """
+    from ledger.cli.views.terminal import print_table
+
+    done = common.open_ledger().last_upgrade()
+    if common.wants_json():
+        common.print_json(done)
+        return
+    click.echo(f"The ledger has format {done.format}.")
+    if done.accounts:
+        click.echo("The first bill run after the upgrade corrects these accounts:")
+        rows = [
+            [each.account, yen(each.next_run), yen(each.fees_lowered)] for each in done.accounts
+        ]
+        print_table(["Account", "To issue>", "Fees lowered by>"], rows)
+    if done.spared:
+        click.echo(f"Spared a new late fee for the past: {', '.join(done.spared)}.")
 
 
 @db.command(examples=["db stop"])

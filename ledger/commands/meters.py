@@ -1,6 +1,6 @@
 """Commands at the meter."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -16,6 +16,10 @@ RolloverDigits = Annotated[
 Confirmed = Annotated[Flag, Field(description="Vouch for the usage, even if it is unusual.")]
 Cycle = Annotated[
     Month | None, Field(description="The month it is the read for, if not that of its date.")
+]
+Entry = Annotated[
+    Literal["opening", "read", "exchanged", "fitted", "removed"] | None,
+    Field(description="Which entry, where the day has several. Else the last."),
 ]
 _RETAILER_DELAY = "The retailer read late, so a long period is not prorated."
 
@@ -44,6 +48,8 @@ class CorrectRead(DatedCommand):
     rollover_digits: RolloverDigits = None
     confirmed: Confirmed = False
     retailer_delay: Flag | None = Field(default=None, description=_RETAILER_DELAY)
+    entry: Entry = None
+    taken_on: Day | None = Field(default=None, description="The day it was really taken.")
 
 
 class VoidRead(DatedCommand):
@@ -54,6 +60,7 @@ class VoidRead(DatedCommand):
 
     reason: Reason
     meter: Meter = None
+    entry: Entry = None
 
 
 class ConfirmRead(DatedCommand):

@@ -16,6 +16,7 @@ from events.store.tables import among
 from projections.account import snapshot
 from projections.account.fold import replay
 from projections.account.state import Account
+from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
 
 _STREAMS_AT_ONCE = 100
@@ -87,3 +88,9 @@ def current(connection: Connection, accounts: Collection[str]) -> Iterator[Accou
     replays = replayed(connection, [name for name, each in loaded.items() if each.account is None])
     for each in loaded.values():
         yield each.account or next(replays)
+
+
+def changing(connection: Connection, retailer: str) -> list[str]:
+    state, account = account_state.c, account_table.c
+    query = select(state.account).where(state.changing, state.account == account.account)
+    return list(connection.scalars(query.where(account.retailer == retailer)))

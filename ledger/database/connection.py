@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import psycopg
 from psycopg import errors
-from sqlalchemy import Connection, create_engine, func, select
+from sqlalchemy import Connection, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from events.errors import LedgerError, Unavailable
@@ -25,7 +25,6 @@ T = TypeVar("T")
 
 _OLDEST_SERVER = 150000
 _ATTEMPTS = 20
-_SCHEMA_LOCK = 0x6761_7301
 
 # Keepalives free the locks of a host that has vanished, or the timeout does where a reply to it
 # was under way. An acknowledged fact must survive a crash even where the server's default says
@@ -150,22 +149,21 @@ class Database:
         self._catalog = catalog, last_seen
         return catalog
 
-    def check_schema(self, connection: Connection, *, create: bool = False) -> bool:
-        """True if the schema was created just now."""
+    def check_schema(self, connection: Connection, *, create: bool = False) -> str | None:
+        """The format that it has. None if the schema was created just now."""
         if create:
-            # Two `init` commands at once would both find no schema.
-            connection.execute(select(func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
+            schema.lock(connection)
         revision = schema.stored_revision(connection)
         if revision is None and not create:
             raise NoLedger(self.location)
         if revision is None:
             schema.migrate(connection)
-        elif revision != schema.REVISION:
+        elif revision not in (schema.REVISION, *schema.EARLIER):
             raise Unavailable(
                 f"The ledger at {describe(self.location)} has format {revision}, and this program "
-                f"knows only {schema.REVISION}. Upgrade gas-ledger."
+                f"knows only up to {schema.REVISION}. Upgrade gas-ledger."
             )
-        return revision is None
+        return revision
 
 
 def _connect_to(url: str) -> psycopg.Connection[Any]:

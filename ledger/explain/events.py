@@ -91,6 +91,10 @@ def _contract(event: Event) -> str | None:
             return f"Cancellation as of {event.last_day} declined ({_codes(event.grounds)})"
         case contracts.ChangeWithdrawn():
             return "A change to the contract withdrawn"
+        case contracts.ChangeRestored():
+            return "A change to the contract stands again"
+        case contracts.ChangeMoved():
+            return f"A change to the contract moved to {event.effective}"
     return None
 
 

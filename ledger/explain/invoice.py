@@ -7,7 +7,13 @@ from itertools import takewhile
 
 from events.accounts import SubsidyEligibilityChanged
 from events.base import Event
-from events.contracts import ChangeWithdrawn, ContractAgreed, SupplyCancelled
+from events.contracts import (
+    ChangeMoved,
+    ChangeRestored,
+    ChangeWithdrawn,
+    ContractAgreed,
+    SupplyCancelled,
+)
 from events.errors import LedgerError
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
@@ -40,7 +46,7 @@ from projections.rating.charge import price
 # What can cause an amendment without being an input to it.
 _UNDOING = (
     ReadVoided, InterruptionVoided, ChangeWithdrawn, ContractAgreed, SupplyCancelled,
-    SubsidyEligibilityChanged,
+    ChangeMoved, ChangeRestored, SubsidyEligibilityChanged,
 )  # fmt: skip
 
 
@@ -68,16 +74,27 @@ class Explanation:
 
 
 def explain(moment: Moment, number: str) -> Explanation:
-    return _Explainer(moment, *find_invoice(moment, number)).explanation()
+    history, version = find_invoice(moment, number)
+    published = list(log.read(moment.connection, [log.CATALOG], up_to_position=moment.position))
+    return Explainer(history, version, published, moment.catalog, moment.today).explanation()
 
 
-class _Explainer:
-    def __init__(self, moment: Moment, history: list[log.StoredEvent], version: int) -> None:
+class Explainer:
+    """For the invoice at a version of an account's history. `published` is the catalog's."""
+
+    def __init__(
+        self,
+        history: list[log.StoredEvent],
+        version: int,
+        published: list[log.StoredEvent],
+        catalog: Catalog,
+        today: date,
+    ) -> None:
         events = [stored.event for stored in history]
-        self._moment, self._catalog, self._history = moment, moment.catalog, history
+        self._history, self._published = history, published
+        self._catalog, self._today = catalog, today
         self._now, self._at_issue = replay(events), replay(events[:version])
         self._invoice: InvoiceIssued = self._at_issue.invoices[-1]
-        self._published = list(log.read(moment.connection, [log.CATALOG]))
         self._sections: list[tuple[str, Steps]] = []
         self._versions = {version}
         self._catalog_versions: set[int | None] = set()
@@ -92,7 +109,7 @@ class _Explainer:
             self._carried_fees()
         self._totals()
         self._payment()
-        views = invoices_of(self._now, self._catalog, self._moment.today)
+        views = invoices_of(self._now, self._catalog, self._today)
         assumed = {rule: None for _, steps in self._sections for rule in steps.assumptions.values()}
         return Explanation(
             invoice=next(view for view in views if view.number == invoice.number),
@@ -212,7 +229,7 @@ class _Explainer:
         self._versions.update(finding.version for finding in self._at_issue.findings)
 
     def _payment(self) -> None:
-        invoice, today = self._invoice, self._moment.today
+        invoice, today = self._invoice, self._today
         steps = self._section(f"Payment, as of {today}", invoice.tariff_version)
         for later in self._now.invoices:
             if later.corrects == invoice.number and later.kind != "gas":

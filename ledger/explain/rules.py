@@ -59,9 +59,9 @@ def _rule(name: RuleName, setting: object = None, **values: object) -> _Applied:
 def _rating(tariff: Tariff) -> Iterator[_Applied]:
     applies, tax = tariff.applies_from, tariff.tax
     edge = "end" if applies.period_end else "start"
-    yield _rule(
-        "version", "continuing" if applies.continuing_after_next_read else edge, day=applies.day
-    )
+    if applies.continuing_after_next_read:
+        edge = "supplied" if tariff.contract.continuing == "supply" else "continuing"
+    yield _rule("version", edge, day=applies.day)
     yield _rule("usage")
     yield _rule("decimals")
     yield _rule("estimate")

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import func, select
 
 from ledger.billing import due
+from ledger.database import upgrade
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
 from ledger.words import counted
@@ -63,6 +64,10 @@ def status(now: Moment) -> Status:
             attention.append(f"The {job.job} run is over an hour late.")
     if problem := history.last_attention(connection, "verify"):
         attention.append(f"The last verify found: {problem.splitlines()[0]}")
+    billed_at = history.last_completed_start(connection, "bill")
+    for run in history.runs(connection, upgrade.JOB, 1):
+        if run.error and not (billed_at and billed_at > run.started_at):
+            attention.append(run.error)
     # These two are asked afresh, so that they clear as soon as they are put right.
     if held := due.count(connection, worklists.IS_HELD):
         attention.append(f"{counted(held, 'account')} held: see `gas-ledger list held`.")

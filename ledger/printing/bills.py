@@ -164,7 +164,9 @@ def _next_unit_rate(
 ) -> Decimal | None:
     catalog, start = issued.catalog, rated.inputs.end + DAY
     contract = timeline.contract_on(end)
-    version = contract and catalog.version_pricing(contract.tariff, start, end, contract.start)
+    version = contract and catalog.version_pricing(
+        contract.tariff, start, end, contract.start, contract.supply_since
+    )
     if not contract or not version:
         return None
     subsidy = (

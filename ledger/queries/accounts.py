@@ -126,7 +126,6 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
     details = holders(moment.connection, [account]).get(account.id)
     invoices = invoices_of(account, catalog, day)
     mandate = account_stream(account.id), account.debit.mandate or 0
-    read_day, route = in_force(account.schedules, day)
     return AccountSummary(
         account=account.id,
         retailer=account.retailer,
@@ -137,8 +136,8 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         supply_point=details.supply_point if details else None,
         premises=account.premises,
         payer_code=account.payer_code,
-        read_day=read_day,
-        route=route,
+        read_day=in_force(account.read_days, day),
+        route=in_force(account.routes, day),
         subsidy_eligible=in_force(account.subsidy_eligible, day),
         due_days=in_force(account.due_days, day),
         on=day,

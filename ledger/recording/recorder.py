@@ -158,20 +158,21 @@ class Recorder:
         if decision.grounds and said_before:
             return replace(decision, events=()) if self.by_hand else DUPLICATE
         if decision.events:
-            self._take(entry, decision, work)
+            if warnings := self._take(entry, decision, work):
+                decision = replace(decision, warnings=[*decision.warnings, *warnings])
             repeats.note(identity)
         return decision
 
-    def _take(self, entry: Entry, decision: Decision, work: Work) -> None:
+    def _take(self, entry: Entry, decision: Decision, work: Work) -> list[str]:
         origin, command = self.origin, entry.command
         if not self.by_hand:
             origin = origin._replace(source=f"{origin.source}:{entry.line}")
         if not isinstance(command, AccountCommand):
-            work.record(decision.account, decision, origin, entry.identity)
-            return
-        work.record(command.account, decision, origin, entry.identity)
+            return work.record(decision.account, decision, origin, entry.identity)
+        warnings = work.record(command.account, decision, origin, entry.identity)
         if command.UNDOES:
             self._undone.add(command.account)
+        return warnings
 
 
 def lock_serial(connection: Connection) -> None:

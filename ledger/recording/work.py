@@ -1,13 +1,14 @@
 """The ledger as one chunk of commands sees it: what is stored, plus what they have decided."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from sqlalchemy import Connection
 
 from events.accounts import AccountOpened, DetailsErased
 from events.base import Event
+from events.catalog import ReadDatesPublished
 from events.collection import PayerConfirmed, PayerErased, PayersForgotten, ReminderSent
 from events.errors import Refused
 from events.payments import OfPayment, PaymentAssigned, PaymentReceived
@@ -16,6 +17,7 @@ from events.store.details import Place, SealedDetails, V, erase, erased_by, read
 from events.store.tables import copy_rows, personal_details
 from ledger.database import accounts
 from ledger.database.accounts import Loaded
+from ledger.recording import judging
 from ledger.recording.decision import Decision
 from ledger.recording.neighbourhood import Neighbourhood
 from ledger.recording.payer_codes import PayerCodes
@@ -25,8 +27,8 @@ from projections.account import direct_debit, fold
 from projections.account.state import Account
 from projections.billing.plan import fees_are_in_order
 from projections.catalog import Catalog
+from projections.contracts.review import is_changing
 from projections.contracts.timeline import Timeline
-from projections.metering.periods import Metering
 from projections.money.receipts import is_receipt
 from projections.tables.rows import Rows
 
@@ -115,12 +117,19 @@ class Work:
             for other in nearby
         ]
 
+    def changing(self, retailer: str) -> Iterator[Account]:
+        """The accounts whose contracts a read date may still bear on."""
+        stored = set(accounts.changing(self._connection, retailer)) - self._pending.keys()
+        yield from accounts.current(self._connection, stored)
+        yield from filter(is_changing, map(self.recent, self._pending))
+
     def record(
         self, account_id: str | None, decision: Decision, origin: log.Origin, identity: log.Identity
-    ) -> None:
-        """Takes all of a decision's events, or raises Refused and takes none."""
+    ) -> list[str]:
+        """Takes all of a decision's events and gives warnings, or raises Refused and takes none."""
         own = [event for event in decision.events if not isinstance(event, OfPayment)]
-        states = iter(self._take_states(account_id, own) if account_id and own else ())
+        taken, warnings = self._take_states(account_id, own) if account_id and own else ([], [])
+        states, catalog = iter(taken), self.catalog
         fact = identity.fact
         if decision.details:
             identity = log.Identity(identity.key)
@@ -143,6 +152,9 @@ class Work:
         if decision.elsewhere:
             other, events = decision.elsewhere
             self.record(other, Decision(events=events), origin, identity)
+        if isinstance(published := decision.events[-1], ReadDatesPublished):
+            warnings += judging.after_read_dates(published, catalog, self)
+        return warnings
 
     def _take_for_payment(self, event: OfPayment, details: SealedDetails | None) -> Place:
         version = 1 if isinstance(event, PaymentReceived) else 2
@@ -153,7 +165,7 @@ class Work:
         self._rows.add_payment_event(version, event, self.catalog)
         return log.payment_stream(event.payment), version
 
-    def _take_states(self, account_id: str, events: list[Event]) -> list[Account]:
+    def _take_states(self, account_id: str, events: list[Event]) -> tuple[list[Account], list[str]]:
         """The account after each of the events, once they are found to agree with the rest."""
         before = after = self.recent(account_id) if self.exists(account_id) else None
         states = []
@@ -165,8 +177,7 @@ class Work:
                 after = fold.evolve(after, event)
             states.append(after)
         assert after is not None
-        if not before or after.marks is not before.marks or after.changes is not before.changes:
-            Metering(Timeline(after, self.catalog))
+        warnings = judging.after_events(before, after, self) if before else []
         self._pending[account_id] += events
         loaded = self._loaded.setdefault(account_id, Loaded(after))
         loaded.account = after
@@ -174,7 +185,7 @@ class Work:
             earliest = min(self.today, *(event.on for event in events))
             loaded.next_work = min(earliest, loaded.next_work or earliest)
         self.neighbourhood.update(after)
-        return states
+        return states, warnings
 
     def _leaves_work(self, account: Account, events: list[Event]) -> bool:
         """Most payments leave none, which spares the next run a visit to every account."""

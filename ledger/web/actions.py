@@ -38,9 +38,11 @@ ACTIONS = {
         "confirmed meter month rollover_digits retailer_delay",
     ),
     "correct-read": Action(
-        "Correct a read", "account on reading reason", "confirmed meter rollover_digits"
+        "Correct a read",
+        "account on reading reason",
+        "taken_on confirmed meter entry rollover_digits",
     ),
-    "void-read": Action("Void a read", "account on reason", "meter"),
+    "void-read": Action("Void a read", "account on reason", "meter entry"),
     "confirm-read": Action("Confirm unusual usage", "account on"),
     "estimate": Action("Estimate a read", "account on", "month"),
     "exchange-meter": Action(

@@ -9,9 +9,8 @@ from msgspec.structs import replace
 
 from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import RULES_VERSION, Event
-from projections.account import debts, direct_debit, invoicing
-from projections.account.state import Account, Change, Finding, Mark, Payment, inserted
-from projections.dates import DAY
+from projections.account import debts, decisions, direct_debit, invoicing
+from projections.account.state import Account, Mark, Payment, in_force, inserted
 
 E = TypeVar("E", bound=Event)
 T = TypeVar("T")
@@ -29,7 +28,8 @@ def opened(event: accounts.AccountOpened) -> Account:
         version=1,
         details_version=1,
         holders=((date.min, event.customer),),
-        schedules=((date.min, (event.read_day, event.route)),),
+        read_days=((date.min, event.read_day),),
+        routes=((date.min, event.route),),
     )
 
 
@@ -76,7 +76,13 @@ def _decision(account: Account, _: Event) -> Account:
 
 
 def _from(settings: tuple[tuple[date, T], ...], day: date, value: T) -> tuple[tuple[date, T], ...]:
-    return inserted(settings, (day, value), itemgetter(0))
+    """It replaces that day's setting. One that is only put back leaves no trace."""
+    others = tuple(each for each in settings if each[0] != day)
+    if value == in_force(settings, day):
+        return settings
+    return (
+        others if value == in_force(others, day) else inserted(others, (day, value), itemgetter(0))
+    )
 
 
 @_on(accounts.DetailsChanged)
@@ -86,15 +92,28 @@ def _details(account: Account, _: accounts.DetailsChanged) -> Account:
 
 @_on(accounts.AccountTransferred)
 def _transfer(account: Account, event: accounts.AccountTransferred) -> Account:
-    holders = _from(account.holders, event.on, event.customer)
-    debit = account.direct_debit and direct_debit.without_mandate(account.direct_debit)
-    return replace(account, holders=holders, details_version=account.version, direct_debit=debit)
+    before = account.direct_debit
+    debit = before and direct_debit.without_mandate(before)
+    if event.undoes and (former := account.former_debit):
+        debit = replace(
+            account.debit, mandate=former.mandate, since=former.since, presented=former.presented
+        )
+    return replace(
+        account,
+        holders=_from(account.holders, event.on, event.customer),
+        details_version=account.version,
+        direct_debit=debit,
+        former_debit=None if event.undoes else before,
+    )
 
 
 @_on(accounts.ReadScheduleChanged)
 def _schedule(account: Account, event: accounts.ReadScheduleChanged) -> Account:
-    schedules = _from(account.schedules, event.on, (event.read_day, event.route))
-    return replace(account, schedules=schedules)
+    return replace(
+        account,
+        read_days=_from(account.read_days, event.on, event.read_day),
+        routes=_from(account.routes, event.on, event.route),
+    )
 
 
 @_on(accounts.SubsidyEligibilityChanged)
@@ -108,52 +127,9 @@ def _due_days(account: Account, event: accounts.DueDaysChanged) -> Account:
     return replace(account, due_days=_from(account.due_days, event.on, event.due_days))
 
 
-def _changed(account: Account, change: Change) -> Account:
-    return replace(account, changes=(*account.changes, change))
-
-
-@_on(contracts.ContractAgreed)
-def _agreed(account: Account, event: contracts.ContractAgreed) -> Account:
-    change = Change(
-        account.version,
-        event.tariff,
-        event.plan,
-        "new" if event.new_supply else "switch",
-        event.start.day,
-        event.start.after_first_read_from,
-        event.start.after_read_of,
-        event.reason,
-    )
-    return _changed(account, change)
-
-
-@_on(contracts.ContractCarriedOver)
-def _carried_over(account: Account, event: contracts.ContractCarriedOver) -> Account:
-    change = Change(
-        account.version, event.tariff, event.plan, "carried", event.on, term_ends=event.term_ends
-    )
-    return _changed(account, change)
-
-
-@_on(contracts.SupplyCancelled)
-def _cancelled(account: Account, event: contracts.SupplyCancelled) -> Account:
-    stop = Change(account.version, None, day=event.last_day + DAY, reason=event.reason)
-    return _changed(account, stop)
-
-
-@_on(contracts.ChangeWithdrawn)
-def _withdrawn(account: Account, event: contracts.ChangeWithdrawn) -> Account:
-    return replace(
-        account,
-        changes=tuple(change for change in account.changes if change.version != event.change),
-        findings=tuple(found for found in account.findings if found.version != event.change),
-    )
-
-
-@_on(contracts.FoundIneligible)
-def _ineligible(account: Account, event: contracts.FoundIneligible) -> Account:
-    finding = Finding(account.version, event.since, event.through, event.general_tariff)
-    return replace(account, findings=(*account.findings, finding))
+@_on(*decisions.EVENTS)
+def _decided(account: Account, event: Event) -> Account:
+    return decisions.evolve(account, event)
 
 
 def _marked(account: Account, mark: Mark) -> Account:
@@ -184,13 +160,15 @@ def _read(account: Account, event: meters.MeterRead) -> Account:
         event.rollover_digits,
         event.retailer_delay,
         previous_usage=event.previous_usage,
+        rules_version=event.rules_version,
     )
     return _marked(_confirmed(account, event) if event.confirmed else account, mark)
 
 
 @_on(meters.ReadEstimated)
 def _estimated(account: Account, event: meters.ReadEstimated) -> Account:
-    return _marked(account, Mark(account.version, event.on, "estimated", cycle=event.cycle))
+    mark = Mark(account.version, event.on, "estimated", cycle=event.cycle)
+    return _marked(account, replace(mark, rules_version=event.rules_version))
 
 
 @_on(meters.MeterExchanged)

@@ -106,4 +106,5 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
             if later.kind == "gas" or each.on < later.on < today:
                 return True
     debts = [each.debt, *(debt for debt in account.debts if debt.amount)]
-    return any(each.on <= (debt.own_terms or debt.terms).deadline < today for debt in debts)
+    deadlines = ((debt.own_terms or debt.terms).deadline for debt in debts)
+    return each.on < today and any(each.on <= day <= today for day in deadlines)

@@ -34,6 +34,8 @@ class Change(Record, frozen=True):
     after_read_of: str | None = None
     reason: str | None = None
     term_ends: str | None = None
+    decided_on: date = date.min
+    supply_since: date | None = None
 
 
 class Mark(Record, frozen=True):
@@ -50,6 +52,7 @@ class Mark(Record, frozen=True):
     new_reading: Decimal | None = None
     corrected_by: int | None = None
     previous_usage: Decimal | None = None
+    rules_version: int = RULES_VERSION
 
 
 class Finding(Record, frozen=True):
@@ -59,6 +62,7 @@ class Finding(Record, frozen=True):
     since: date
     through: date
     general_tariff: str
+    found_on: date
 
 
 class Terms(Record, frozen=True):
@@ -160,6 +164,7 @@ class Usage(Record, frozen=True):
     end: date
     days: int
     m3: Decimal
+    prorated: bool = False
 
 
 class Closed(Record, frozen=True):
@@ -183,10 +188,13 @@ class Account(Record, frozen=True):
     version: int
     details_version: int
     holders: tuple[tuple[date, str], ...]
-    schedules: tuple[tuple[date, tuple[int, str | None]], ...]
+    read_days: tuple[tuple[date, int], ...]
+    routes: tuple[tuple[date, str | None], ...]
     subsidy_eligible: tuple[tuple[date, bool], ...] = ((date.min, True),)
     due_days: tuple[tuple[date, int | None], ...] = ((date.min, None),)
     changes: tuple[Change, ...] = ()
+    set_aside: tuple[tuple[int, Change], ...] = ()
+    """Each with the stream version of the change that it gave way to."""
     findings: tuple[Finding, ...] = ()
     marks: tuple[Mark, ...] = ()
     confirmed: tuple[date, ...] = ()
@@ -203,6 +211,8 @@ class Account(Record, frozen=True):
     closed: Closed | None = None
     """None when the state holds the account's whole history."""
     direct_debit: DirectDebit | None = None
+    former_debit: DirectDebit | None = None
+    """As it was when the account last changed hands."""
     reminded_on: date | None = None
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""

@@ -89,8 +89,9 @@ def closed_at(
         # The reads that these starts hang on are about to be dropped.
         changes=tuple(
             replace(change, day=day) if day <= through + DAY else change
-            for day, change in timeline.changes
+            for day, change in (*timeline.changes, *timeline.lapsed)
         ),
+        set_aside=(),
         findings=(),
         marks=tuple(mark for mark in account.marks if mark.on > through),
         confirmed=tuple(day for day in account.confirmed if day > through),

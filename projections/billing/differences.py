@@ -67,7 +67,9 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
     if found.hold is None:
         found.to_cancel = list(live.values())
         for finding in account.findings:
-            _compare_back_billing(found, finding, rated, account, catalog)
+            covered = [each for each in rated if _covers(finding, each[0], catalog)]
+            rated = [each for each in rated if not _covers(finding, each[0], catalog)]
+            _compare_back_billing(found, finding, covered, account, catalog)
         if found.bills:
             _cancel_withdrawn_back_billing(found, account)
     elif live or account.findings:
@@ -87,12 +89,19 @@ def _check_usage(account: Account, metering: Metering, index: int, catalog: Cata
     if peak is not None:
         raise Refused(
             f"Unusual usage: {period.usage} m³, where the highest recent month had {peak:.0f} m³. "
-            "Confirm the read or correct it."
+            "Use confirm-read or correct-read."
         )
 
 
 def _reference(finding: Finding) -> str:
     return f"finding {finding.version}"
+
+
+def _covers(finding: Finding, period: Period, catalog: Catalog) -> bool:
+    """The contract's last period counts whole, on whichever day its read is taken."""
+    if period.end <= finding.since or finding.through < period.start:
+        return False
+    return catalog.version_on(period.contract.tariff, finding.found_on).tariff.contract.back_billing
 
 
 def _compare_back_billing(
@@ -108,16 +117,15 @@ def _compare_back_billing(
     issued = {each.inputs.end: each for each in bill.rated} if bill else {}
     general, charged = [], 0
     for period, own in rated:
-        if finding.since < period.end <= finding.through:
-            try:
-                general.append(
-                    rate(period, account, catalog, issued.get(period.end), finding.general_tariff)
-                )
-            except Refused as reason:
-                found.hold = Hold(period.start, period.end, f"Back-billing: {reason}")
-                found.all_compared = False
-                return
-            charged += own.charge
+        try:
+            general.append(
+                rate(period, account, catalog, issued.get(period.end), finding.general_tariff)
+            )
+        except Refused as reason:
+            found.hold = Hold(period.start, period.end, f"Back-billing: {reason}")
+            found.all_compared = False
+            return
+        charged += own.charge
     charge = max(0, sum(each.charge for each in general) - charged)
     if charge == (bill.charge if bill else 0):
         return

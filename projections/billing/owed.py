@@ -48,9 +48,13 @@ def _inputs(
 ) -> tuple[Tariff, RatingInputs]:
     contract = period.contract
     tariff_id = at_tariff or contract.tariff
-    published = catalog.version_pricing(tariff_id, period.start, period.end, contract.start)
+    published = catalog.version_pricing(
+        tariff_id, period.start, period.end, contract.start, contract.supply_since
+    )
     if published is None:
-        raise Refused(f"No published version of {tariff_id} prices this period.")
+        raise Refused(
+            f"No published version of {tariff_id} prices this period. Use `tariff publish`."
+        )
     prices = published_prices(published.tariff, period.end, catalog)
     eligible = in_force(account.subsidy_eligible, period.end)
     subsidy = catalog.subsidies.get(month_of(period.end)) if eligible else None
@@ -82,7 +86,7 @@ def published_prices(tariff: Tariff, period_end: date, catalog: Catalog) -> Pric
     if missing := missing_fuels(tariff, prices.yen_per_tonne if prices else {}):
         raise Refused(
             f"No {' or '.join(missing)} price has been published for the window {window} "
-            f"(to {last_month_of(window)})."
+            f"(to {last_month_of(window)}). Use publish-prices."
         )
     return prices
 

@@ -1,5 +1,6 @@
 """All that should be issued to one account today. Carrying it out leaves nothing more to issue."""
 
+import logging
 from datetime import date
 
 from msgspec import Struct
@@ -47,6 +48,19 @@ def plan(account: Account, catalog: Catalog, today: date) -> Plan:
     hold = found.hold
     held = f"{hold.period_start} to {hold.period_end}: {hold.reason}" if hold else None
     return Plan(issuer.issued, after, held, _next_work(account, hold, today))
+
+
+def plan_or_hold(account: Account, catalog: Catalog, today: date) -> Plan:
+    """One odd account must not stop the others from being billed."""
+    try:
+        return plan(account, catalog, today)
+    except HistoryNeeded:
+        raise
+    except Refused as refusal:
+        return Plan([], account, str(refusal), date.min)
+    except Exception as error:
+        logging.getLogger(__name__).exception("Could not bill account %s", account.id)
+        return Plan([], account, f"Internal error: {error!r}", date.min)
 
 
 def _check_write_offs(after: Account) -> None:

@@ -34,8 +34,24 @@ def grounds_to_decline(
         *_arrears(application.on, tariff, own, others),
         *(() if changes_plan_only else _closed(application.on, tariff)),
         *_conditions(application, tariff),
-        *_second_contract(tariff, start, own, others),
+        *_second_contract(tariff, start, date.max, own, others),
     )
+
+
+def grounds_of_dates(
+    own: Timeline, contract: Contract, others: Sequence[Timeline]
+) -> Iterator[Ground]:
+    """Those that a standing contract would meet, if it were applied for as its dates now are."""
+    start, change = contract.start, contract.began_by
+    tariff = _tariff_of(own, contract, start)
+    yield from _second_contract(tariff, start, contract.end or date.max, own, others)
+    leaving = own.contract_on(start - DAY) if change.origin == "switch" else None
+    if change.origin == "carried" or (leaving and tariff.kind == "general"):
+        return
+    if not leaving or leaving.tariff != tariff.id:
+        yield from _reapplication(tariff, start, own, others)
+    if leaving and not change.reason:
+        yield from _mid_term(ApplicationMade(on=start - DAY, tariff=tariff.id), start, own, leaving)
 
 
 def _tariff_of(timeline: Timeline, contract: Contract, day: date) -> Tariff:
@@ -127,21 +143,22 @@ def _conditions(application: ApplicationMade, tariff: Tariff) -> Iterator[Ground
 
 
 def _second_contract(
-    tariff: Tariff, start: date, own: Timeline, others: Sequence[Timeline]
+    tariff: Tariff, start: date, end: date, own: Timeline, others: Sequence[Timeline]
 ) -> Iterator[Ground]:
+    """One can move in on the day that another moves out."""
     for timeline in others:
         if timeline.account.premises != own.account.premises:
             continue
         for contract in timeline.contracts:
             both = (tariff, _tariff_of(timeline, contract, start))
             sole = next((each for each in both if each.contract.sole_contract), None)
-            if sole and (contract.end is None or start <= contract.end):
+            if sole and start < (contract.end or date.max) and contract.start < end:
                 yield Ground(
                     code="conditions",
                     clause=sole.clauses.get("sole_contract"),
                     detail=f"Account {timeline.account.id} has a contract at these premises, "
                     f"and {sole.id} allows no second one.",
-                    lapses_on=contract.end and contract.end + DAY,
+                    lapses_on=contract.end,
                 )
 
 

@@ -21,6 +21,8 @@ class Restriction(Struct, frozen=True):
     tariff: Tariff
     left_on: date
     reapply_from: date
+    change: int
+    """The stream version of the change that brought it."""
 
     def covers(self, tariff: Tariff) -> bool:
         rule = self.tariff.contract.reapplication
@@ -42,7 +44,9 @@ def restrictions(timeline: Timeline) -> Iterator[Restriction]:
         if rule and (term := term_on(timeline, contract, last_day)) and last_day < term.end:
             customer = in_force(account.holders, last_day)
             lapses = anniversary(last_day, rule.years)
-            yield Restriction(account.id, customer, account.premises, tariff, last_day, lapses)
+            yield Restriction(
+                account.id, customer, account.premises, tariff, last_day, lapses, change.version
+            )
 
 
 def restrictions_on(account: Account, timelines: Iterable[Timeline]) -> list[Restriction]:

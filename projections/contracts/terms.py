@@ -23,6 +23,11 @@ def terms(timeline: Timeline, contract: Contract, through: date) -> Iterator[Ter
     while rule := timeline.catalog.version_on(contract.tariff, start).tariff.contract.term:
         month = add_months(month, rule.renewal_months) if month else _first_end(contract, rule)
         end = timeline.calendar.read_date(month)
+        # Supply that was cancelled as of a term's last day ends with it, wherever the read falls.
+        stop, last_day = contract.ended_by, contract.end
+        if stop and last_day and contract.ends_supply:
+            if stop.term_ends == month or end < last_day == timeline.calendar.planned(month):
+                end = last_day
         yield Term(start, end, month)
         if end >= through:
             return

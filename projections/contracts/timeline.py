@@ -18,6 +18,8 @@ class Contract(Struct, frozen=True):
     end: date | None
     began_by: Change
     ended_by: Change | None
+    supply_since: date
+    """The first day of the unbroken supply that it is a part of."""
 
     @property
     def ends_supply(self) -> bool:
@@ -31,22 +33,33 @@ class Timeline:
         self.account = account
         self.catalog = catalog
         self.calendar = ReadCalendar(account, catalog)
-        self.changes = sorted(
-            ((self.effective_day(change), change) for change in account.changes),
-            key=lambda dated: dated[0],
-        )
+        self.changes: list[tuple[date, Change]] = []
+        self.lapsed: list[tuple[date, Change]] = []
+        """Changes whose read date has moved past the end of the supply that they were to change."""
+        for day, _, change in sorted(
+            (self.effective_day(c), c.version, c) for c in account.changes
+        ):
+            (self.lapsed if self._has_lapsed(change, day) else self.changes).append((day, change))
         self.contracts: list[Contract] = []
-        superseded = None
+        superseded, supply_since = None, None
         for index, (start, change) in enumerate(self.changes, start=1):
             until, ended_by = self.changes[index] if index < len(self.changes) else (None, None)
             if superseded and superseded.origin == "new":
                 change = replace(change, origin="new")
             superseded = change if until == start else None
-            if change.tariff and not superseded:
+            supply_since = (supply_since or start) if change.tariff else None
+            if change.tariff and supply_since and not superseded:
                 end = until and until - DAY
                 self.contracts.append(
-                    Contract(change.tariff, change.plan, start, end, change, ended_by)
+                    Contract(change.tariff, change.plan, start, end, change, ended_by, supply_since)
                 )
+
+    def _has_lapsed(self, change: Change, day: date) -> bool:
+        for stop in self.account.changes:
+            if change.tariff and not stop.tariff and stop.day and stop.day <= day:
+                if change.version < stop.version or (change.supply_since or day) < stop.day:
+                    return True
+        return False
 
     def effective_day(self, change: Change) -> date:
         if change.day:

@@ -4,7 +4,7 @@ from datetime import date
 
 from projections.account.state import Account, in_force
 from projections.catalog import Catalog
-from projections.dates import add_months, day_in, last_day, month_of
+from projections.dates import add_months, day_in, days_from, last_day, month_of
 
 
 class ReadCalendar:
@@ -19,7 +19,8 @@ class ReadCalendar:
         return self.taken.get(month) or self.planned(month)
 
     def planned(self, month: str) -> date:
-        read_day, route = in_force(self._account.schedules, last_day(month))
+        read_day = in_force(self._account.read_days, last_day(month))
+        route = in_force(self._account.routes, last_day(month))
         published = route and self._published.get((self._account.retailer, route, month))
         return published or day_in(month, read_day)
 
@@ -30,3 +31,10 @@ class ReadCalendar:
         while self.read_date(month) < day:
             month = add_months(month, 1)
         return month
+
+    def cycle_between_reads(self, start: date, end: date) -> str:
+        """That of the next regular read, unless most of the period led up to a skipped one."""
+        month = self.cycle_of(end)
+        skipped = add_months(month, -1)
+        is_most = 2 * days_from(start, self.read_date(skipped)) > days_from(start, end)
+        return skipped if is_most else month

@@ -13,6 +13,7 @@ from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY, days_from
 from projections.metering.dials import Dials, used
 from projections.metering.estimates import EstimateKind, settle
+from projections.rating.charge import is_prorated
 
 
 class Period(Struct):
@@ -32,10 +33,11 @@ class Period(Struct):
     """Parallel meters that have no reading at the period's end."""
     problem: str | None
     """Why the usage cannot be known yet."""
+    prorated: bool
 
     @property
     def as_usage(self) -> Usage:
-        return Usage(self.end, days_from(self.start, self.end), self.usage)
+        return Usage(self.end, days_from(self.start, self.end), self.usage, self.prorated)
 
 
 class Metering:
@@ -97,9 +99,13 @@ class Metering:
             ends = (each.end for each in self._timeline.contracts if each.ends_supply)
             is_unmeasured = any(end and self._read_through < end < day for end in ends)
         if is_unmeasured:
-            raise Refused(f"The supply before {day} still lacks its closing reading.")
+            raise Refused(
+                f"The supply before {day} still lacks its closing reading. Record it with `read`."
+            )
         if first.kind == "opening" and contract and contract.start != day:
-            raise Refused(f"There is an opening reading on {day}, when no supply starts.")
+            raise Refused(
+                f"There is an opening reading on {day}, when no supply starts. If the entry is the mistake, use void-read first."
+            )
 
     def _end_period(
         self, day: date, contract: Contract, cycle: str | None, marks: list[Mark]
@@ -110,15 +116,31 @@ class Metering:
             raise Refused(f"The closing reading on {day} cannot be an estimate.")
         closing = cycle is None or (contract.end == day and contract.ends_supply)
         unread = [] if estimated else self.dials.unread_in(marks)
+        kind: PeriodKind = (
+            "closing" if closing else "regular" if self.on_regular_read else "opening"
+        )
+        days, delay = days_from(start, day), any(mark.retailer_delay for mark in marks)
+        # A changed reading of the rules applies to the entries that were recorded under it.
+        by_first_rules = any(mark.rules_version == 1 for mark in marks if mark.kind != "opening")
+        calendar, catalog = self._timeline.calendar, self._timeline.catalog
+        if cycle is None:
+            cycle = (
+                calendar.cycle_of(day)
+                if by_first_rules
+                else calendar.cycle_between_reads(start, day)
+            )
+        proration = catalog.version_on(contract.tariff, day).tariff.proration
         period = Period(
             start=start,
             end=day,
             contract=contract,
-            cycle=cycle or self._timeline.calendar.cycle_of(day),
-            kind="closing" if closing else "regular" if self.on_regular_read else "opening",
-            usage=self._estimate() if estimated else used(self.dials.stretches()),
+            cycle=cycle,
+            kind=kind,
+            usage=self._estimate(days, by_first_rules)
+            if estimated
+            else used(self.dials.stretches()),
             meters=self.dials.count_on(marks),
-            retailer_delay=any(mark.retailer_delay for mark in marks),
+            retailer_delay=delay,
             interrupted_days=sum(
                 max(0, days_from(max(first, start), min(last, day)))
                 for first, last in self._timeline.account.interruptions
@@ -128,6 +150,7 @@ class Metering:
             estimate="estimated" if estimated else None,
             unread=unread,
             problem=self._problem(start, day, contract, unread),
+            prorated=is_prorated(proration, kind, days, delay),
         )
         self.periods.append(period)
         if estimated:
@@ -135,12 +158,12 @@ class Metering:
         elif self._estimated:
             self._settle_estimates(period)
 
-    def _estimate(self) -> Decimal:
-        if not self.on_regular_read:
+    def _estimate(self, days: int, by_first_rules: bool) -> Decimal:
+        earlier = [self.periods[-1].as_usage] if self.periods else self.earlier_usages
+        if not (self.on_regular_read and earlier):
             return Decimal(0)
-        if self.periods:
-            return self.periods[-1].usage
-        return self.earlier_usages[-1].m3 if self.earlier_usages else Decimal(0)
+        last = earlier[-1]
+        return last.m3 * days // last.days if last.prorated and not by_first_rules else last.m3
 
     def _settle_estimates(self, real: Period) -> None:
         # Until every meter is read, the total is too low to judge the estimates by.
@@ -155,14 +178,14 @@ class Metering:
     def _problem(self, start: date, day: date, contract: Contract, unread: list[str]) -> str | None:
         if self.next_start is None:
             opening = start if contract.began_by.origin == "new" else start - DAY
-            return f"The opening reading, of {opening}, is missing."
+            return f"The opening reading, of {opening}, is missing. Record it with `read`."
         if start < contract.start:
             ended = self._timeline.contract_on(start)
             last_day = ended.end if ended and ended.end else contract.start - DAY
-            return f"The contract changed after {last_day}, and that day's reading is missing."
+            return f"The contract changed after {last_day}, and that day's reading is missing. Record it with `read`."
         if unread:
             return (
                 f"Meter {', '.join(unread)} has no reading on {day}. "
-                "If it cannot be read, void that day's other readings and estimate."
+                "Record it with `read`. If it cannot be read, void that day's other readings and estimate."
             )
         return None

@@ -74,7 +74,9 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
 def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Standing]:
     """A debt that can wait does not take the money for a younger one that cannot."""
     waiting = standings[oldest].debt
-    if waiting.kind == "fee" or waiting.terms.deadline < day:
+    # A bill that went out after its own deadline could not be paid before it did.
+    until = max(waiting.terms.deadline, waiting.first_asked_on)
+    if waiting.kind == "fee" or until < day:
         return []
 
     def younger() -> Iterator[Standing]:
@@ -82,7 +84,7 @@ def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Stand
             debt = standings[index].debt
             if debt.terms.arises_on > day:
                 return
-            if debt.terms.deadline < waiting.terms.deadline and debt.first_asked_on <= day:
+            if debt.terms.deadline < until and debt.first_asked_on <= day:
                 yield standings[index]
 
     return sorted(younger(), key=lambda standing: standing.debt.terms.deadline)

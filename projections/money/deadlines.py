@@ -19,7 +19,7 @@ def _national_holidays(year: int) -> frozenset[date]:
     if not Japan.start_year <= year <= Japan.end_year:
         raise Refused(
             f"A deadline falls in {year}, and the holiday calendar covers only "
-            f"{Japan.start_year} to {Japan.end_year}."
+            f"{Japan.start_year} to {Japan.end_year}. Upgrade gas-ledger."
         )
     # The bank category adds 31 December to 3 January.
     return frozenset(Japan(years=year, categories=("public", "bank")))

@@ -5,8 +5,8 @@ from decimal import Decimal, localcontext
 from msgspec import Struct
 
 from events.errors import Refused
-from events.invoices import RatingInputs
-from events.tariff.rates import Table
+from events.invoices import PeriodKind, RatingInputs
+from events.tariff.rates import Proration, Table
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from projections.dates import days_from
@@ -41,7 +41,9 @@ def price(tariff: Tariff, inputs: RatingInputs) -> Working:
         )
         unit_rate = adjusted - subsidy
         if unit_rate < 0:
-            raise Refused(f"The unit rate comes to {unit_rate}: check the prices and the subsidy.")
+            raise Refused(
+                f"The unit rate comes to {unit_rate}: check the prices and the subsidy. Use publish-prices or publish-subsidy."
+            )
 
         basic = table.basic * (inputs.meters if tariff.basic_per_meter else 1)
         if days is not None:
@@ -86,18 +88,23 @@ def _season(tariff: Tariff, inputs: RatingInputs) -> str | None:
     return season_of(tariff, month)
 
 
+def is_prorated(rule: Proration, kind: PeriodKind, days: int, retailer_delay: bool) -> bool:
+    """For its length alone."""
+    short = days <= (
+        rule.regular_up_to_days if kind == "regular" else rule.opening_closing_up_to_days
+    )
+    return short or (days >= rule.long_from_days and not retailer_delay)
+
+
 def _prorated_days(tariff: Tariff, inputs: RatingInputs) -> int | None:
     """The days to charge for (日割計算), or None for a whole month."""
-    rule = tariff.proration
-    days = days_from(inputs.start, inputs.end)
-    regular = inputs.period_kind == "regular"
-    short = days <= (rule.regular_up_to_days if regular else rule.opening_closing_up_to_days)
-    long = days >= rule.long_from_days and not inputs.retailer_delay
+    rule, days = tariff.proration, days_from(inputs.start, inputs.end)
+    prorated = is_prorated(rule, inputs.period_kind, days, inputs.retailer_delay)
     if not inputs.interrupted_days:
-        return days if short or long else None
+        return days if prorated else None
     if inputs.interrupted_days >= days:
         return 0
-    return max(0, (days if short or long else rule.month_days) - inputs.interrupted_days)
+    return max(0, (days if prorated else rule.month_days) - inputs.interrupted_days)
 
 
 def _table(
@@ -106,7 +113,9 @@ def _table(
     """The one table for the whole usage, and whether the plan chose it for want of a band."""
     plan = {plan.id: plan for plan in tariff.plans}.get(inputs.plan or "")
     if tariff.plans and plan is None:
-        raise Refused(f"This version of {tariff.id} has no plan {inputs.plan}.")
+        raise Refused(
+            f"This version of {tariff.id} has no plan {inputs.plan}. Use switch or `tariff publish`."
+        )
     # Limits are scaled instead of the usage, so that the month's equivalent is never rounded.
     month_days = tariff.proration.month_days
     usage, scale = inputs.usage * month_days, month_days if days is None else days

@@ -3,7 +3,7 @@
 from datetime import date
 
 from msgspec import json
-from sqlalchemy import Connection, Table, delete, update
+from sqlalchemy import Connection, Table, delete, tuple_, update
 
 from events.accounts import AccountOpened, AccountTransferred
 from events.base import Event
@@ -20,7 +20,9 @@ from events.store.log import account_stream, payment_stream
 from events.store.tables import among, copy_rows
 from projections.account import snapshot
 from projections.account.state import Account
+from projections.billing.plan import Plan
 from projections.catalog import Catalog
+from projections.contracts.review import is_changing
 from projections.money import journal
 from projections.money.receipts import Receipt, clue
 from projections.tables import schema
@@ -29,14 +31,15 @@ Row = tuple[object, ...]
 
 # One JSON document is much quicker for the driver to send than six arrays.
 _SAVE_STATES = """
-    INSERT INTO account_state (account, version, balance, next_work, held, snapshot, held_at)
+    INSERT INTO account_state (
+        account, version, balance, next_work, held, snapshot, changing, held_at)
     SELECT state->>0, (state->1)::integer, (state->2)::bigint, (state->>3)::date, state->>4,
-        decode(state->>5, 'base64'),
+        decode(state->>5, 'base64'), (state->6)::boolean,
         CASE WHEN state->>4 IS NOT NULL AND %s THEN statement_timestamp() END
     FROM jsonb_array_elements(%s::jsonb) AS state
     ON CONFLICT (account) DO UPDATE SET version = excluded.version, balance = excluded.balance,
         next_work = excluded.next_work, held = excluded.held, snapshot = excluded.snapshot,
-        held_at = coalesce(excluded.held_at, account_state.held_at)
+        changing = excluded.changing, held_at = coalesce(excluded.held_at, account_state.held_at)
 """
 
 
@@ -53,6 +56,7 @@ class Rows:
         self._debits: list[Row] = []
         self._states: list[Row] = []
         self._cancelled: dict[str, str] = {}
+        self._transfers_undone: list[tuple[str, int]] = []
 
     def add_account_event(
         self, account: Account, version: int, event: Event, catalog: Catalog
@@ -73,6 +77,8 @@ class Rows:
             self._holders.append((account.id, version, event.customer))
             if version == 1:
                 self._accounts.append((account.id, retailer, account.premises, account.payer_code))
+            elif isinstance(event, AccountTransferred) and event.undoes:
+                self._know_payers_again(account.id, event.undoes)
             else:
                 self._payers.append((account.id, version, False))
         elif isinstance(event, PayerConfirmed | PayersForgotten):
@@ -83,6 +89,12 @@ class Rows:
         elif isinstance(event, DebitAnswered):
             step = "failed" if event.failure else "collected"
             self._debits.append((account.id, version, retailer, event.on, step, event.amount))
+
+    def _know_payers_again(self, account: str, transfer: int) -> None:
+        if (account, transfer, False) in self._payers:
+            self._payers.remove((account, transfer, False))
+        else:
+            self._transfers_undone.append((account, transfer))
 
     def _cancel(self, account: str, number: str) -> None:
         if number in self._invoices:
@@ -105,8 +117,17 @@ class Rows:
         )  # fmt: skip
 
     def add_state(self, account: Account, next_work: date | None, held: str | None) -> None:
-        stored = snapshot.encode(account)
-        self._states.append((account.id, account.version, account.balance, next_work, held, stored))
+        self._states.append((
+            account.id, account.version, account.balance, next_work, held,
+            snapshot.encode(account), is_changing(account),
+        ))  # fmt: skip
+
+    def add_state_before(self, planned: Plan, account: Account) -> None:
+        """For a plan that is left to the next run to carry out."""
+        if planned.invoices:
+            self.add_state(account, date.min, planned.held)
+        else:
+            self.add_state(planned.account, planned.next_work, planned.held)
 
     def added(self) -> dict[Table, list[Row]]:
         return {
@@ -132,6 +153,9 @@ class Rows:
                 among(invoice.number, self._cancelled),
             )
             connection.execute(cancelled.values(live=False))
+        if self._transfers_undone:
+            forgetting = tuple_(schema.payer.c.account, schema.payer.c.version)
+            connection.execute(delete(schema.payer).where(forgetting.in_(self._transfers_undone)))
         if self._receipts:
             outdated = among(schema.receipt.c.stream, self._receipts)
             connection.execute(delete(schema.receipt).where(outdated))

@@ -44,6 +44,7 @@ account_state = Table(
     Column("held", Text),
     Column("held_at", DateTime(timezone=True)),
     Column("snapshot", LargeBinary),
+    Column("changing", Boolean),
 )
 
 invoice = Table(

@@ -18,6 +18,7 @@ from ledger.recording.deciders import (
     notices,
     payments,
     reads,
+    rereads,
     suspense,
     withdrawals,
 )
@@ -45,8 +46,8 @@ DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
     c.EndTariff: endings.end_tariff,
     c.FindIneligible: endings.find_ineligible,
     c.Read: reads.read,
-    c.CorrectRead: reads.correct_read,
-    c.VoidRead: reads.void_read,
+    c.CorrectRead: rereads.correct_read,
+    c.VoidRead: rereads.void_read,
     c.ConfirmRead: reads.confirm_read,
     c.Estimate: reads.estimate,
     c.ExchangeMeter: meters.exchange_meter,

@@ -79,11 +79,16 @@ def transfer(command: Transfer, work: Work) -> Decision:
     before = work.details(Details, account, account.details_version)
     site = before.model_dump(include={"address", "supply_point"}) if before else {}
     details = seal(parse(Details, site | _details_in(command)))
+    undoes = None
+    if command.on == account.holders[-1][0] and command.customer == account.holders[-2][1]:
+        versions = enumerate(work.events(account.id), start=1)
+        undoes = max(version for version, e in versions if isinstance(e, AccountTransferred))
     event = AccountTransferred(
         on=command.on,
         customer=command.customer,
         details_digest=details.digest,
         consent=command.consent,
+        undoes=undoes,
     )
     return Decision(f"Account {account.id} passes to {command.customer}.", [event], details=details)
 
@@ -99,7 +104,7 @@ def set_account(command: SetAccount, work: Work) -> Decision:
     if command.due_days is not None:
         _check_due_days(command.due_days, work.timeline(account.id), on)
     events: list[Event] = []
-    read_day, route = schedule = in_force(account.schedules, on)
+    read_day, route = schedule = in_force(account.read_days, on), in_force(account.routes, on)
     read_day, route = command.read_day or read_day, command.route or route
     route = None if command.no_route else route
     if (read_day, route) != schedule:

@@ -1,9 +1,11 @@
 """Deciding applications: for new supply, or to change plan or tariff."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from events.base import Event
 from events.contracts import (
+    NEEDLESS,
     ApplicationAccepted,
     ApplicationDeclined,
     ApplicationMade,
@@ -24,10 +26,12 @@ from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.contracts.grounds import FINAL, grounds_to_decline
+from projections.contracts.review import new_concerns
 from projections.contracts.timeline import Timeline
-from projections.dates import DAY
+from projections.dates import DAY, add_months
 
 NOT_RENEWED = "not-renewed"
+FIRST_DAYS = "first-days"
 _ANNUAL_USAGE = "annual_m3"
 
 
@@ -70,8 +74,33 @@ def start_of(timeline: Timeline, agreed: ContractAgreed) -> date:
     return timeline.effective_day(evolve(timeline.account, agreed).changes[-1])
 
 
-def check_day_is_free(timeline: Timeline, day: date) -> None:
-    if any(effective == day for effective, _ in timeline.changes):
+def kept_true(
+    agreed: ContractAgreed, timeline: Timeline, others: Sequence[Timeline] = ()
+) -> ContractAgreed:
+    """With what was decided written down, so that no later read date can undo it.
+
+    A start follows the first read after its day. Where another month's read would put it
+    where it had been declined, or bring a restriction, it keeps to the month decided on.
+    """
+    if agreed.new_supply:
+        return agreed
+    if leaving := timeline.contract_on(start_of(timeline, agreed) - DAY):
+        agreed = agreed.model_copy(update={"supply_since": leaving.supply_since})
+    if (day := agreed.start.after_first_read_from) is None:
+        return agreed
+
+    def after_read_of(month: str) -> ContractAgreed:
+        return agreed.model_copy(update={"start": Start(after_read_of=month)})
+
+    month, decided = timeline.calendar.cycle_of(day), with_events(timeline, agreed)
+    for other in (add_months(month, -1), add_months(month, 1)):
+        if new_concerns(decided, with_events(timeline, after_read_of(other)), others):
+            return after_read_of(month)
+    return agreed
+
+
+def check_day_is_free(timeline: Timeline, day: date, but_for: str = "") -> None:
+    if any(effective == day and each.reason != but_for for effective, each in timeline.changes):
         raise Refused(f"Another change to the contract takes effect on {day}. Withdraw that first.")
 
 
@@ -117,18 +146,17 @@ def apply(command: Apply | Switch, work: Work) -> Decision:
     accepted = ApplicationAccepted(
         on=accepted_on, overridden=grounds, override=command.override if grounds else None
     )
+    agreed[-1] = kept_true(agreed[-1], with_events(timeline, *agreed[:-1]), others)
     events: list[Event] = [application, accepted, *agreed]
     warnings = [f"Overridden: {ground.code}. {ground.detail}" for ground in grounds]
     for day, later in timeline.changes:
-        if day > start and later.tariff:
+        if day >= start and later.tariff:
             # An objection was to the term of the contract that now ends.
-            moot = later.reason == NOT_RENEWED or (later.tariff, later.plan) == (
-                tariff.id,
-                command.plan,
-            )
-            if moot:
-                reason = "An earlier change made it needless."
-                events.append(ChangeWithdrawn(on=accepted_on, change=later.version, reason=reason))
+            is_same = (later.tariff, later.plan) == (tariff.id, command.plan)
+            if moot := later.reason == NOT_RENEWED or is_same:
+                events.append(
+                    ChangeWithdrawn(on=accepted_on, change=later.version, reason=NEEDLESS)
+                )
             fate = "is withdrawn" if moot else "still stands"
             warnings.append(f"The change to {later.tariff} on {day} {fate}.")
     events += _reading(command, with_events(timeline, *events), agreed[0])
@@ -184,7 +212,7 @@ def _contracts(
             command.general_tariff,
             accepted_on,
             Start(day=gas_start),
-            "first-days",
+            FIRST_DAYS,
         )
     except Refused as reason:
         raise Refused(
@@ -201,7 +229,7 @@ def _check_fit(
     """An account never has two contracts on one day."""
     leaving = None if first.new_supply else timeline.contract_on(start - DAY)
     if leaving:
-        check_day_is_free(timeline, start)
+        check_day_is_free(timeline, start, but_for=NOT_RENEWED)
         if (leaving.tariff, leaving.plan) == (first.tariff, first.plan):
             raise Refused(f"Account {command.account} is on that tariff and plan already.")
         return

@@ -4,6 +4,7 @@ from datetime import date
 
 from events.base import Event
 from events.contracts import (
+    ENDS_BEFORE,
     CancellationDeclined,
     ChangeWithdrawn,
     FoundIneligible,
@@ -18,6 +19,7 @@ from ledger.commands import Cancel, EndTariff, FindIneligible, ObjectToRenewal, 
 from ledger.recording.deciders.applications import (
     NOT_RENEWED,
     check_day_is_free,
+    kept_true,
     standing_grounds,
     start_of,
     tariff_for,
@@ -80,9 +82,10 @@ def cancel(command: Cancel, work: Work) -> Decision:
         return Decision(f"Declined to end supply on {last_day}.", [declined], grounds)
 
     events: list[Event] = [
-        ChangeWithdrawn(on=notice_on, change=change.version, reason="Supply ends before it.")
+        ChangeWithdrawn(on=notice_on, change=change.version, reason=ENDS_BEFORE)
         for _, change in later
     ]
+    term = term_on(timeline, contract, last_day)
     events.append(
         SupplyCancelled(
             on=notice_on,
@@ -90,6 +93,7 @@ def cancel(command: Cancel, work: Work) -> Decision:
             reason=command.reason,
             overridden=grounds,
             override=command.override if grounds else None,
+            term_ends=term.end_month if term and term.end == last_day else None,
         )
     )
     after = with_events(timeline, *events)
@@ -127,7 +131,7 @@ def _move_to_general(
     check_day_is_free(timeline, day)
     if timeline.contract_on(day - DAY) != timeline.contract_on(command.on):
         raise Refused(f"The contract ends before {day} in any case.")
-    return move, f"Account {command.account} moves to {move.tariff} on {day}."
+    return kept_true(move, timeline), f"Account {command.account} moves to {move.tariff} on {day}."
 
 
 def object_to_renewal(command: ObjectToRenewal, work: Work) -> Decision:
@@ -189,7 +193,11 @@ def find_ineligible(command: FindIneligible, work: Work) -> Decision:
         warnings.append(f"Periods up to {carried[0]} were billed elsewhere, and are not re-rated.")
     message = f"The next run back-bills the periods up to {through} at {general}."
     if not ended:
-        start = Start(day=through + DAY)
-        events.append(to_general(account, catalog, general, on, start, INELIGIBLE))
+        # It follows the read, should that turn out to have been taken on another day.
+        months = [month for month, day in timeline.calendar.taken.items() if day == through]
+        start = Start(after_read_of=months[0]) if months else Start(day=through + DAY)
+        events.append(
+            kept_true(to_general(account, catalog, general, on, start, INELIGIBLE), timeline)
+        )
         message += f" The account is on that tariff from {through + DAY}."
     return Decision(message, events, warnings=warnings)

@@ -5,18 +5,17 @@ from datetime import date
 from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
-from events.base import Event
+from events.base import RULES_VERSION, Event
 from events.errors import Refused
 from events.meters import (
     FIRST_METER,
     MeterRead,
-    ReadCorrected,
     ReadEstimated,
     ReadKind,
     ReadVoided,
     UsageConfirmed,
 )
-from ledger.commands import ConfirmRead, CorrectRead, Estimate, Read, VoidRead
+from ledger.commands import ConfirmRead, Estimate, Read
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.work import Work
 from projections.account.state import Account, Mark
@@ -53,6 +52,7 @@ def meter_read(
         reading=value,
         as_read=None if value == reading else reading,
         rollover_digits=rollover_digits,
+        rules_version=RULES_VERSION,
         **rest,
     )
 
@@ -64,7 +64,7 @@ def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
     if account.closed and not account.marks:
         meters = set(account.closed.dials)
     else:
-        that_day = {mark.meter for mark in _marks_on(account, day) if mark.meter}
+        that_day = {mark.meter for mark in marks_on(account, day) if mark.meter}
         meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
     if len(meters) > 1:
         raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
@@ -99,14 +99,14 @@ def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
     return month
 
 
-def _marks_on(account: Account, day: date) -> list[Mark]:
+def marks_on(account: Account, day: date) -> list[Mark]:
     return [mark for mark in account.marks if mark.on == day]
 
 
 def reading_events(command: Read, timeline: Timeline) -> list[Event]:
     """None where the reading is recorded already."""
     account, day = timeline.account, command.on
-    meter, marks = which_meter(timeline, day, command.meter), _marks_on(account, day)
+    meter, marks = which_meter(timeline, day, command.meter), marks_on(account, day)
     contract = timeline.contract_on(day)
     same_kinds = ["read", "carried"]
     if contract and contract.start == day and contract.began_by.origin == "new":
@@ -147,7 +147,8 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
 
 def _timeline_from(day: date, account_id: str, work: Work) -> Timeline:
     account = work.recent(account_id)
-    if account.closed and day <= account.closed.through:
+    # A period that ended between regular reads has its season from the next of them.
+    if account.closed and (day <= account.closed.through or not account.closed.on_regular_read):
         account = work.whole(account_id)
     return Timeline(account, work.catalog)
 
@@ -164,59 +165,14 @@ def estimate(command: Estimate, work: Work) -> Decision:
     timeline = _timeline_from(command.on, command.account, work)
     if any(
         mark.kind in ("read", "carried", "estimated")
-        for mark in _marks_on(timeline.account, command.on)
+        for mark in marks_on(timeline.account, command.on)
     ):
         raise Refused(f"The account has a reading or an estimate on {command.on} already.")
     cycle = cycle_for(timeline, command.on, command.month)
     if cycle is None:
         raise Refused(f"The reading on {command.on} ends a contract, so it cannot be an estimate.")
-    event = ReadEstimated(on=command.on, cycle=cycle)
+    event = ReadEstimated(on=command.on, cycle=cycle, rules_version=RULES_VERSION)
     return Decision(f"The usage up to {command.on} is estimated.", [event])
-
-
-def _latest_mark(command: CorrectRead | VoidRead, timeline: Timeline) -> Mark:
-    marks = _marks_on(timeline.account, command.on)
-    if marks and marks[-1].kind != "estimated":
-        meter = which_meter(timeline, command.on, command.meter)
-        marks = [mark for mark in marks if mark.meter == meter]
-    if not marks:
-        raise Refused(f"Account {command.account} has no such reading on {command.on}.")
-    return marks[-1]
-
-
-def correct_read(command: CorrectRead, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
-    mark = _latest_mark(command, timeline)
-    if mark.kind == "estimated":
-        raise Refused(f"The usage up to {mark.on} is an estimate. Record the reading with `read`.")
-    if mark.kind == "exchanged":
-        raise Refused(f"To correct the exchange on {mark.on}, give exchange-meter a reason.")
-    digits = command.rollover_digits or mark.rollover_digits
-    reading = counted(command.reading, timeline.account, work.catalog, digits)
-    delay = mark.retailer_delay if command.retailer_delay is None else command.retailer_delay
-    if (reading, digits, delay) == (mark.reading, mark.rollover_digits, mark.retailer_delay):
-        return DUPLICATE
-    event = ReadCorrected(
-        on=mark.on,
-        read=mark.version,
-        reading=reading,
-        as_read=None if reading == command.reading else command.reading,
-        rollover_digits=digits,
-        retailer_delay=delay,
-        confirmed=command.confirmed,
-        reason=command.reason,
-    )
-    return Decision(
-        f"Corrected the reading on {mark.on} from {mark.reading} to {reading}.", [event]
-    )
-
-
-def void_read(command: VoidRead, work: Work) -> Decision:
-    mark = _latest_mark(command, work.timeline(command.account))
-    if mark.kind == "carried":
-        raise Refused("A carried-over reading cannot be voided. Correct it, or carry over again.")
-    event = ReadVoided(on=mark.on, read=mark.version, reason=command.reason)
-    return Decision(f"Voided the entry of {mark.on}.", [event])
 
 
 def confirm_read(command: ConfirmRead, work: Work) -> Decision:

@@ -3,26 +3,32 @@
 from datetime import date
 
 from events.base import Event
-from events.contracts import ChangeWithdrawn
+from events.contracts import ChangeRestored, ChangeWithdrawn
 from events.errors import Refused
 from events.meters import ReadVoided
 from ledger.commands import Withdraw
+from ledger.recording.deciders.applications import FIRST_DAYS, with_events
 from ledger.recording.deciders.endings import INELIGIBLE
 from ledger.recording.decision import Decision
 from ledger.recording.work import Work
-from projections.account.state import Change, Mark
+from projections.account.state import Change, Finding, Mark
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 
 
 def withdraw(command: Withdraw, work: Work) -> Decision:
-    timeline, on, reason = work.timeline(command.account), command.on, command.reason
-    chosen = _chosen(timeline, command.effective)
-    finding = timeline.account.findings[-1] if timeline.account.findings else None
-    if finding and not command.effective and (not chosen or chosen[1].version < finding.version):
-        _check_mistake(command, f"back-billing since {finding.since}", date.min)
-        withdrawn = ChangeWithdrawn(on=on, change=finding.version, reason=reason)
-        return Decision(f"Withdrew the back-billing since {finding.since}.", [withdrawn])
+    timeline = work.timeline(command.account)
+    chosen, findings = _chosen(timeline, command.effective), timeline.account.findings
+    if (
+        findings
+        and not command.effective
+        and (not chosen or chosen[1].version < findings[-1].version)
+    ):
+        found = _found_together(findings, findings[-1].version)
+        what = f"back-billing since {found[0].since}"
+        _check_mistake(command, what, date.min)
+        events: list[Event] = [_withdrawn(command, e.version, e.found_on) for e in found]
+        return Decision(f"Withdrew the {what}.", events)
     if chosen is None:
         raise Refused(f"Account {command.account} has no such start or cancellation to withdraw.")
 
@@ -32,15 +38,63 @@ def withdraw(command: Withdraw, work: Work) -> Decision:
     is_switch = change.tariff and change.origin == "switch" and timeline.contract_on(day - DAY)
     if not is_switch and timeline.changes[-1][1] is not change:
         raise Refused(f"Later changes to the contract rest on the {what}. Withdraw those first.")
-    versions = [change.version]
-    if finding and change.reason == INELIGIBLE and finding.through == day - DAY:
-        versions.append(finding.version)
-        what += ", and the back-billing before it"
-    events: list[Event] = [ChangeWithdrawn(on=on, change=each, reason=reason) for each in versions]
+    events = [_withdrawn(command, change.version, change.decided_on)]
     readings = _readings_for(timeline, day, change)
-    events += [ReadVoided(on=mark.on, read=mark.version, reason=reason) for mark in readings]
-    warnings = [f"The reading of {mark.on} is voided with it." for mark in readings]
+    if change.reason == INELIGIBLE and (found := _found_together(findings, change.version - 1)):
+        events += [_withdrawn(command, each.version, each.found_on) for each in found]
+        what += ", and the back-billing before it"
+    if command.mistake and not command.effective and (first := _first_days(timeline, change)):
+        events.append(_withdrawn(command, first[1].version, first[1].decided_on))
+        readings += _readings_for(timeline, *first)
+    restored, warnings = _given_back(with_events(timeline, *events), change, events[0].on)
+    events += restored
+    # Unless a change that comes back takes effect there too.
+    needed = {day - DAY for day, each in with_events(timeline, *events).changes if each.tariff}
+    readings = [mark for mark in readings if mark.on not in needed or not restored]
+    events += [ReadVoided(on=m.on, read=m.version, reason=command.reason) for m in readings]
+    warnings += [f"The reading of {mark.on} is voided with it." for mark in readings]
     return Decision(f"Withdrew the {what}.", events, warnings=warnings)
+
+
+def _withdrawn(command: Withdraw, version: int, decided_on: date) -> ChangeWithdrawn:
+    """A mistake is undone as of its own date, so that no past day shows it."""
+    on = decided_on if command.mistake else command.on
+    return ChangeWithdrawn(on=on, change=version, reason=command.reason)
+
+
+def _found_together(findings: tuple[Finding, ...], last_version: int) -> list[Finding]:
+    """One command makes a finding for each contract that is liable."""
+    by_version, together = {each.version: each for each in findings}, list[Finding]()
+    while finding := by_version.get(last_version - len(together)):
+        together.insert(0, finding)
+    return together
+
+
+def _first_days(timeline: Timeline, change: Change) -> tuple[date, Change] | None:
+    """The supply that the same application began, while nothing else rests on it."""
+    for day, first in timeline.changes[-2:-1]:
+        if (first.reason, first.version) == (FIRST_DAYS, change.version - 1):
+            if timeline.changes[-1][1] is change and all(
+                m.on <= day for m in timeline.account.marks
+            ):
+                return day, first
+    return None
+
+
+def _given_back(timeline: Timeline, change: Change, on: date) -> tuple[list[Event], list[str]]:
+    """The changes that gave way to this one, but for those whose day another has taken since."""
+    events: list[Event] = []
+    warnings, taken = [], {day for day, _ in timeline.changes}
+    for by, each in timeline.account.set_aside:
+        if by == change.version:
+            day = timeline.effective_day(each)
+            if day not in taken:
+                events.append(ChangeRestored(on=on, change=each.version))
+            fate = (
+                "stays withdrawn, as another takes effect then" if day in taken else "stands again"
+            )
+            warnings.append(f"The change to {each.tariff} on {day} {fate}.")
+    return events, warnings
 
 
 def _chosen(timeline: Timeline, effective: date | None) -> tuple[date, Change] | None:

@@ -1,0 +1,33 @@
+"""Accounts with a change of contract ahead, and a fence against programs of another format."""
+
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+STATES = """
+ALTER TABLE account_state ADD COLUMN changing boolean NOT NULL DEFAULT false;
+CREATE INDEX account_state_changing ON account_state (account) WHERE changing;
+"""
+
+# A program checks the format only as it starts, and one that was running through the upgrade
+# would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
+FENCE = """
+ALTER TABLE account_state ADD CONSTRAINT upgrade_gas_ledger
+    CHECK (substring(snapshot FOR 1) <> '\\x01') NOT VALID;
+CREATE FUNCTION check_format() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF current_setting('gas_ledger.format', true) IS DISTINCT FROM TG_ARGV[0] THEN
+        RAISE EXCEPTION USING MESSAGE =
+            'This ledger now has format ' || TG_ARGV[0] || '. Upgrade gas-ledger.';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER same_format AFTER INSERT ON event_log
+    FOR EACH STATEMENT EXECUTE FUNCTION check_format('0002');
+"""
+
+
+def upgrade() -> None:
+    for statements in (STATES, FENCE):
+        op.execute(statements)

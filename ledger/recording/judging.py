@@ -1,0 +1,69 @@
+"""The one check of an account's timeline, made whenever any of its inputs changes."""
+
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+from events.catalog import ReadDatesPublished
+from events.errors import Refused
+from projections.account.state import Account
+from projections.catalog import Catalog
+from projections.contracts.review import Concern, contradiction, is_changing, new_concerns
+from projections.contracts.timeline import Timeline
+
+_MOST_TOLD = 20
+
+
+class Surroundings(Protocol):
+    catalog: Catalog
+
+    def neighbours(self, account: Account) -> list[Timeline]: ...
+
+    def changing(self, retailer: str) -> Iterable[Account]: ...
+
+
+def after_events(before: Account, after: Account, around: Surroundings) -> list[str]:
+    """Refuses what cannot be, and gives warnings of what a decision did not allow for."""
+    is_decision = after.changes is not before.changes
+    schedule_stays = after.read_days is before.read_days and after.routes is before.routes
+    if schedule_stays and after.marks is before.marks and not is_decision:
+        return []
+    new = Timeline(after, around.catalog)
+    if refusal := contradiction(new):
+        # Published read dates can leave several entries out of place, to be voided one by one.
+        is_void = len(after.marks) < len(before.marks)
+        if not (is_void and contradiction(Timeline(before, around.catalog))):
+            raise refusal
+    if not (before.changes and (is_decision or is_changing(before))):
+        return []
+    concerns = [
+        each
+        for each in _concerns(Timeline(before, around.catalog), new, around)
+        # What was decided just now has been judged as an application.
+        if each.account != after.id or each.change <= before.version
+    ]
+    if is_decision and (final := [each.message for each in concerns if each.is_final]):
+        raise Refused(final[0])
+    return [each.message for each in concerns]
+
+
+def after_read_dates(event: ReadDatesPublished, before: Catalog, around: Surroundings) -> list[str]:
+    """A publication is for a whole route, so it is never refused for one account's sake."""
+    told = list(_moved_by(event, before, around))
+    more = len(told) - _MOST_TOLD
+    return told[:_MOST_TOLD] + [f"There are {more:,} more such warnings."] * (more > 0)
+
+
+def _moved_by(event: ReadDatesPublished, before: Catalog, around: Surroundings) -> Iterator[str]:
+    for account in around.changing(event.retailer):
+        if account.retailer == event.retailer and event.route in dict(account.routes).values():
+            old, new = Timeline(account, before), Timeline(account, around.catalog)
+            yield from (each.message for each in _concerns(old, new, around))
+            if (refusal := contradiction(new)) and not contradiction(old):
+                yield f"Account {account.id} will be held. {refusal}"
+
+
+def _concerns(before: Timeline, after: Timeline, around: Surroundings) -> list[Concern]:
+    account, has_moved = after.account, before.contracts != after.contracts
+    nearby = around.neighbours(before.account) if has_moved else []
+    others = [each for each in nearby if each.account.premises == account.premises]
+    return new_concerns(before, after, others)
