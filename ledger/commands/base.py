@@ -44,4 +44,7 @@ class AccountCommand(Command):
 class DatedCommand(AccountCommand):
     """About something that has happened, so it is never dated after the business date."""
 
+    NAMES_AN_ENTRY: ClassVar[bool] = False
+    """Whether `on` only picks an entry, which for supply still to start can lie ahead."""
+
     on: Day = Field(description="The day it happened.")

@@ -41,6 +41,7 @@ class CorrectRead(DatedCommand):
     """Correct the reading of a day. The next bill run issues the difference."""
 
     DO = "correct-read"
+    NAMES_AN_ENTRY = True
 
     reading: Reading
     reason: Reason
@@ -56,7 +57,7 @@ class VoidRead(DatedCommand):
     """Void a day's reading, estimate or exchange. Its bills are cancelled and replaced."""
 
     DO = "void-read"
-    UNDOES = True
+    UNDOES = NAMES_AN_ENTRY = True
 
     reason: Reason
     meter: Meter = None

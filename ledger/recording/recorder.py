@@ -144,7 +144,7 @@ class Recorder:
                 "If this really is a second one, give --another.",
                 "another",
             )
-        if isinstance(command, DatedCommand):
+        if isinstance(command, DatedCommand) and not command.NAMES_AN_ENTRY:
             work.check_has_come(command.on, "on")
 
         said_before = times > 0 and not command.KNOWN_BY

@@ -168,6 +168,8 @@ class Work:
     def _take_states(self, account_id: str, events: list[Event]) -> tuple[list[Account], list[str]]:
         """The account after each of the events, once they are found to agree with the rest."""
         before = after = self.recent(account_id) if self.exists(account_id) else None
+        if before and before.closed and any(_may_excuse_closed(each, before) for each in events):
+            before = after = self.whole(account_id)
         states = []
         for event in events:
             if isinstance(event, AccountOpened):
@@ -210,3 +212,9 @@ class Work:
         for stream, through in self._erased:
             erase(self._connection, stream, through)
         log.append(self._connection, self._events, {log.CATALOG: self._catalog_version_read})
+
+
+def _may_excuse_closed(event: Event, account: Account) -> bool:
+    if not (isinstance(event, PaymentAssigned) and event.retailer_delay and event.invoice):
+        return False
+    return not any(event.invoice in debt.asked_by for debt in account.debts)

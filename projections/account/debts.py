@@ -88,7 +88,7 @@ def with_write_off(before: Debts, invoice: str, change: int) -> Debts:
         )
     debts = before
     named = [index for index, debt in enumerate(debts) if invoice in debt.asked_by]
-    for index in sorted(named, key=lambda i: (debts[i].invoice == invoice, i), reverse=True):
+    for index in reversed(named):
         debt = debts[index]
         if some := min(change, debt.amount - debt.written_off):
             name = debt.written_off_as or invoice

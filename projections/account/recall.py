@@ -34,6 +34,12 @@ def is_same_supply(one: Stretch, other: Stretch) -> bool:
     return 2 * shared > min(days_from(*one), days_from(*other))
 
 
+def is_awaited(each: TakenBack, stretch: Stretch) -> bool:
+    return each.awaited is not None and all(
+        is_same_supply(days, stretch) for days in (each.awaited, each.debt.stretch)
+    )
+
+
 def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     charge = max(0, invoice.charge)
     fees: Counter[str | None] = Counter()
@@ -41,26 +47,25 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
         fees[line.invoice] += max(0, line.amount)
     # Under the first rules an extra amount was always new, and its customer was told so.
     is_new = invoice.kind == "correction" and invoice.rules_version == 1
-    if is_new or not account.taken_back:
+    if is_new or not (account.taken_back and (charge or +fees)):
         return Recall([], account.taken_back, charge, +fees)
 
     kind = next((e.kind for e in account.invoices if e.number == invoice.bill), invoice.kind)
     stretch, asked_again, left = stretch_of(invoice), [], list(account.taken_back)
-    mine = [
-        i for i, e in enumerate(left) if e.of == kind and is_same_supply(e.debt.stretch, stretch)
-    ]
+    mine = [index for index, each in enumerate(left) if each.of == kind]
+    replaced = {i for i in mine if invoice.kind != "correction" and is_awaited(left[i], stretch)}
+    mine = [i for i in mine if i in replaced or is_same_supply(left[i].debt.stretch, stretch)]
     restored: dict[str, bool] = {}
-    for index in sorted(mine, key=lambda i: _turn(left[i])):
+    for index in sorted(mine, key=lambda i: _turn(left[i], i in replaced)):
         each, debt = left[index], left[index].debt
         if debt.kind == "fee":
-            is_carried = each.awaits_replacement and invoice.kind != "correction"
-            some = min(debt.amount, fees[debt.fee_on]) if is_carried else 0
+            some = min(debt.amount, fees[debt.fee_on]) if index in replaced else 0
             fees[debt.fee_on] -= some
         else:
-            if not each.awaits_replacement and each.by not in restored:
+            if index not in replaced and each.by not in restored:
                 same = [left[i] for i in mine if left[i].by == each.by]
                 restored[each.by] = _undoes(invoice, charge, same, account.invoices)
-            some = min(debt.amount, charge) if each.awaits_replacement or restored[each.by] else 0
+            some = min(debt.amount, charge) if index in replaced or restored[each.by] else 0
             charge -= some
         if some:
             first, rest = split(debt, debt.amount - some)
@@ -69,9 +74,9 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     return Recall(asked_again, tuple(each for each in left if each.debt.amount), charge, +fees)
 
 
-def _turn(each: TakenBack) -> tuple[bool, int, str]:
+def _turn(each: TakenBack, is_replaced: bool) -> tuple[bool, int, str]:
     """A cancelled bill's yen as they were first asked for, then the latest reduction's."""
-    if each.awaits_replacement:
+    if is_replaced:
         return False, 0, each.debt.asked_by[0]
     return True, -int(each.by), each.debt.asked_by[0]
 
@@ -84,17 +89,25 @@ def _undoes(
     If it has another cause, the reduction was right, and its yen should never have been asked.
     """
     amount = sum(each.debt.amount for each in lowered if each.debt.kind == "charge")
-    stretch, by = stretch_of(invoice), lowered[0].by
+    stretch, by = lowered[0].debt.stretch, lowered[0].by
     priced = [e for e in issued if e.one_period and is_same_supply(stretch_of(e), stretch)]
     earlier = [each for each in priced if each.number < by]
-    if lowered[0].of != "gas" or not earlier:
+    if not (invoice.one_period and lowered[0].of == "gas" and 0 < len(earlier) < len(priced)):
         return extra == amount
-    then, last, now = (each.rated[0].inputs for each in (earlier[-1], priced[-1], invoice))
-    return any(
+    steps = earlier[-1], priced[len(earlier)], priced[-1], invoice
+    then, lowering, last, now = (each.rated[0].inputs for each in steps)
+    if _days_apart(then, lowering):
+        return _days_apart(then, now) < _days_apart(then, last)
+    return not _days_apart(last, now) and any(
         getattr(now, name) == getattr(then, name) or extra >= amount
         for name in RatingInputs.model_fields
-        if getattr(then, name) != getattr(last, name) != getattr(now, name)
+        if getattr(then, name) != getattr(lowering, name)
+        and getattr(last, name) != getattr(now, name)
     )
+
+
+def _days_apart(one: RatingInputs, other: RatingInputs) -> int:
+    return abs((one.start - other.start).days) + abs((one.end - other.end).days)
 
 
 def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
@@ -102,9 +115,9 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
     if each.refunded or account.payment_count != each.payment_count:
         return True
     for later in account.invoices:
-        if later.number > each.by and later.total > 0 and not later.replaces:
-            if later.kind == "gas" or each.on < later.on < today:
-                return True
-    debts = [each.debt, *(debt for debt in account.debts if debt.amount)]
-    deadlines = ((debt.own_terms or debt.terms).deadline for debt in debts)
+        asks = later.number > each.by and later.total > 0 and not later.replaces
+        if asks and (later.kind == "gas" or later.on < today):
+            return True
+    deadlines = [each.terms_on(today).deadline]
+    deadlines += [debt.terms.deadline for debt in account.debts if debt.amount]
     return each.on < today and any(each.on <= day <= today for day in deadlines)

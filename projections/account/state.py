@@ -101,7 +101,13 @@ class Debt(Record, frozen=True):
     fee_remitted: int = 0
     fee_waived: bool = False
     own_terms: Terms | None = None
-    """Set while they are billed in a period that ends later, whose usual terms then apply."""
+    """Set while later ones apply: their period's usual ones, or those of the invoice that stands."""
+    promised: Terms | None = None
+    """What an invoice that asked for them again told a customer who was not yet late."""
+    shares_fee: bool = False
+    """With the yen of a cancelled bill, together with which they make up one month's charge."""
+    named_from: int = 0
+    """Payments that name an earlier invoice of `asked_by` have gone elsewhere, for good."""
     written_off: int = 0
     written_off_as: str | None = None
 
@@ -116,8 +122,14 @@ class TakenBack(Record, frozen=True):
     """The account's, at the time."""
     of: InvoiceKind
     """The kind of bill that they were a part of."""
-    awaits_replacement: bool
+    awaited: tuple[date, date] | None
+    """For a cancelled bill's, the days that no replacement has billed yet."""
     refunded: bool = False
+
+    def terms_on(self, day: date) -> Terms:
+        """Those that they keep, if they are asked for again on a day."""
+        own, promised = self.debt.own_terms or self.debt.terms, self.debt.promised
+        return promised if promised and own.deadline <= day else own
 
 
 class Payment(Record, frozen=True):

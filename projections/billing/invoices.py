@@ -2,12 +2,13 @@
 
 from collections import Counter
 from datetime import date
+from operator import attrgetter
 
 from msgspec.structs import replace
 
 from events.invoices import FeeLine, RatedPeriod
 from projections.account.invoicing import without_fee
-from projections.account.recall import is_same_supply, stretch_of
+from projections.account.recall import is_awaited, is_same_supply, stretch_of
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.closing import HistoryNeeded
@@ -101,12 +102,11 @@ def _changes_by_bill(
 
 def _awaiting_replacement(found: Differences) -> list[Bill]:
     """Gas bills that are cancelled, now or by an earlier run, and not wholly billed again."""
-    earlier: list[Bill] = []
-    for bill in found.bills.values():
-        if bill.first.kind == "gas":
-            end = stretch_of(bill.first)[1]
-            earlier = [each for each in earlier if stretch_of(each.first)[1] > end]
-            earlier += [bill] * bill.cancelled
+    gas, earlier = [bill for bill in found.bills.values() if bill.first.kind == "gas"], []
+    for bill in filter(attrgetter("cancelled"), gas):
+        cancelled_by = next(each.number for each in bill.invoices if each.kind == "cancellation")
+        since = [stretch_of(each.first)[1] for each in gas if each.first.number > cancelled_by]
+        earlier += [bill] * (max(since, default=date.min) < stretch_of(bill.first)[1])
     return [bill for bill in found.to_cancel if bill.first.kind == "gas"] + earlier
 
 
@@ -122,10 +122,9 @@ def _carried_again(account: Account, rated: RatedPeriod, due: FeesDue) -> list[F
     stretch, carried, rates = (rated.inputs.start, rated.inputs.end), Counter[str | None](), {}
     for each in account.taken_back:
         debt = each.debt
-        if debt.kind == "fee" and each.awaits_replacement and each.of == "gas":
-            if is_same_supply(debt.stretch, stretch):
-                carried[debt.fee_on] += debt.amount
-                rates[debt.fee_on] = debt.fee_tax_rate
+        if (debt.kind, each.of) == ("fee", "gas") and is_awaited(each, stretch):
+            carried[debt.fee_on] += debt.amount
+            rates[debt.fee_on] = debt.fee_tax_rate
     for name in carried.keys() & due.keys():
         billed = sum(d.amount for d in account.debts if d.kind == "fee" and d.fee_on == name)
         carried[name] = min(carried[name], due[name][1] - billed)
@@ -153,9 +152,20 @@ def _correct_fees(issuer: Issuer) -> None:
     for fee, amount in due.values():
         _correct_fee(issuer, fee, amount - billed[fee.charge])
     mended = {invoice.bill for invoice in issuer.issued if invoice.corrects and invoice.charge > 0}
-    taken_back = {each.debt.fee_on for each in issuer.account.taken_back if each.debt.kind == "fee"}
+    lowerings = {each.number for each in issuer.account.invoices if each.charge < 0}
+    taken_back = {
+        each.debt.fee_on
+        for each in issuer.account.taken_back
+        if each.debt.kind == "fee" and each.by in lowerings
+    }
     for fee in _fees_now(issuer) if mended else ():
-        if fee.charge in taken_back and fee.debt.bill in mended and not fee.billed:
+        is_asked_again = any(len(each.debt.asked_by) > 1 for each in fee.standings)
+        if (
+            fee.charge in taken_back
+            and fee.debt.bill in mended
+            and is_asked_again
+            and not fee.billed
+        ):
             _correct_fee(issuer, fee, fee.amount)
 
 

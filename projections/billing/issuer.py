@@ -58,9 +58,9 @@ class Issuer:
         link: dict[str, Any] = {"corrects": numbers[0], "replaces": numbers}
         usual = self._terms(owed.tariff_version, 1, since)
         first_deadline = usual.get("early_until", usual["due"])
-        if terms.counted_from == "period-end":
-            link["usual_deadlines"] = first_deadline, usual["due"]
         is_usual = self.today <= first_deadline and is_next_bill(rated, replaces)
+        if is_usual or terms.counted_from == "period-end":
+            link["usual_deadlines"] = first_deadline, usual["due"]
         self._first_invoice("gas", owed, fees, since if is_usual else None, **link)
 
     def back_billing(self, owed: Owed, reference: str) -> None:
@@ -192,7 +192,7 @@ class Issuer:
             or any(was_relied_on(e, account, today) for e in again)
         ):
             return today
-        days = [(each.debt.own_terms or each.debt.terms).counted_from for each in again]
+        days = [each.terms_on(today).counted_from for each in again]
         if invoice.kind == "gas":
             days.append(invoice.rated[0].inputs.end)
         return max(days, default=None)

@@ -53,7 +53,7 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
         left = payment.amount
         if payment.invoice:
             for standing in standings:
-                if payment.invoice in standing.debt.asked_by:
+                if payment.invoice in standing.debt.asked_by[standing.debt.named_from :]:
                     left -= _cover(standing, payment, left, named=True)
         while left and oldest < len(standings):
             if (

@@ -138,11 +138,11 @@ def fee_on(
     tariff = catalog.published_tariffs[version]
     # Yen that share a deadline are settled together.
     unsettled = {
-        _group(each.debt)
+        each.debt.terms.deadline
         for each in asked
         if each.debt.written_off or (each.unpaid and not rest_paid_on)
     }
-    fixed = [each for each in asked if _group(each.debt) not in unsettled]
+    fixed = [each for each in asked if each.debt.terms.deadline not in unsettled]
     excuses = _Excuses(standings, account, tariff)
     late: list[tuple[Debt, LatePart]] = []
     for standing in fixed:
@@ -161,13 +161,7 @@ def fee_on(
         if rule := tariff.payment.interest:
             charge = sum(each.debt.amount for each in asked)
             return charge, _interest(charge, [part for _, part in bearing], rule, tariff.tax.rate)
-        # One late yen makes the whole charge late, but for yen that were due before it.
-        groups = {_group(debt) for debt, _ in bearing}
-        charge = sum(
-            debt.amount
-            for debt in debts
-            if any(name == debt.asked_by[0] and day <= debt.terms.deadline for name, day in groups)
-        )
+        charge = sum(e.amount for e in debts if any(_makes_late(debt, e) for debt, _ in bearing))
         return charge, (late_charge(tariff, charge) or charge) - charge
 
     on_yen, amount = before_waiver = worked_out([each.debt for each in fixed])
@@ -187,8 +181,10 @@ def fee_on(
     )
 
 
-def _group(debt: Debt) -> tuple[str, date]:
-    return debt.asked_by[0], debt.terms.deadline
+def _makes_late(late: Debt, other: Debt) -> bool:
+    """One late yen makes its whole charge late, and what was put off of that charge too."""
+    first, then = late.terms.deadline, other.terms.deadline
+    return first == then or (first < then and late.asked_by[0] == other.asked_by[0])
 
 
 def _deadline(debt: Debt, version: int, account: Account, catalog: Catalog) -> date:

@@ -55,7 +55,7 @@ def waive_fee(command: WaiveFee, work: Work) -> Decision:
 
 def write_off(command: WriteOff, work: Work) -> Decision:
     account, number = work.whole(command.account), command.invoice
-    unpaid = [s for s in allocate(account).standings if s.debt.invoice == number and s.unpaid]
+    unpaid = [s for s in allocate(account).standings if number in s.debt.asked_by and s.unpaid]
     if not unpaid:
         raise Refused(f"Account {account.id} has no invoice {number} with anything unpaid.")
     if command.on < account.last_issued_on:

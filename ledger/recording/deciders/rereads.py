@@ -38,7 +38,8 @@ def correct_read(command: CorrectRead, work: Work) -> Decision:
     reading = counted(command.reading, timeline.account, work.catalog, digits)
     delay = mark.retailer_delay if command.retailer_delay is None else command.retailer_delay
     if command.taken_on and command.taken_on != mark.on:
-        work.check_has_come(command.taken_on, "taken_on")
+        if mark.kind != "opening":
+            work.check_has_come(command.taken_on, "taken_on")
         events = _moved(command, command.taken_on, mark, timeline, digits, delay)
         return Decision(f"Moved the entry of {mark.on} to {command.taken_on}.", events)
     if mark.kind == "exchanged":

@@ -39,7 +39,7 @@ class Model:
         self.tariff, self.plan, self.start, self.read_day = tariff, plan, start, read_day
         self.prices, self.subsidies = prices, subsidies
         self.reads, self.payments, self.last_day = {start - DAY: 0}, {}, None
-        self.debts = []
+        self.debts, self.runs = [], 0
 
     def charge(self, first, last, usage):
         tariff, days = self.tariff, (last - first).days + 1
@@ -122,18 +122,20 @@ class Model:
             debt.amount, amount = debt.amount - taken, amount - taken
 
     def bill(self, today):
-        owed = self.owed()
+        owed, self.runs = self.owed(), self.runs + 1
         for period, charge in owed.items():
             if layers := [debt for debt in self.debts if debt.period == period]:
                 extra = charge - sum(debt.amount for debt in layers)
                 if extra > 0:
-                    self.add(today, (1, period, 0), extra, period=period, counted_from=today)
+                    self.add(
+                        today, (self.runs, 1, period, 0), extra, period=period, counted_from=today
+                    )
                 self.lower(layers, max(0, -extra))
         for charge in self.charges():
             if billed := self.billed_fee(charge):
                 extra = self.fee(charge) - billed
                 if extra > 0:
-                    self.add(today, (1, charge.period, 1), extra, fee_of=charge)
+                    self.add(today, (self.runs, 1, charge.period, 1), extra, fee_of=charge)
                 self.lower([debt for debt in self.debts if debt.fee_of is charge], max(0, -extra))
         for period, charge in owed.items():
             if all(debt.period != period for debt in self.debts):
@@ -144,7 +146,7 @@ class Model:
                     self.add(period[1], (0,), fee, fee_of=earlier)
         for charge in self.charges() if self.last_day else ():
             if not self.billed_fee(charge) and (fee := self.fee(charge)):
-                self.add(today, (2,), fee, fee_of=charge)
+                self.add(today, (self.runs, 2), fee, fee_of=charge)
 
     def balance(self):
         return sum(debt.amount for debt in self.debts) - sum(p[1] for p in self.payments.values())

@@ -1,0 +1,398 @@
+"""Accounts that get whatever staff might type, sensible or not."""
+
+from msgspec.structs import replace
+
+from events.collection import Payer
+from projections.account.fold import evolve
+from projections.contracts.review import contradiction
+from projections.contracts.terms import term_on
+from projections.contracts.timeline import Timeline
+from projections.dates import DAY, add_months, day_in, month_of
+from simulation.laws import hold
+from simulation.publishing import ROUTE, WHY, maybe
+
+MANDATE = {"bank": "0000", "branch": "001", "account_number": "1234567", "holder": "ミホン"}
+STEPS = []
+
+
+def step(weight):
+    def register(method):
+        STEPS.extend([method] * weight)
+        return method
+
+    return register
+
+
+def plan_of(world, random, tariff):
+    plans = world.catalog.versions(tariff)[0].tariff.plans
+    return random.choice(plans).id if plans else None
+
+
+class Anything:
+    def __init__(self, world, random, retailer, tariffs, premises):
+        self.world, self.random, self.tariffs, self.retailer = world, random, tariffs, retailer
+        self.name, self.premises, self.sent = world.new_number(), premises, []
+        self.do(
+            "open-account", retailer=retailer, customer=random.choice("CD"), premises=premises,
+            name="見本商店", read_day=10, route=maybe(random, ROUTE, 0.7), **self.details(),
+        )  # fmt: skip
+        world.watchers.append(self)
+
+    def do(self, do, **given):
+        key = self.some(f"{self.name}-{len(self.world.told)}", 0.1)
+        line = {"account": self.name, "key": key} | given
+        is_recorded = self.world.do(do, **line)
+        if is_recorded and key:
+            self.sent.append((do, line))
+        return is_recorded
+
+    def some(self, value, chance=0.25):
+        return maybe(self.random, value, chance)
+
+    def past(self):
+        return self.world.today - self.random.choice([0, 0, 0, 1, 2, 5, 12, 25, 40, 70]) * DAY
+
+    @property
+    def state(self):
+        return self.world.state(self.name)
+
+    def details(self):
+        return {
+            "kana": self.some("ミホン"),
+            "address": self.some("見本市"),
+            "supply_point": self.some("0" * 17),
+        }
+
+    def reading(self, day, meter="1"):
+        before = [m for m in self.state.marks if m.on <= day and m.meter == (meter or "1")]
+        last = before[-1] if before else None
+        shown = 0 if not last else last.reading if last.new_reading is None else last.new_reading
+        return shown + self.random.choice([0, 20, 68, 143, self.random.randrange(200)] * 9 + [2000])
+
+    def mark(self):
+        return self.random.choice(self.state.marks[-5:] or [None])
+
+    def invoice(self):
+        return self.random.choice([each.number for each in self.state.invoices[-6:]] or ["0" * 16])
+
+    def payment(self):
+        return self.random.choice([each.id for each in self.state.payments[-4:]] or ["none"])
+
+    def general(self):
+        return self.some(self.tariffs[-1])
+
+    def after_run(self, issued):
+        pass
+
+    def each_day(self, random):
+        """Most months are read, on the day or near it."""
+        self.random, today = random, self.world.today
+        if random.random() < 0.3:
+            timeline = self.world.timeline(self.name)
+            calendar, month = timeline.calendar, month_of(today)
+            is_near = -2 <= (today - calendar.read_date(month)).days <= 5
+            if is_near and month not in calendar.taken and timeline.contract_on(today):
+                for meter in {m.meter for m in self.state.marks if m.meter} or ["1"]:
+                    self.do("read", on=today, reading=self.reading(today, meter), meter=meter)
+
+    def take_a_step(self, random):
+        self.random = random
+        has_supply = self.world.timeline(self.name).contract_on(self.world.today)
+        (random.choice(STEPS) if has_supply or random.random() < 0.6 else Anything.start)(self)
+
+    def application(self):
+        tariff = self.random.choice([*self.tariffs[:2] * 2, self.tariffs[-1]])
+        on = self.past()
+        return {
+            "on": on, "tariff": tariff, "plan": plan_of(self.world, self.random, tariff),
+            "conditions_met": self.random.random() < 0.95, "facts": self.some({"annual_m3": 500}),
+            "accepted_on": self.some(min(self.world.today, on + 2 * DAY)),
+            "reason": self.some("temporary-non-use", 0.1), "override": self.some("agreed", 0.5),
+            "general_tariff": self.general(),
+        }  # fmt: skip
+
+    @step(2)
+    def start(self):
+        given = self.application()
+        if self.random.random() < 0.7:
+            gas_start = given["on"] + self.random.choice([0, 0, 9]) * DAY
+            reading = self.some(self.reading(gas_start), 0.9)
+            self.do("apply", gas_start=gas_start, reading=reading, meter=self.some("1"), **given)
+        else:
+            self.do("apply", **given) if self.state.changes else self.carry_over()
+
+    @step(1)
+    def carry_over(self):
+        some, tariff = self.some, self.random.choice(self.tariffs)
+        carried = [mark.on for mark in self.state.marks if mark.kind == "carried"]
+        read_on = carried[0] if carried else self.past()
+        unpaid = {
+            "period_end": read_on, "amount": self.random.choice([4000, 5300]), "fees": some(90),
+            "period_start": some(read_on - 29 * DAY), "early_until": some(read_on + 22 * DAY, 0.1),
+            "due": some(read_on + 55 * DAY), "reference": some("old-1"),
+        }  # fmt: skip
+        self.do(
+            "carry-over", tariff=tariff, plan=plan_of(self.world, self.random, tariff),
+            start="2025-12-11", term_ends=some("2027-01"), read_on=read_on, reading=0,
+            month=some(month_of(read_on)), previous_usage=some(40), meter=some("1"),
+            unpaid=some([{k: v for k, v in unpaid.items() if v}], 0.7), credit=some(3000), **WHY,
+        )  # fmt: skip
+
+    @step(5)
+    def switch(self):
+        given = self.application()
+        self.do(
+            "switch",
+            reading=self.some(self.reading(given["on"] - DAY)),
+            meter=self.some("1"),
+            **given,
+        )
+
+    @step(3)
+    def cancel(self):
+        on = self.random.choice([self.past(), self.world.today + self.random.randrange(25) * DAY])
+        self.do(
+            "cancel", on=on, reading=self.some(self.reading(on), 0.6), meter=self.some("1"),
+            reason=self.random.choice(["customer", "other-retailer", "temporary-non-use", "breach"]),
+            rollover_digits=self.some(9, 0.1), confirmed=self.some(True),
+            notice_on=self.some(self.past()), notice_by_pipeline=self.some(True),
+            override=self.some("agreed"),
+        )  # fmt: skip
+
+    @step(4)
+    def withdraw(self):
+        days = [day - DAY * (not c.tariff) for day, c in self.world.timeline(self.name).changes]
+        effective = self.some(self.random.choice(days or [None]))
+        self.do(
+            "withdraw",
+            on=self.world.today,
+            effective=effective,
+            mistake=self.some(True, 0.8),
+            **WHY,
+        )
+
+    @step(2)
+    def object_to_renewal(self):
+        """A change of plan from the renewal day withdraws the objection."""
+        today = self.world.today
+        given = {"on": today, "by": self.some("retailer"), "general_tariff": self.general()}
+        if not self.do("object-to-renewal", **given):
+            return
+        timeline = self.world.timeline(self.name)
+        contract = timeline.contract_on(today)
+        plans = [
+            each.id for each in self.world.catalog.version_on(contract.tariff, today).tariff.plans
+        ]
+        is_last_month = (
+            timeline.calendar.cycle_of(today) == term_on(timeline, contract, today).end_month
+        )
+        if plans and is_last_month and len(timeline.changes) == 2:
+            plan = next(each for each in plans if each != contract.plan)
+            self.do(
+                "switch",
+                on=today,
+                tariff=contract.tariff,
+                plan=plan,
+                conditions_met=True,
+                override="agreed",
+            )
+            is_refused = self.world.last.outcome == "refused"
+            hold(
+                not is_refused,
+                4,
+                self.name,
+                f"an objection bars a switch: {self.world.last.message}",
+            )
+
+    @step(2)
+    def end_tariff(self):
+        reason = self.random.choice(["no-equipment", "refused-entry"])
+        self.do("end-tariff", on=self.past(), reason=reason, general_tariff=self.general())
+
+    @step(3)
+    def find_ineligible(self):
+        on = self.past()
+        self.do("find-ineligible", on=on, since=on - 60 * DAY, general_tariff=self.general(), **WHY)
+
+    @step(6)
+    def read(self):
+        missing = [day - DAY for day, _ in self.world.timeline(self.name).changes[-2:]]
+        on, meter = (
+            self.random.choice([self.past(), *missing]),
+            self.random.choice([None, "1", "2"]),
+        )
+        self.do(
+            "read", on=on, reading=self.reading(on, meter), meter=meter,
+            month=self.some(add_months(month_of(on), self.random.randint(-1, 1)), 0.1),
+            rollover_digits=self.some(9, 0.05), confirmed=self.some(True),
+            retailer_delay=self.some(True, 0.1),
+        )  # fmt: skip
+
+    @step(6)
+    def correct_read(self):
+        """Law 7: whatever was recorded after it, any reading can be put to one that fits."""
+        if not (mark := self.mark()) or mark.kind in ("estimated", "exchanged"):
+            return
+        reading = max(0, int(mark.reading) + self.random.choice([-40, -1, 1, 40]))
+        marks = tuple(replace(m, reading=reading) if m is mark else m for m in self.state.marks)
+        fits = not contradiction(Timeline(replace(self.state, marks=marks), self.world.catalog))
+        same_day = [m for m in self.state.marks if m.on == mark.on and m.kind != "exchanged"]
+        entry = mark.kind if len(same_day) > 1 and mark.kind != "carried" else None
+        is_done = self.do(
+            "correct-read", on=mark.on, reading=reading, meter=mark.meter, entry=entry, **WHY
+        )
+        if fits and not is_done and (entry or len(same_day) == 1):
+            is_twice = sum((m.kind, m.meter) == (mark.kind, mark.meter) for m in same_day) > 1
+            is_refused = self.world.last.outcome == "refused" and not is_twice
+            hold(not is_refused, 7, self.name, f"{mark} stays: {self.world.last.message}")
+
+    @step(3)
+    def move_read(self):
+        if mark := self.mark():
+            self.do(
+                "correct-read", on=mark.on, reading=mark.reading, meter=mark.meter or None,
+                taken_on=mark.on + self.random.choice([-6, -1, 1, 2, 6]) * DAY,
+                rollover_digits=self.some(9, 0.1), confirmed=self.some(True),
+                retailer_delay=self.some(True), **WHY,
+            )  # fmt: skip
+
+    @step(4)
+    def void_read(self):
+        if mark := self.mark():
+            entry = self.some(mark.kind if mark.kind not in ("estimated", "carried") else None)
+            self.do("void-read", on=mark.on, meter=mark.meter or None, entry=entry, **WHY)
+
+    @step(5)
+    def tend_the_meters(self):
+        mark, some = self.mark(), self.some
+        on = mark.on if mark and self.random.random() < 0.5 else self.past()
+        digits, second = some(9, 0.2), {"on": on, "meter": "2", "reading": self.reading(on, "2")}
+        old = mark.reading if mark and mark.on == on else self.reading(on)
+        exchange = {
+            "old_reading": old,
+            "new_reading": self.random.choice([0, old]),
+            "meter": some("1"),
+        }
+        do, given = self.random.choice([
+            ("exchange-meter", exchange | {"rollover_digits": digits, "reason": some("misread")}),
+            ("exchange-meter", exchange),
+            ("estimate", {"month": some(month_of(on))}),
+            ("estimate", {}),
+            ("confirm-read", {}),
+            ("add-meter", second),
+            ("remove-meter", second | {"rollover_digits": digits}),
+            ("interrupt", {"last_day": min(self.world.today, on + 9 * DAY), **WHY}),
+            ("void-interruption", {"on": self.random.choice([*dict(self.state.interruptions), on]), **WHY}),
+        ])  # fmt: skip
+        self.do(do, **{"on": on} | given)
+
+    @step(4)
+    def set_account(self):
+        settings = [
+            {"read_day": self.random.choice([3, 10, 20, 31])}, {"route": ROUTE}, {"no_route": True},
+            {"subsidy_eligible": self.random.random() < 0.5}, {"due_days": self.random.choice([25, 60])},
+            {"tariff_due_days": True},
+        ]  # fmt: skip
+        on = self.world.today + self.random.choice([-40, -10, 0, 30, 60]) * DAY
+        self.do("set-account", on=on, **self.random.choice(settings))
+
+    @step(1)
+    def change_holder(self):
+        details, name = self.details(), f"見本{self.random.randrange(9)}"
+        if self.random.random() < 0.5:
+            self.do("change-details", on=self.past(), name=name, **details)
+        else:
+            del details["supply_point"]
+            who = {
+                "customer": self.random.choice("CD"),
+                "name": name,
+                "consent": self.some("letter", 0.8),
+            }
+            self.do("transfer", on=self.past(), **who, **details)
+
+    @step(12)
+    def pay(self):
+        owed, method = (
+            max(1, self.state.balance),
+            self.some(self.random.choice(["cash", "debit"]), 0.6),
+        )
+        self.do(
+            "pay", on=self.past(), invoice=self.some(self.invoice(), 0.4), method=method,
+            amount=self.random.choice([owed, owed, -(-owed // 2), self.random.randint(1, 40_000)]),
+            reference=self.some("slip"), retailer_delay=self.some(method == "debit", 0.5),
+        )  # fmt: skip
+
+    @step(5)
+    def mend_a_payment(self):
+        others = [e.name for e in self.world.watchers if isinstance(e, Anything) and e is not self]
+        changes = [
+            {"paid_on": self.past()}, {"amount": self.random.randint(1, 40_000)},
+            {"to_account": self.random.choice(others or [None])}, {"invoice": self.invoice()},
+            {"no_invoice": True}, {"retailer_delay": self.random.random() < 0.5}, None, None,
+        ]  # fmt: skip
+        if change := self.random.choice(changes):
+            self.do("correct-payment", payment=self.payment(), **change, **WHY)
+        else:
+            self.do("reverse-payment", on=self.world.today, payment=self.payment(), **WHY)
+
+    @step(6)
+    def deal_with_debts(self):
+        today = self.world.today
+        do = self.random.choice(
+            ["waive-fee", "write-off", *["reverse-write-off", "refund"] * 2, "remind"]
+        )
+        given_up = [debt.invoice for debt in self.state.debts if debt.written_off]
+        given = {
+            "refund": {"amount": max(1, -self.state.balance), **WHY},
+            "remind": {"pay_by": today + 14 * DAY},
+            "reverse-write-off": {
+                "invoice": self.random.choice(given_up or [self.invoice()]),
+                **WHY,
+            },
+        }.get(do, {"invoice": self.invoice(), **WHY})
+        self.do(do, on=today, **given)
+
+    @step(4)
+    def debit(self):
+        debit, today = self.state.debit, self.world.today
+        if not debit.mandate or debit.needs_new_mandate:
+            self.do("set-mandate", account_type=self.some("current"), **MANDATE)
+        elif self.random.random() < 0.1:
+            self.do("end-mandate", on=today, **WHY)
+        elif debit.requests and self.random.random() < 0.7:
+            asked = debit.requests[0]
+            failure, amount = self.some(self.random.choice("128")), sum(asked.invoices.values())
+            if not self.do("answer-debit", on=asked.debit_on, amount=amount, failure=failure):
+                self.do("withdraw-debit", debit_on=asked.debit_on, **WHY)
+        else:
+            self.do("request-debit", debit_on=today + self.random.randrange(6) * DAY)
+
+    @step(4)
+    def transfer_money(self):
+        some, known = self.some, list(self.world.memory.receipts._known.values())
+        waiting = [each.id for each in known if each.waiting]
+        if waiting and self.random.random() < 0.6:
+            receipt = self.random.choice(waiting)
+            if self.random.random() < 0.3:
+                self.do("dismiss", account=None, receipt=receipt, **WHY)
+            else:
+                self.do("assign", receipt=receipt, invoice=some(self.invoice()), once=some(True))
+        elif self.random.random() < 0.15:
+            self.do("forget-payers", on=self.world.today, **WHY)
+        else:
+            line = {
+                "retailer": self.retailer, "channel": self.random.choice(["statement", "store"]),
+                "on": self.past(), "amount": max(1, self.state.balance), "payer": some("ﾐﾎﾝ", 0.8),
+                "reference": str(len(known)), "paid_into": some("0000-001"), "payer_code": some("1"),
+                "account": some(self.name, 0.5), "invoice": some(self.invoice()), "note": some("Unknown."),
+            }  # fmt: skip
+            self.do("notify", **line)
+            if some(True):
+                self.do("notify", **line, kind="cancellation", is_lump_sum=some(True, 0.5))
+
+    @step(1)
+    def send_again(self):
+        if self.sent:
+            do, line = self.random.choice(self.sent)
+            self.world.do(do, **line)
+            hold(self.world.last.outcome == "duplicate", 4, self.name, "a retry is recorded again")

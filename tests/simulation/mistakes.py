@@ -1,0 +1,165 @@
+"""The retailer's mistakes. Each is made on an account, and gives a function that undoes it."""
+
+from projections.dates import DAY
+from simulation.anything import plan_of
+from simulation.publishing import ROUTE, WHY
+
+MISTAKES = []
+
+
+def mistake(make):
+    MISTAKES.append(make)
+    return make
+
+
+def _a_read(account, random):
+    return random.choice([m for m in account.state.marks if m.kind == "read"][-3:] or [None])
+
+
+def _read_again(account, mark, on=None, reading=None):
+    reading = mark.reading if reading is None else reading
+    return account.do("read", on=on or mark.on, reading=reading, month=mark.cycle, confirmed=True)
+
+
+@mistake
+def mistype_a_reading(account, random):
+    def correct(reading):
+        return account.do("correct-read", on=mark.on, reading=reading, confirmed=True, **WHY)
+
+    if (mark := _a_read(account, random)) and correct(
+        mark.reading + random.choice([-19, -1, 1, 19])
+    ):
+        return lambda: correct(mark.reading)
+    return None
+
+
+@mistake
+def void_a_good_read(account, random):
+    if (mark := _a_read(account, random)) and account.do("void-read", on=mark.on, **WHY):
+        return lambda: _read_again(account, mark)
+    return None
+
+
+@mistake
+def misdate_a_read(account, random):
+    def move(old, new):
+        given = {"on": old, "taken_on": new, "reading": mark.reading, "confirmed": True}
+        return account.do("correct-read", **given, **WHY)
+
+    mark, days = _a_read(account, random), random.choice([-7, -1, 1, 2, 7]) * DAY
+    if mark and move(mark.on, mark.on + days):
+        return lambda: move(mark.on + days, mark.on)
+    return None
+
+
+def _withdrawal(account, **given):
+    return lambda: account.do("withdraw", on=account.world.today, mistake=True, **given, **WHY)
+
+
+@mistake
+def cancel_the_wrong_account(account, random):
+    last, today = account.state.marks[-1], account.world.today
+    on = today - random.randrange(3) * DAY
+    calendar = account.world.timeline(account.name).calendar
+    is_between_reads = last.on < on and calendar.read_date(calendar.cycle_of(on)) != on
+    if is_between_reads and account.do("cancel", on=on, reading=last.reading + 15):
+        return _withdrawal(account, effective=on)
+    return None
+
+
+@mistake
+def switch_the_wrong_account(account, random):
+    world, tariff = account.world, random.choice(account.tariffs)
+    before = {each.version for each in account.state.changes}
+    if not account.do(
+        "switch", on=world.today - random.choice([0, 35, 65]) * DAY, tariff=tariff,
+        plan=plan_of(world, random, tariff), conditions_met=True, override="agreed",
+    ):  # fmt: skip
+        return None
+
+    def undo():
+        days = [day for day, each in world.timeline(account.name).changes if each.version in made]
+        return days and _withdrawal(account, effective=days[0])()
+
+    made = {each.version for each in account.state.changes} - before
+    return undo
+
+
+@mistake
+def back_bill_the_wrong_account(account, random):
+    today = account.world.today
+    if account.do("find-ineligible", on=today, since=today - 70 * DAY, **WHY):
+        return _withdrawal(account)
+    return None
+
+
+@mistake
+def interrupt_the_wrong_district(account, random):
+    on = account.world.today - random.randrange(6, 60) * DAY
+    if account.do("interrupt", on=on, last_day=on + 5 * DAY, **WHY):
+        return lambda: account.do("void-interruption", on=on, **WHY)
+    return None
+
+
+@mistake
+def change_the_wrong_setting(account, random):
+    from projections.account.state import in_force
+
+    state, on = account.state, account.world.today + random.choice([-50, 40, 70]) * DAY
+    eligible, route = in_force(state.subsidy_eligible, on), in_force(state.routes, on)
+    wrong, right = random.choice([
+        ({"subsidy_eligible": not eligible}, {"subsidy_eligible": eligible}),
+        ({"read_day": 25}, {"read_day": in_force(state.read_days, on)}),
+        ({"no_route": True}, {"route": route}) if route else ({"route": ROUTE}, {"no_route": True}),
+    ])  # fmt: skip
+    if account.do("set-account", on=on, **wrong):
+        return lambda: account.do("set-account", on=on, **right)
+    return None
+
+
+@mistake
+def pass_it_to_the_wrong_customer(account, random):
+    def transfer(customer):
+        return account.do("transfer", on=on, customer=customer, name="見本商店", consent="letter")
+
+    on, holder = account.world.today, account.state.customer
+    return (lambda: transfer(holder)) if transfer("somebody else") else None
+
+
+@mistake
+def write_off_the_wrong_invoice(account, random):
+    state, today = account.state, account.world.today
+    if state.written_off or not state.invoices:
+        return None
+    given = {"invoice": random.choice(state.invoices[-3:]).number, **WHY}
+    if account.do("write-off", on=today, **given):
+        return lambda: account.do("reverse-write-off", on=account.world.today, **given)
+    return None
+
+
+def misdate_a_payment(account, random):
+    def redate(payment, day):
+        return account.do("correct-payment", payment=payment, paid_on=day, **WHY)
+
+    paid = random.choice(account.state.payments[-3:] or [None])
+    days = random.choice([-25, 25]) * DAY
+    if paid and redate(paid.id, min(account.world.today, paid.on + days)):
+        wrong = f"{account.name}-P{account.state.payment_count}"
+        return lambda: redate(wrong, paid.on)
+    return None
+
+
+def reverse_the_wrong_payment(account, random):
+    paid = random.choice(
+        [each for each in account.state.payments[-3:] if not each.refunded] or [None]
+    )
+    if paid and account.do("reverse-payment", on=account.world.today, payment=paid.id, **WHY):
+        debit = {"method": "debit", "retailer_delay": True} if paid.late_by_retailer else {}
+        return lambda: account.do(
+            "pay", on=paid.on, amount=paid.amount, invoice=paid.invoice, **debit
+        )
+    return None
+
+
+MISTAKES += [mistype_a_reading, void_a_good_read, void_a_good_read, misdate_a_read]
+OF_PAYMENTS = [misdate_a_payment, reverse_the_wrong_payment]
