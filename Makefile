@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo console test test-slow lint bench
+.PHONY: install demo console test test-slow soak lint bench
 
 install: $(READY)
 
@@ -26,6 +26,9 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
+
+soak: $(READY)
+	PYTHONPATH=tests $(BIN)/python -m simulation.soak
 
 lint: $(READY)
 	$(BIN)/ruff check .

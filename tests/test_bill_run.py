@@ -7,6 +7,7 @@ import pytest
 from books import AT_BASE, TOCHIGI
 
 from ledger.billing import chunks
+from projections.billing import plan as planning
 from projections.dates import add_months
 
 ACCOUNTS = [f"{number:02}" for number in range(1, 11)]
@@ -56,23 +57,25 @@ def test_a_period_without_its_price_is_held_with_those_after_it(ten):
 
 
 def test_an_unforeseen_error_holds_one_account_and_bills_the_rest(ten, monkeypatch):
-    real = chunks.plan
-    monkeypatch.setattr(chunks, "plan", lambda a, *rest: 1 / 0 if a.id == "05" else real(a, *rest))
+    real = planning.plan
+    monkeypatch.setattr(
+        planning, "plan", lambda a, *rest: 1 / 0 if a.id == "05" else real(a, *rest)
+    )
     run = ten.ledger.bill()
     assert (run.issued, [each.account for each in run.held_accounts]) == (9, ["05"])
-    monkeypatch.setattr(chunks, "plan", real)
+    monkeypatch.setattr(planning, "plan", real)
     assert ten.bill().issued == 1
 
 
 def test_a_publication_during_a_chunk_sends_it_round_again(ten, monkeypatch):
-    real = chunks.plan
+    real = planning.plan
 
     def publish_midway(account, *rest):
         if account.id == "05":
             ten.do("publish-subsidy", month="2026-05", per_m3=10)
         return real(account, *rest)
 
-    monkeypatch.setattr(chunks, "plan", publish_midway)
+    monkeypatch.setattr(planning, "plan", publish_midway)
     ten.ledger.bill()
     assert [bill.charge for bill in ten.ledger.bills()] == [22432] * 3 + [21432] * 7
     assert ten.bill().corrected == 3

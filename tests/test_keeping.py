@@ -74,7 +74,7 @@ def test_only_a_sound_backup_is_restored_and_only_into_an_empty_ledger(
         (resealed(lines[:-1]), "missing, and no event erased it"),
         (resealed([*lines[:-2], lines[-1]]), "cut off"),
         (resealed([*lines[:5], *lines[6:]]), "without a gap"),
-        (resealed([lines[0].replace(b'"0001"', b'"0002"')]), "Upgrade gas-ledger"),
+        (resealed([lines[0].replace(b'"0002"', b'"0003"')]), "Upgrade gas-ledger"),
     ):
         (tmp_path / "bad").write_bytes(damaged)
         with pytest.raises(Refused, match=cause):

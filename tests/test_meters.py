@@ -68,7 +68,7 @@ def test_a_closing_period_uses_its_own_months_prices(books):
 
 def test_a_routes_published_dates_decide_the_cycle(books):
     books.prices(AT_BASE[TOCHIGI])
-    books.start(TOCHIGI, "2026-11-01", route="north")
+    books.start(TOCHIGI, "2026-11-10", route="north")
     books.on("cancel", "2026-11-11", reading=1)
     books.bill()
     books.do(

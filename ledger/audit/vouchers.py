@@ -93,7 +93,7 @@ def _earnings(invoice: InvoiceIssued, rate: Decimal) -> Iterator[Side]:
 
 
 def _with_amounts(sides: Iterable[Side]) -> Iterator[Side]:
-    """Rounding can leave a yen of tax on no amount. It is then a yen of tax, and a yen less earned."""
+    """Rounding can leave a yen of tax on no amount, which a file can only show as two lines."""
     for side in sides:
         if side.amount or not side.tax:
             yield side

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 from events.invoices import InvoiceIssued
 from projections.account import first_rules
 from projections.account.debts import Debts, in_line, split
-from projections.account.recall import Recall, was_relied_on
+from projections.account.recall import Recall, stretch_of, was_relied_on
 from projections.account.state import Account, Debt, TakenBack, Terms
-from projections.money.allocation import Standing, allocate
+from projections.money.allocation import Allocation, Standing, allocate
 
 
 def with_asked_again(
@@ -29,7 +29,10 @@ def with_asked_again(
     ]
     if records and (found.new_charge or relied_on):
         new = first_rules.with_time_to_pay(new, invoice)
-    again = _with_own_fees([_asked_again(each, invoice, new) for each in records], invoice)
+    again = _with_own_fees(
+        [_asked_again(_as_meant(e, account, invoice), invoice, new) for e in records], invoice
+    )
+    account = replace(account, debts=_with_others_taken_over(account, invoice, new))
     debts = in_line(account.debts, *again)
     if relied_on:
         since = min(records[index].on for index in relied_on)
@@ -37,10 +40,46 @@ def with_asked_again(
         others = [debt for index, debt in enumerate(again) if index not in relied_on]
         before = replace(account, debts=in_line(account.debts, *others, *refunded))
         relied = [again[index] for index in relied_on if not records[index].refunded]
-        more_to_come = any(each.awaited and each.on == invoice.on for each in found.left)
-        debts = _with_credit_left_spent(before, relied, since, new, more_to_come)
+        after = allocate(replace(before, debts=in_line(before.debts, *relied)))
+        debts = after.account.debts
+        # A customer who was behind in any case gains nothing.
+        if not (any(records[index].was_behind for index in relied_on) and after.is_behind(since)):
+            more_to_come = any(each.awaited and each.on == invoice.on for each in found.left)
+            debts = _with_shortfall_put_off(allocate(before), after, since, new, more_to_come)
     charges = [debt for debt in again if debt.kind == "charge"]
     return debts, _beside(replace(new, amount=found.new_charge), charges, invoice)
+
+
+def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt) -> Debts:
+    """Other bills' yen that a cancelled bill had put off are asked for by its replacement."""
+    gone = {each.number for each in account.invoices if each.bill in (invoice.replaces or ())}
+    return tuple(
+        replace(
+            debt,
+            invoice=new.invoice,
+            asked_by=(*debt.asked_by, new.invoice),
+            terms=_later(debt.terms, new.terms)
+            if invoice.on <= debt.terms.deadline
+            else debt.terms,
+        )
+        if debt.amount and debt.asked_by[-1] in gone
+        else debt
+        for debt in account.debts
+    )
+
+
+def _as_meant(each: TakenBack, account: Account, invoice: InvoiceIssued) -> TakenBack:
+    """A closing bill that should never have been was the start of this month's, all along."""
+    debt, now = each.debt, invoice.one_period
+    old = next(bill for bill in account.invoices if bill.number == debt.bill)
+    if not (now and old.one_period and invoice.usual_deadlines and debt.stretch == stretch_of(old)):
+        return each
+    end = now.inputs.end
+    if old.one_period.inputs.period_kind != "closing" or now.inputs.period_kind == "closing":
+        return each
+    terms = _later(each.terms_on(invoice.on), Terms(end, end, *invoice.usual_deadlines))
+    meant = replace(debt, stretch=stretch_of(invoice), terms=terms, own_terms=None, promised=None)
+    return replace(each, debt=meant) if end > debt.stretch[1] else each
 
 
 def _asked_again(each: TakenBack, invoice: InvoiceIssued, new: Debt) -> Debt:
@@ -56,9 +95,11 @@ def _asked_again(each: TakenBack, invoice: InvoiceIssued, new: Debt) -> Debt:
     end, is_first_bill = new.stretch[1], invoice.kind == "gas" and not invoice.replaces
     if invoice.usual_deadlines or is_first_bill:
         usual = invoice.usual_deadlines or (invoice.deadline or end, invoice.due or end)
-        terms = _no_sooner_than(_later(promised, Terms(end, end, *usual)), end)
-    elif debt.own_terms and end > debt.stretch[1]:
-        terms = _no_sooner_than(_later(promised, debt.terms), debt.terms.arises_on)
+        terms = _later(promised, Terms(end, end, *usual))
+    if debt.own_terms and end > debt.stretch[1]:
+        # They are still a part of a longer period's bill, and go by its dates.
+        terms = _later(terms, debt.terms)
+        terms = _later(terms, new.terms) if each.on <= debt.terms.deadline else terms
     is_renamed = invoice.rules_version == 1 and debt.kind == "charge"
     return replace(
         debt,
@@ -83,16 +124,12 @@ def _later(terms: Terms, other: Terms) -> Terms:
     )
 
 
-def _no_sooner_than(terms: Terms, place: date) -> Terms:
-    return replace(terms, arises_on=max(terms.arises_on, place))
-
-
 def _beside(new: Debt, asked_again: list[Debt], invoice: InvoiceIssued) -> Debt:
     """What a replacement adds is waived with the rest, and makes one charge with a shorter bill."""
     if invoice.kind == "correction" or not asked_again:
         return new
     last = asked_again[-1]
-    if last.terms.deadline == new.terms.deadline and last.stretch[1] < new.stretch[1]:
+    if last.terms.deadline == new.terms.deadline:
         new = replace(new, fee_on=last.fee_on, shares_fee=last.fee_on != new.fee_on)
     is_lesser_part = new.amount <= sum(debt.amount for debt in asked_again)
     return replace(new, fee_waived=is_lesser_part and all(debt.fee_waived for debt in asked_again))
@@ -109,25 +146,24 @@ def _with_own_fees(again: list[Debt], invoice: InvoiceIssued) -> list[Debt]:
     ]
 
 
-def _with_credit_left_spent(
-    before: Account, relied: list[Debt], since: date, new: Debt, more_to_come: bool
+def _with_shortfall_put_off(
+    before: Allocation, after: Allocation, since: date, new: Debt, more_to_come: bool
 ) -> Debts:
-    """While these yen were not asked for, any money that had paid them went to other bills.
+    """While some yen were not asked for, the money that had paid them went to other bills.
 
     It now comes back. What that leaves short is put off: this invoice asks for it, on its terms.
-    A customer who was behind in any case gains nothing.
     """
-    after = replace(before, debts=in_line(before.debts, *relied))
-    standings = allocate(after).standings
-    if any(each.unpaid and each.debt.terms.deadline < since for each in standings):
-        return after.debts
-    was_short = {id(each.debt): _short(each) for each in allocate(before).standings}
-    staying, put_off, credit = [], [], sum(debt.amount for debt in relied)
-    for each in standings:
+    was_short = {id(each.debt): _short(each) for each in before.standings}
+    credit = sum(each.debt.amount for each in after.standings if id(each.debt) not in was_short)
+    staying, put_off = [], []
+    for each in after.standings:
         debt, is_own = each.debt, id(each.debt) not in was_short
-        some = _short(each) - was_short.get(id(debt), 0) if debt.terms.deadline >= since else 0
+        some = _short(each) - was_short.get(id(debt), 0)
+        if debt.terms.deadline < since:
+            some = min(some, each.unpaid)  # What was paid late back then keeps its fee.
         if more_to_come and is_own and _short(each) == each.unpaid:
-            some = debt.amount  # The money may be on a bill that is not replaced yet.
+            # The money may be on a bill that is not replaced yet, so these go in its place.
+            some, debt = debt.amount, replace(debt, was_paid_in_time=not each.unpaid)
         if (some := min(some, credit)) > 0 and not debt.written_off:
             debt, part = split(debt, some)
             put_off.append(_put_off(part, new))
@@ -142,13 +178,14 @@ def _short(standing: Standing) -> int:
 
 
 def _put_off(debt: Debt, new: Debt) -> Debt:
+    terms = _later(debt.terms, new.terms)
     names = debt.asked_by if debt.invoice == new.invoice else (*debt.asked_by, new.invoice)
     return replace(
         debt,
         invoice=new.invoice,
         asked_by=names,
         named_from=len(names) - 1,
-        terms=_no_sooner_than(_later(debt.terms, new.terms), new.terms.arises_on),
+        terms=replace(terms, arises_on=max(terms.arises_on, new.terms.arises_on)),
         own_terms=None,
         promised=None,
         monthly=debt.monthly and new.monthly,

@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from projections.account.state import Account, Debt, Payment, TakenBack, Terms, inserted
+from projections.account.state import Account, Debt, Payment, Terms, inserted
 
 Debts = tuple[Debt, ...]
 
@@ -95,20 +95,6 @@ def with_write_off(before: Debts, invoice: str, change: int) -> Debts:
             debts = _changed(debts, index, written_off=debt.written_off + some, written_off_as=name)
             change -= some
     return debts
-
-
-def with_refund(before: tuple[TakenBack, ...], amount: int) -> tuple[TakenBack, ...]:
-    """A refund pays out the credit that the latest reductions left."""
-    after: list[TakenBack] = []
-    for each in reversed(before):
-        if amount and not each.refunded:
-            stays, paid_out = split(each.debt, min(amount, each.debt.amount))
-            after.append(replace(each, debt=paid_out, refunded=True))
-            amount -= paid_out.amount
-            each = replace(each, debt=stays)
-        if each.debt.amount:
-            after.append(each)
-    return tuple(reversed(after))
 
 
 def with_refund_owed(account: Account, payment: str, on: date, amount: int) -> Debts:

@@ -274,7 +274,7 @@ def _refunded(account: Account, event: payments.CreditRefunded) -> Account:
     return replace(
         account,
         payments=remaining,
-        taken_back=debts.with_refund(account.taken_back, event.amount),
+        taken_back=tuple(replace(each, refunded=True) for each in account.taken_back),
         balance=account.balance + event.amount,
     )
 

@@ -10,6 +10,7 @@ from projections.account.debts import Debts, in_line, lowered, with_fee_noted
 from projections.account.recall import recall, stretch_of
 from projections.account.state import Account, Debt, TakenBack, Terms
 from projections.dates import DAY
+from projections.money.allocation import allocate
 
 
 def with_invoice(account: Account, invoice: InvoiceIssued) -> Account:
@@ -23,7 +24,7 @@ def with_invoice(account: Account, invoice: InvoiceIssued) -> Account:
         account = _with_charge_lowered(account, invoice)
     for line in invoice.fees:
         if line.amount < 0:
-            account = with_fee_lowered(account, line, invoice)
+            account = _with_fee_lowered(account, line, invoice)
     return _with_asks(account, invoice)
 
 
@@ -39,7 +40,7 @@ def _new(invoice: InvoiceIssued) -> Debt:
     terms = Terms(arises_on, since, invoice.deadline or date.max, invoice.due or date.max)
     return Debt(
         "charge", invoice.charge, number, invoice.bill, (number,), invoice.on, stretch, terms,
-        monthly, invoice.tariff_version, number,
+        monthly, invoice.tariff_version, invoice.tariff_version, number,
     )  # fmt: skip
 
 
@@ -66,7 +67,7 @@ def _with_charge_lowered(account: Account, invoice: InvoiceIssued) -> Account:
             replace(debt, invoice=debt.bill) if debt.amount and debt.invoice in gone else debt
             for debt in debts
         )
-    return _with_taken_back(replace(account, debts=debts), taken, invoice)
+    return _with_taken_back(account, debts, taken, invoice)
 
 
 def without_fee(debts: Debts, line: FeeLine, bill: str = "") -> tuple[Debts, list[Debt]]:
@@ -77,22 +78,26 @@ def without_fee(debts: Debts, line: FeeLine, bill: str = "") -> tuple[Debts, lis
     return with_fee_noted(debts, line.invoice, line.amount, line.tax_rate), taken
 
 
-def with_fee_lowered(account: Account, line: FeeLine, invoice: InvoiceIssued) -> Account:
+def _with_fee_lowered(account: Account, line: FeeLine, invoice: InvoiceIssued) -> Account:
     debts, taken = without_fee(account.debts, line, invoice.bill)
-    return _with_taken_back(replace(account, debts=debts), taken, invoice)
+    return _with_taken_back(account, debts, taken, invoice)
 
 
-def _with_taken_back(account: Account, taken: list[Debt], invoice: InvoiceIssued) -> Account:
+def _with_taken_back(
+    account: Account, debts: Debts, taken: list[Debt], invoice: InvoiceIssued
+) -> Account:
     kind = next(each.kind for each in (*account.invoices, invoice) if each.number == invoice.bill)
     is_replaced = invoice.kind == "cancellation" and kind in ("gas", "opening")
+    was_behind = allocate(account).is_behind(invoice.on)
     records = [
         TakenBack(
             debt, invoice.number, invoice.on, account.payment_count, kind,
             awaited=debt.stretch if is_replaced and debt.bill == invoice.bill else None,
+            was_behind=was_behind,
         )
         for debt in taken
     ]  # fmt: skip
-    return replace(account, taken_back=(*account.taken_back, *records))
+    return replace(account, debts=debts, taken_back=(*account.taken_back, *records))
 
 
 def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:

@@ -97,9 +97,9 @@ def _undoes(
     steps = earlier[-1], priced[len(earlier)], priced[-1], invoice
     then, lowering, last, now = (each.rated[0].inputs for each in steps)
     if _days_apart(then, lowering):
-        return _days_apart(then, now) < _days_apart(then, last)
+        return _days_apart(then, now) < min(_days_apart(then, last), _days_apart(lowering, now))
     return not _days_apart(last, now) and any(
-        getattr(now, name) == getattr(then, name) or extra >= amount
+        getattr(now, name) == getattr(then, name) or (extra >= amount and not lowered[0].was_behind)
         for name in RatingInputs.model_fields
         if getattr(then, name) != getattr(lowering, name)
         and getattr(last, name) != getattr(now, name)
@@ -115,9 +115,13 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
     if each.refunded or account.payment_count != each.payment_count:
         return True
     for later in account.invoices:
-        asks = later.number > each.by and later.total > 0 and not later.replaces
-        if asks and (later.kind == "gas" or later.on < today):
-            return True
+        if later.number > each.by and later.total > 0:
+            is_its_replacement = later.on == each.on and is_same_supply(
+                stretch_of(later), each.debt.stretch
+            )
+            is_first_bill = later.kind == "gas" and not later.replaces
+            if is_first_bill or (later.on < today and not is_its_replacement):
+                return True
     deadlines = [each.terms_on(today).deadline]
     deadlines += [debt.terms.deadline for debt in account.debts if debt.amount]
     return each.on < today and any(each.on <= day <= today for day in deadlines)

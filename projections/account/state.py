@@ -93,6 +93,8 @@ class Debt(Record, frozen=True):
     terms: Terms
     monthly: bool = False
     tariff_version: int = 0
+    dated_by: int = 0
+    """The tariff version that gave the deadline."""
     fee_on: str | None = None
     """What fee lines call the charge: this one, or the one that this is a fee on."""
     fee_tax_rate: Decimal | None = None
@@ -101,11 +103,13 @@ class Debt(Record, frozen=True):
     fee_remitted: int = 0
     fee_waived: bool = False
     own_terms: Terms | None = None
-    """Set while later ones apply: their period's usual ones, or those of the invoice that stands."""
+    """Set while later ones apply: a longer period's, or those of the invoice that stands."""
     promised: Terms | None = None
     """What an invoice that asked for them again told a customer who was not yet late."""
     shares_fee: bool = False
     """With the yen of a cancelled bill, together with which they make up one month's charge."""
+    was_paid_in_time: bool = False
+    """And then credited by mistake. They bear no fee a second time."""
     named_from: int = 0
     """Payments that name an earlier invoice of `asked_by` have gone elsewhere, for good."""
     written_off: int = 0
@@ -124,7 +128,10 @@ class TakenBack(Record, frozen=True):
     """The kind of bill that they were a part of."""
     awaited: tuple[date, date] | None
     """For a cancelled bill's, the days that no replacement has billed yet."""
+    was_behind: bool
+    """Whether anything was unpaid past its deadline, until they were taken back."""
     refunded: bool = False
+    """Whether credit has been paid out since."""
 
     def terms_on(self, day: date) -> Terms:
         """Those that they keep, if they are asked for again on a day."""

@@ -179,9 +179,9 @@ def _issue_the_rest(issuer: Issuer, no_bill_to_come: bool) -> None:
     """What has no bill to go on. These come last in line, so issuing one changes no fee."""
     allocation = allocate(issuer.account, issuer.today)
     for fee in late_fees(allocation, issuer.catalog):
-        if fee.amount and not fee.billed:
-            if no_bill_to_come or not _is_carried(fee, issuer.catalog):
-                issuer.fee_invoice(fee.line(fee.amount), fee.tariff_version)
+        has_no_bill = no_bill_to_come or not _is_carried(fee, issuer.catalog)
+        if fee.amount and not fee.billed and has_no_bill:
+            issuer.fee_invoice(fee.line(fee.amount), fee.tariff_version)
     for standing in allocation.standings:
         if standing.unpaid and not standing.debt.invoice:
             issuer.repayment(standing.debt.amount)

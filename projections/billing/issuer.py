@@ -182,7 +182,7 @@ class Issuer:
         self.account = evolve(self.account, invoice)
 
     def _counted_from(self, invoice: InvoiceIssued) -> date | None:
-        """Nobody is late for what they had not been asked to pay, or were told that they need not."""
+        """Nobody is late for what they had not been asked, or had been told not, to pay."""
         account, today = self.account, self.today
         found = recall(account, invoice)
         again = found.asked_again

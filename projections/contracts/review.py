@@ -63,13 +63,13 @@ def _concerns(own: Timeline, others: Sequence[Timeline]) -> Iterator[Concern]:
             for ground in grounds_of_dates(timeline, contract, around):
                 if timeline is own or ground.code == "reapplication":
                     whose = timeline.account.id
-                    what = f"Account {whose}'s contract from {contract.start} meets a ground to decline."
+                    what = f"Account {whose}'s start on {contract.start} meets a ground to decline."
                     version = contract.began_by.version
                     yield Concern(ground.code, whose, version, f"{what} {ground.detail}")
     for restriction in restrictions(own):
         message = (
-            f"Account {account} leaves {restriction.tariff.id} before the end of its term, so a new "
-            f"start may be declined until {restriction.reapply_from}."
+            f"Account {account} leaves {restriction.tariff.id} before the end of its term, "
+            f"so a new start may be declined until {restriction.reapply_from}."
         )
         yield Concern("restriction", account, restriction.change, message)
     for day, change in own.lapsed:
@@ -77,6 +77,13 @@ def _concerns(own: Timeline, others: Sequence[Timeline]) -> Iterator[Concern]:
             f"Account {account}'s change to {change.tariff} on {day} lapses, as supply ends first."
         )
         yield Concern("lapsed", account, change.version, message)
+    begun = {contract.began_by.version for contract in own.contracts}
+    for day, change in own.changes:
+        if change.tariff and change.version not in begun:
+            message = (
+                f"Account {account}'s change to {change.tariff} on {day} gives way to another."
+            )
+            yield Concern("superseded", account, change.version, message)
     for contract in own.contracts:
         stop, last_day = contract.ended_by, contract.end
         if not (stop and last_day and contract.ends_supply):

@@ -26,8 +26,8 @@ def terms(timeline: Timeline, contract: Contract, through: date) -> Iterator[Ter
         # Supply that was cancelled as of a term's last day ends with it, wherever the read falls.
         stop, last_day = contract.ended_by, contract.end
         if stop and last_day and contract.ends_supply:
-            if stop.term_ends == month or end < last_day == timeline.calendar.planned(month):
-                end = last_day
+            was_read_early = end < last_day == timeline.calendar.planned(month)
+            end = last_day if stop.term_ends == month or was_read_early else end
         yield Term(start, end, month)
         if end >= through:
             return

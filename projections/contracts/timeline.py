@@ -55,11 +55,11 @@ class Timeline:
                 )
 
     def _has_lapsed(self, change: Change, day: date) -> bool:
-        for stop in self.account.changes:
-            if change.tariff and not stop.tariff and stop.day and stop.day <= day:
-                if change.version < stop.version or (change.supply_since or day) < stop.day:
-                    return True
-        return False
+        return change.tariff is not None and any(
+            change.version < stop.version or (change.supply_since or day) < stop.day
+            for stop in self.account.changes
+            if not stop.tariff and stop.day and stop.day <= day
+        )
 
     def effective_day(self, change: Change) -> date:
         if change.day:

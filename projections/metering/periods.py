@@ -104,7 +104,8 @@ class Metering:
             )
         if first.kind == "opening" and contract and contract.start != day:
             raise Refused(
-                f"There is an opening reading on {day}, when no supply starts. If the entry is the mistake, use void-read first."
+                f"There is an opening reading on {day}, when no supply starts. "
+                "If the entry is the mistake, use void-read first."
             )
 
     def _end_period(
@@ -182,10 +183,13 @@ class Metering:
         if start < contract.start:
             ended = self._timeline.contract_on(start)
             last_day = ended.end if ended and ended.end else contract.start - DAY
-            return f"The contract changed after {last_day}, and that day's reading is missing. Record it with `read`."
+            return (
+                f"The contract changed after {last_day}, and that day's reading is missing. "
+                "Record it with `read`."
+            )
         if unread:
             return (
-                f"Meter {', '.join(unread)} has no reading on {day}. "
-                "Record it with `read`. If it cannot be read, void that day's other readings and estimate."
+                f"Meter {', '.join(unread)} has no reading on {day}. Record it with `read`. "
+                "If it cannot be read, void that day's other readings and estimate."
             )
         return None

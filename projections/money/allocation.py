@@ -41,6 +41,10 @@ class Allocation(Struct, frozen=True):
     standings: list[Standing]
     credits: list[Part]
 
+    def is_behind(self, day: date) -> bool:
+        """Whether something whose deadline came before a day is still unpaid."""
+        return any(each.unpaid and each.debt.terms.deadline < day for each in self.standings)
+
 
 def allocate(account: Account, through: date = date.max) -> Allocation:
     """In date order, each payment goes to the invoice it names and then to the oldest debt."""

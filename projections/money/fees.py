@@ -145,7 +145,7 @@ def fee_on(
     fixed = [each for each in asked if each.debt.terms.deadline not in unsettled]
     excuses = _Excuses(standings, account, tariff)
     late: list[tuple[Debt, LatePart]] = []
-    for standing in fixed:
+    for standing in (each for each in fixed if not each.debt.was_paid_in_time):
         last_day = _deadline(standing.debt, version, account, catalog)
         parts = standing.parts
         if standing.unpaid and rest_paid_on:
@@ -189,10 +189,12 @@ def _makes_late(late: Debt, other: Debt) -> bool:
 
 def _deadline(debt: Debt, version: int, account: Account, catalog: Catalog) -> date:
     """The invoice's, or a later one where its tariff was since mended to allow more days."""
-    if version == debt.tariff_version:
-        return debt.terms.deadline
-    then, now = (catalog.published_tariffs[each].payment for each in (debt.tariff_version, version))
-    if now.days_without_fee <= then.days_without_fee:
+    tariffs = catalog.published_tariffs
+    then, now = tariffs[debt.dated_by].payment, tariffs[version].payment
+    if (
+        tariffs[debt.dated_by].id != tariffs[version].id
+        or now.days_without_fee <= then.days_without_fee
+    ):
         return debt.terms.deadline
     retailer = catalog.retailers[account.retailer]
     mended = deadline(debt.terms.counted_from, now.days_without_fee, now, retailer)

@@ -42,7 +42,8 @@ def price(tariff: Tariff, inputs: RatingInputs) -> Working:
         unit_rate = adjusted - subsidy
         if unit_rate < 0:
             raise Refused(
-                f"The unit rate comes to {unit_rate}: check the prices and the subsidy. Use publish-prices or publish-subsidy."
+                f"The unit rate comes to {unit_rate}: check the prices and the subsidy. "
+                "Use publish-prices or publish-subsidy."
             )
 
         basic = table.basic * (inputs.meters if tariff.basic_per_meter else 1)
@@ -114,7 +115,8 @@ def _table(
     plan = {plan.id: plan for plan in tariff.plans}.get(inputs.plan or "")
     if tariff.plans and plan is None:
         raise Refused(
-            f"This version of {tariff.id} has no plan {inputs.plan}. Use switch or `tariff publish`."
+            f"This version of {tariff.id} has no plan {inputs.plan}. "
+            "Use switch or `tariff publish`."
         )
     # Limits are scaled instead of the usage, so that the month's equivalent is never rounded.
     month_days = tariff.proration.month_days

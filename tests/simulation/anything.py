@@ -2,12 +2,10 @@
 
 from msgspec.structs import replace
 
-from events.collection import Payer
-from projections.account.fold import evolve
 from projections.contracts.review import contradiction
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
-from projections.dates import DAY, add_months, day_in, month_of
+from projections.dates import DAY, add_months, month_of
 from simulation.laws import hold
 from simulation.publishing import ROUTE, WHY, maybe
 
@@ -33,9 +31,15 @@ class Anything:
         self.world, self.random, self.tariffs, self.retailer = world, random, tariffs, retailer
         self.name, self.premises, self.sent = world.new_number(), premises, []
         self.do(
-            "open-account", retailer=retailer, customer=random.choice("CD"), premises=premises,
-            name="見本商店", read_day=10, route=maybe(random, ROUTE, 0.7), **self.details(),
-        )  # fmt: skip
+            "open-account",
+            retailer=retailer,
+            customer=random.choice("CD"),
+            premises=premises,
+            name="見本商店",
+            read_day=10,
+            route=maybe(random, ROUTE, 0.7),
+            **self.details(),
+        )
         world.watchers.append(self)
 
     def do(self, do, **given):
@@ -104,12 +108,16 @@ class Anything:
         tariff = self.random.choice([*self.tariffs[:2] * 2, self.tariffs[-1]])
         on = self.past()
         return {
-            "on": on, "tariff": tariff, "plan": plan_of(self.world, self.random, tariff),
-            "conditions_met": self.random.random() < 0.95, "facts": self.some({"annual_m3": 500}),
+            "on": on,
+            "tariff": tariff,
+            "plan": plan_of(self.world, self.random, tariff),
+            "conditions_met": self.random.random() < 0.95,
+            "facts": self.some({"annual_m3": 500}),
             "accepted_on": self.some(min(self.world.today, on + 2 * DAY)),
-            "reason": self.some("temporary-non-use", 0.1), "override": self.some("agreed", 0.5),
+            "reason": self.some("temporary-non-use", 0.1),
+            "override": self.some("agreed", 0.5),
             "general_tariff": self.general(),
-        }  # fmt: skip
+        }
 
     @step(2)
     def start(self):
@@ -127,16 +135,29 @@ class Anything:
         carried = [mark.on for mark in self.state.marks if mark.kind == "carried"]
         read_on = carried[0] if carried else self.past()
         unpaid = {
-            "period_end": read_on, "amount": self.random.choice([4000, 5300]), "fees": some(90),
-            "period_start": some(read_on - 29 * DAY), "early_until": some(read_on + 22 * DAY, 0.1),
-            "due": some(read_on + 55 * DAY), "reference": some("old-1"),
-        }  # fmt: skip
+            "period_end": read_on,
+            "amount": self.random.choice([4000, 5300]),
+            "fees": some(90),
+            "period_start": some(read_on - 29 * DAY),
+            "early_until": some(read_on + 22 * DAY, 0.1),
+            "due": some(read_on + 55 * DAY),
+            "reference": some("old-1"),
+        }
         self.do(
-            "carry-over", tariff=tariff, plan=plan_of(self.world, self.random, tariff),
-            start="2025-12-11", term_ends=some("2027-01"), read_on=read_on, reading=0,
-            month=some(month_of(read_on)), previous_usage=some(40), meter=some("1"),
-            unpaid=some([{k: v for k, v in unpaid.items() if v}], 0.7), credit=some(3000), **WHY,
-        )  # fmt: skip
+            "carry-over",
+            tariff=tariff,
+            plan=plan_of(self.world, self.random, tariff),
+            start="2025-12-11",
+            term_ends=some("2027-01"),
+            read_on=read_on,
+            reading=0,
+            month=some(month_of(read_on)),
+            previous_usage=some(40),
+            meter=some("1"),
+            unpaid=some([{k: v for k, v in unpaid.items() if v}], 0.7),
+            credit=some(3000),
+            **WHY,
+        )
 
     @step(5)
     def switch(self):
@@ -152,12 +173,19 @@ class Anything:
     def cancel(self):
         on = self.random.choice([self.past(), self.world.today + self.random.randrange(25) * DAY])
         self.do(
-            "cancel", on=on, reading=self.some(self.reading(on), 0.6), meter=self.some("1"),
-            reason=self.random.choice(["customer", "other-retailer", "temporary-non-use", "breach"]),
-            rollover_digits=self.some(9, 0.1), confirmed=self.some(True),
-            notice_on=self.some(self.past()), notice_by_pipeline=self.some(True),
+            "cancel",
+            on=on,
+            reading=self.some(self.reading(on), 0.6),
+            meter=self.some("1"),
+            reason=self.random.choice(
+                ["customer", "other-retailer", "temporary-non-use", "breach"]
+            ),
+            rollover_digits=self.some(9, 0.1),
+            confirmed=self.some(True),
+            notice_on=self.some(self.past()),
+            notice_by_pipeline=self.some(True),
             override=self.some("agreed"),
-        )  # fmt: skip
+        )
 
     @step(4)
     def withdraw(self):
@@ -222,11 +250,15 @@ class Anything:
             self.random.choice([None, "1", "2"]),
         )
         self.do(
-            "read", on=on, reading=self.reading(on, meter), meter=meter,
+            "read",
+            on=on,
+            reading=self.reading(on, meter),
+            meter=meter,
             month=self.some(add_months(month_of(on), self.random.randint(-1, 1)), 0.1),
-            rollover_digits=self.some(9, 0.05), confirmed=self.some(True),
+            rollover_digits=self.some(9, 0.05),
+            confirmed=self.some(True),
             retailer_delay=self.some(True, 0.1),
-        )  # fmt: skip
+        )
 
     @step(6)
     def correct_read(self):
@@ -250,11 +282,16 @@ class Anything:
     def move_read(self):
         if mark := self.mark():
             self.do(
-                "correct-read", on=mark.on, reading=mark.reading, meter=mark.meter or None,
+                "correct-read",
+                on=mark.on,
+                reading=mark.reading,
+                meter=mark.meter or None,
                 taken_on=mark.on + self.random.choice([-6, -1, 1, 2, 6]) * DAY,
-                rollover_digits=self.some(9, 0.1), confirmed=self.some(True),
-                retailer_delay=self.some(True), **WHY,
-            )  # fmt: skip
+                rollover_digits=self.some(9, 0.1),
+                confirmed=self.some(True),
+                retailer_delay=self.some(True),
+                **WHY,
+            )
 
     @step(4)
     def void_read(self):
@@ -273,26 +310,37 @@ class Anything:
             "new_reading": self.random.choice([0, old]),
             "meter": some("1"),
         }
-        do, given = self.random.choice([
-            ("exchange-meter", exchange | {"rollover_digits": digits, "reason": some("misread")}),
-            ("exchange-meter", exchange),
-            ("estimate", {"month": some(month_of(on))}),
-            ("estimate", {}),
-            ("confirm-read", {}),
-            ("add-meter", second),
-            ("remove-meter", second | {"rollover_digits": digits}),
-            ("interrupt", {"last_day": min(self.world.today, on + 9 * DAY), **WHY}),
-            ("void-interruption", {"on": self.random.choice([*dict(self.state.interruptions), on]), **WHY}),
-        ])  # fmt: skip
+        do, given = self.random.choice(
+            [
+                (
+                    "exchange-meter",
+                    exchange | {"rollover_digits": digits, "reason": some("misread")},
+                ),
+                ("exchange-meter", exchange),
+                ("estimate", {"month": some(month_of(on))}),
+                ("estimate", {}),
+                ("confirm-read", {}),
+                ("add-meter", second),
+                ("remove-meter", second | {"rollover_digits": digits}),
+                ("interrupt", {"last_day": min(self.world.today, on + 9 * DAY), **WHY}),
+                (
+                    "void-interruption",
+                    {"on": self.random.choice([*dict(self.state.interruptions), on]), **WHY},
+                ),
+            ]
+        )
         self.do(do, **{"on": on} | given)
 
     @step(4)
     def set_account(self):
         settings = [
-            {"read_day": self.random.choice([3, 10, 20, 31])}, {"route": ROUTE}, {"no_route": True},
-            {"subsidy_eligible": self.random.random() < 0.5}, {"due_days": self.random.choice([25, 60])},
+            {"read_day": self.random.choice([3, 10, 20, 31])},
+            {"route": ROUTE},
+            {"no_route": True},
+            {"subsidy_eligible": self.random.random() < 0.5},
+            {"due_days": self.random.choice([25, 60])},
             {"tariff_due_days": True},
-        ]  # fmt: skip
+        ]
         on = self.world.today + self.random.choice([-40, -10, 0, 30, 60]) * DAY
         self.do("set-account", on=on, **self.random.choice(settings))
 
@@ -317,19 +365,28 @@ class Anything:
             self.some(self.random.choice(["cash", "debit"]), 0.6),
         )
         self.do(
-            "pay", on=self.past(), invoice=self.some(self.invoice(), 0.4), method=method,
+            "pay",
+            on=self.past(),
+            invoice=self.some(self.invoice(), 0.4),
+            method=method,
             amount=self.random.choice([owed, owed, -(-owed // 2), self.random.randint(1, 40_000)]),
-            reference=self.some("slip"), retailer_delay=self.some(method == "debit", 0.5),
-        )  # fmt: skip
+            reference=self.some("slip"),
+            retailer_delay=self.some(method == "debit", 0.5),
+        )
 
     @step(5)
     def mend_a_payment(self):
         others = [e.name for e in self.world.watchers if isinstance(e, Anything) and e is not self]
         changes = [
-            {"paid_on": self.past()}, {"amount": self.random.randint(1, 40_000)},
-            {"to_account": self.random.choice(others or [None])}, {"invoice": self.invoice()},
-            {"no_invoice": True}, {"retailer_delay": self.random.random() < 0.5}, None, None,
-        ]  # fmt: skip
+            {"paid_on": self.past()},
+            {"amount": self.random.randint(1, 40_000)},
+            {"to_account": self.random.choice(others or [None])},
+            {"invoice": self.invoice()},
+            {"no_invoice": True},
+            {"retailer_delay": self.random.random() < 0.5},
+            None,
+            None,
+        ]
         if change := self.random.choice(changes):
             self.do("correct-payment", payment=self.payment(), **change, **WHY)
         else:
@@ -381,11 +438,18 @@ class Anything:
             self.do("forget-payers", on=self.world.today, **WHY)
         else:
             line = {
-                "retailer": self.retailer, "channel": self.random.choice(["statement", "store"]),
-                "on": self.past(), "amount": max(1, self.state.balance), "payer": some("ﾐﾎﾝ", 0.8),
-                "reference": str(len(known)), "paid_into": some("0000-001"), "payer_code": some("1"),
-                "account": some(self.name, 0.5), "invoice": some(self.invoice()), "note": some("Unknown."),
-            }  # fmt: skip
+                "retailer": self.retailer,
+                "channel": self.random.choice(["statement", "store"]),
+                "on": self.past(),
+                "amount": max(1, self.state.balance),
+                "payer": some("ﾐﾎﾝ", 0.8),
+                "reference": str(len(known)),
+                "paid_into": some("0000-001"),
+                "payer_code": some("1"),
+                "account": some(self.name, 0.5),
+                "invoice": some(self.invoice()),
+                "note": some("Unknown."),
+            }
             self.do("notify", **line)
             if some(True):
                 self.do("notify", **line, kind="cancellation", is_lump_sum=some(True, 0.5))

@@ -4,7 +4,6 @@ from random import Random
 
 from books import TARIFFS
 
-from events.invoices import InvoiceIssued
 from projections.dates import DAY, add_months, anniversary, month_of
 from simulation import laws, publishing
 from simulation.anything import Anything
@@ -145,7 +144,7 @@ def report(seed, steps):
     return "\n".join(lines), error
 
 
-def _in_short(invoice: InvoiceIssued):
+def _in_short(invoice):
     fees = [(each.invoice and each.invoice[-3:], each.amount) for each in invoice.fees]
-    period = f"{invoice.period_start} to {invoice.period_end}"
-    return f"{invoice.number[-3:]} {invoice.kind} {period} ¥{invoice.charge} {fees or ''} by {invoice.deadline}"
+    what = f"{invoice.number[-3:]} {invoice.kind} {invoice.period_start} to {invoice.period_end}"
+    return f"{what} ¥{invoice.charge} {fees or ''} by {invoice.deadline}"

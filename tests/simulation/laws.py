@@ -10,7 +10,7 @@ from ledger.audit.states import state_faults
 from ledger.audit.vouchers import sides_of
 from ledger.commands.parsing import COMMANDS
 from ledger.explain.invoice import Explainer
-from projections.account.fold import evolve
+from projections.account.fold import evolve, replay
 from projections.billing.bills import bills_in
 from projections.billing.owed import rate
 from projections.billing.plan import plan_or_hold
@@ -87,8 +87,6 @@ def _untrue(world, timeline):
 
 
 def _no_past_day_shows_it(world, name, before):
-    from projections.account.fold import replay
-
     gone = {each.version for each in before.changes} - {
         each.version for each in world.state(name).changes
     }

@@ -176,12 +176,13 @@ class _Work(Work):
         return [
             Timeline(other, self.catalog)
             for name, other in sorted(self._memory.whole.items())
-            if name != account.id and other.retailer == account.retailer
+            if name != account.id
+            and other.retailer == account.retailer
             and (
                 other.premises == account.premises
                 or (other.invoice_count and account.customer in dict(other.holders).values())
             )
-        ]  # fmt: skip
+        ]
 
     def changing(self, retailer):
         rows = sorted(self._memory.rows.items())

@@ -1,5 +1,6 @@
 """The retailer's mistakes. Each is made on an account, and gives a function that undoes it."""
 
+from projections.account.state import in_force
 from projections.dates import DAY
 from simulation.anything import plan_of
 from simulation.publishing import ROUTE, WHY
@@ -72,9 +73,13 @@ def switch_the_wrong_account(account, random):
     world, tariff = account.world, random.choice(account.tariffs)
     before = {each.version for each in account.state.changes}
     if not account.do(
-        "switch", on=world.today - random.choice([0, 35, 65]) * DAY, tariff=tariff,
-        plan=plan_of(world, random, tariff), conditions_met=True, override="agreed",
-    ):  # fmt: skip
+        "switch",
+        on=world.today - random.choice([0, 35, 65]) * DAY,
+        tariff=tariff,
+        plan=plan_of(world, random, tariff),
+        conditions_met=True,
+        override="agreed",
+    ):
         return None
 
     def undo():
@@ -103,15 +108,17 @@ def interrupt_the_wrong_district(account, random):
 
 @mistake
 def change_the_wrong_setting(account, random):
-    from projections.account.state import in_force
-
     state, on = account.state, account.world.today + random.choice([-50, 40, 70]) * DAY
     eligible, route = in_force(state.subsidy_eligible, on), in_force(state.routes, on)
-    wrong, right = random.choice([
-        ({"subsidy_eligible": not eligible}, {"subsidy_eligible": eligible}),
-        ({"read_day": 25}, {"read_day": in_force(state.read_days, on)}),
-        ({"no_route": True}, {"route": route}) if route else ({"route": ROUTE}, {"no_route": True}),
-    ])  # fmt: skip
+    wrong, right = random.choice(
+        [
+            ({"subsidy_eligible": not eligible}, {"subsidy_eligible": eligible}),
+            ({"read_day": 25}, {"read_day": in_force(state.read_days, on)}),
+            ({"no_route": True}, {"route": route})
+            if route
+            else ({"route": ROUTE}, {"no_route": True}),
+        ]
+    )
     if account.do("set-account", on=on, **wrong):
         return lambda: account.do("set-account", on=on, **right)
     return None

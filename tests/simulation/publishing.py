@@ -38,56 +38,85 @@ def any_tariff(random, retailer):
     direction = lambda: some(pick(["down", "half-up", "up"]))  # noqa: E731
     by_season = {"winter": "180.25", "other": "150.10"}
     fact = {"text": "A boiler.", "clause": "§3", "fact": "kw", "at_least": 1, "at_most": 100}
-    return without_none({
-        "id": "made-up", "retailer": retailer, "name": "見本契約", "kind": "optional",
-        "applies_from": pick([
-            {"period_end": "2020-01-01"},
-            {"period_start": "2020-01-01", "continuing_after_next_read": True},
-        ]),
-        "basic_per_meter": some(True),
-        "tax": {"rate": "0.10", "included": pick([True, False])},
-        "fuel": some({
-            "base_price": 80000, "weights": {"lng": "0.95", pick(["lpg", "propane", "butane"]): "0.05"},
-            "coefficient": "0.08", "cap": some(95000), "round_average": some(False),
-        }),
-        "seasons": {
-            "by": pick(["cycle", "cycle", "period_end"]),
-            "months": {"winter": [12, 1, 2, 3], "other": [4, 5, 6, 7, 8, 9, 10, 11]},
-        },
-        "plans": [
-            {"id": "1", "name": "1種", "low_usage_table": "A", "advised_from_annual_m3": 900},
-            {"id": "2"},
-        ],
-        "tables": [
-            {"name": "A", "plan": "1", "over": 10, "up_to": 80, "basic": "900", "unit": by_season},
-            {"name": "B", "plan": "1", "over": 80, "basic": "2500", "unit": "140"},
-            {"name": "C", "plan": "2", "season": "winter", "basic": "3000", "unit": "160"},
-            {"name": "D", "plan": "2", "season": "other", "basic": "3000", "unit": "120"},
-        ],
-        "payment": payment_terms(random),
-        "proration": some({
-            "regular_up_to_days": 20, "opening_closing_up_to_days": 25, "long_from_days": 40,
-            "month_days": 31,
-        }),
-        "rounding": {"charge": direction(), "late_charge": direction(), "subsidy": direction()},
-        "contract": {
-            "start": pick(["read-after-application", "read-after-acceptance", "acceptance"]),
-            "new_supply": some(pick(["gas-start-if-accepted", "after-read"])),
-            "term": {
-                "new_months": pick([2, 3]), "switch_months": pick([2, 3]), "renewal_months": 2,
-                "switch_counts_from": some("start"),
+    return without_none(
+        {
+            "id": "made-up",
+            "retailer": retailer,
+            "name": "見本契約",
+            "kind": "optional",
+            "applies_from": pick(
+                [
+                    {"period_end": "2020-01-01"},
+                    {"period_start": "2020-01-01", "continuing_after_next_read": True},
+                ]
+            ),
+            "basic_per_meter": some(True),
+            "tax": {"rate": "0.10", "included": pick([True, False])},
+            "fuel": some(
+                {
+                    "base_price": 80000,
+                    "weights": {"lng": "0.95", pick(["lpg", "propane", "butane"]): "0.05"},
+                    "coefficient": "0.08",
+                    "cap": some(95000),
+                    "round_average": some(False),
+                }
+            ),
+            "seasons": {
+                "by": pick(["cycle", "cycle", "period_end"]),
+                "months": {"winter": [12, 1, 2, 3], "other": [4, 5, 6, 7, 8, 9, 10, 11]},
             },
-            "reapplication": some({"years": pick([1, 2]), "also_covers": ["一般料金 2"]}),
-            "decline_mid_term": pick([["plan", "optional-tariff"], ["plan"], []]),
-            "decline_arrears": some(True), "closed_from": some("2027-08-01"),
-            "conditions": some([fact]), "sole_contract": some(True),
-            "switching_notice_days": some(30), "transfer_needs_consent": some(True),
-            "retailer_may_end": some(["no-equipment", "refused-entry", "breach"]),
-            "back_billing": pick([True, False]), "continuing": some("supply"),
-        },
-        "clauses": some({"usage": "§1"}),
-        "assumptions": some({"usage": {"mark": "reading", "note": "Made up."}}),
-    })  # fmt: skip
+            "plans": [
+                {"id": "1", "name": "1種", "low_usage_table": "A", "advised_from_annual_m3": 900},
+                {"id": "2"},
+            ],
+            "tables": [
+                {
+                    "name": "A",
+                    "plan": "1",
+                    "over": 10,
+                    "up_to": 80,
+                    "basic": "900",
+                    "unit": by_season,
+                },
+                {"name": "B", "plan": "1", "over": 80, "basic": "2500", "unit": "140"},
+                {"name": "C", "plan": "2", "season": "winter", "basic": "3000", "unit": "160"},
+                {"name": "D", "plan": "2", "season": "other", "basic": "3000", "unit": "120"},
+            ],
+            "payment": payment_terms(random),
+            "proration": some(
+                {
+                    "regular_up_to_days": 20,
+                    "opening_closing_up_to_days": 25,
+                    "long_from_days": 40,
+                    "month_days": 31,
+                }
+            ),
+            "rounding": {"charge": direction(), "late_charge": direction(), "subsidy": direction()},
+            "contract": {
+                "start": pick(["read-after-application", "read-after-acceptance", "acceptance"]),
+                "new_supply": some(pick(["gas-start-if-accepted", "after-read"])),
+                "term": {
+                    "new_months": pick([2, 3]),
+                    "switch_months": pick([2, 3]),
+                    "renewal_months": 2,
+                    "switch_counts_from": some("start"),
+                },
+                "reapplication": some({"years": pick([1, 2]), "also_covers": ["一般料金 2"]}),
+                "decline_mid_term": pick([["plan", "optional-tariff"], ["plan"], []]),
+                "decline_arrears": some(True),
+                "closed_from": some("2027-08-01"),
+                "conditions": some([fact]),
+                "sole_contract": some(True),
+                "switching_notice_days": some(30),
+                "transfer_needs_consent": some(True),
+                "retailer_may_end": some(["no-equipment", "refused-entry", "breach"]),
+                "back_billing": pick([True, False]),
+                "continuing": some("supply"),
+            },
+            "clauses": some({"usage": "§1"}),
+            "assumptions": some({"usage": {"mark": "reading", "note": "Made up."}}),
+        }
+    )
 
 
 def general_tariff(random, retailer):
@@ -166,15 +195,30 @@ def keep_the_books(world, random, retailer):
             world.do("set-journal-names", retailer=retailer, software="freee", names=names)
         case 2:
             world.do(
-                "set-collection", retailer=retailer, consignor_code="0000000001",
-                consignor_name="ミホン", bank="0000", branch="001", account_type="current",
-                account_number="0000001", transfer_to="見本銀行", contact=f"内線{random.randrange(9)}",
-                store_company_code="900000", store_biller_code="00001", stamp_from_yen=30000,
+                "set-collection",
+                retailer=retailer,
+                consignor_code="0000000001",
+                consignor_name="ミホン",
+                bank="0000",
+                branch="001",
+                account_type="current",
+                account_number="0000001",
+                transfer_to="見本銀行",
+                contact=f"内線{random.randrange(9)}",
+                store_company_code="900000",
+                store_biller_code="00001",
+                stamp_from_yen=30000,
                 agents=["ミホン"],
-            )  # fmt: skip
+            )
 
 
 PUBLICATIONS = [
-    republish_prices, publish_subsidy, publish_read_dates, publish_read_dates, revise_tariff,
-    revise_tariff, set_retailer, keep_the_books,
-]  # fmt: skip
+    republish_prices,
+    publish_subsidy,
+    publish_read_dates,
+    publish_read_dates,
+    revise_tariff,
+    revise_tariff,
+    set_retailer,
+    keep_the_books,
+]

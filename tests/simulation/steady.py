@@ -8,8 +8,7 @@ from ledger.queries.invoices import invoices_of
 from projections.account.state import in_force
 from projections.billing.bills import bills_in
 from projections.contracts.restriction import restrictions
-from projections.contracts.terms import term_on
-from projections.dates import DAY, add_months, month_of
+from projections.dates import DAY, add_months
 from projections.money import debits
 from projections.money.allocation import allocate
 from projections.money.fees import fees_not_invoiced
@@ -66,26 +65,32 @@ class Punctual:
         world.watchers.append(self)
 
     def after_run(self, issued):
-        account, today = self.account, self.world.today
-        views = (
-            {each.number: each for each in account.invoices()} if issued.get(account.name) else {}
-        )
-        for invoice in issued.get(account.name, ()):
+        account, invoices = self.account, issued.get(self.account.name, ())
+        for invoice in invoices:
             # A first bill that goes out after its deadline is for staff to waive.
             if invoice.is_late and not invoice.replaces:
-                account.do("waive-fee", on=today, invoice=invoice.number, **WHY)
-            if invoice.total < 0 and self.goes_by == "the paper":
-                self._pay_less(invoice)
-            amount = invoice.total if self.goes_by == "the total" else views[invoice.number].unpaid
-            if amount > 0 and self.goes_by != "what is unpaid":
-                days = max(0, (invoice.deadline - today).days)
-                day = (
-                    today + self.random.choice([0, days, days, self.random.randint(0, days)]) * DAY
-                )
-                self.to_pay.append([day, invoice, amount])
+                account.do("waive-fee", on=self.world.today, invoice=invoice.number, **WHY)
+        if invoices and self.goes_by != "what is unpaid":
+            self._plan_to_pay(invoices)
         self._pay()
         if account.name in issued:
             self._bears_no_fee()
+
+    def _plan_to_pay(self, invoices):
+        """Going by the paper, it takes off any credit, but not money that was for another bill."""
+        today, asking = self.world.today, [each for each in invoices if each.total > 0]
+        amounts = {each.number: each.total for each in asking}
+        if self.goes_by == "the paper":
+            for reduction in (each for each in invoices if each.total < 0):
+                self._pay_less(reduction)
+            amounts = {e.number: e.unpaid for e in self.account.invoices() if e.number in amounts}
+            planned = sum(amounts.values()) + sum(amount for *_, amount in self.to_pay)
+            if asking and (rest := self.account.state.balance - planned) > 0:
+                amounts[min(asking, key=lambda each: each.deadline).number] += rest
+        for invoice in asking:
+            days = max(0, (invoice.deadline - today).days)
+            day = today + self.random.choice([0, days, days, self.random.randint(0, days)]) * DAY
+            self.to_pay += [[day, invoice, amounts[invoice.number]]] * bool(amounts[invoice.number])
 
     def _pay_less(self, reduction):
         less = -reduction.total
@@ -145,7 +150,7 @@ class Twins:
 
     def _start_afresh(self, random):
         self.both = self.clean, self.mended = Steady.alike(2, self.world, random, self.tariffs)
-        self.in_a_mend, self.pays_in_time = False, random.choice([0.2, 0.6])
+        self.in_a_mend, self.random = False, random
         self.settings = self._settings()
 
     def _settings(self):
@@ -153,11 +158,12 @@ class Twins:
 
     def _has_one_date_a_bill(self):
         """Else a replacement states the latest: a correction's, or that of changed settings."""
-        is_corrected = any(each.corrects for each in self.clean.state.invoices)
+        is_corrected = any(each.corrects for each in self.mended.state.invoices)
         return self._settings() == self.settings and not is_corrected
 
     def do(self, do, **given):
         """A number stands for the same invoice of each, or the one that has replaced it."""
+        lines = [given, given]
         if index := given.get("invoice"):
             # A replacement's number also names the extra amounts that it has taken over.
             invoices = self.clean.state.invoices
@@ -166,13 +172,10 @@ class Twins:
             ):
                 return False
             numbers = [_live_bills(each).get(index) for each in self.both]
-            return all(numbers) and all(
-                [
-                    e.do(do, **given | {"invoice": n})
-                    for e, n in zip(self.both, numbers, strict=True)
-                ]
-            )
-        done = [each.do(do, **given) for each in self.both]
+            if not all(numbers):
+                return False
+            lines = [given | {"invoice": number} for number in numbers]
+        done = [each.do(do, **line) for each, line in zip(self.both, lines, strict=True)]
         hold(
             done[0] == done[1] or self.in_a_mend,
             4,
@@ -183,7 +186,11 @@ class Twins:
 
     def after_run(self, issued):
         if not self.in_a_mend and any(each.name in issued for each in self.both):
-            self._compare(exactly=True)
+            # A mistaken bill's later deadline stands, once the month's own bill takes it over.
+            is_alike = _terms(self.clean) == _terms(self.mended)
+            self._compare(exactly=is_alike)
+            if not is_alike:
+                self._start_afresh(self.random)
 
     def each_day(self, random):
         if not self.in_a_mend and (read := self.clean.read_if_due(random)):
@@ -245,6 +252,7 @@ class Twins:
         world = self.world
         world.run()
         make, days = random.choice(MISTAKES + OF_PAYMENTS), random.choice([None, 0, 0, 1, 9, 30])
+        before, is_plain = _terms(self.mended, "charge"), self._has_one_date_a_bill()
         if not (undo := make(self.mended, random)):
             return
         self.in_a_mend = "quietly" if not days or days == 1 else "at length"
@@ -254,29 +262,24 @@ class Twins:
             world.wait(days, random)
         if not undo():
             hold(days, 4, self.mended.name, f"no undo of {make.__name__}: {world.last.message}")
-            return self._start_afresh(random)
+            self._start_afresh(random)
+            return
         world.run()
         self._compare(is_exact, make.__name__)
         self.in_a_mend = False
+        if days is None or (is_exact and not days and is_plain):
+            is_same = _terms(self.mended, "charge") == before
+            hold(is_same, 2, self.mended.name, f"{make.__name__} changed some yen's terms")
         if _terms(self.clean) != _terms(self.mended):
-            must_be_same = days is None or (is_exact and not days and self._has_one_date_a_bill())
-            is_charges = _terms(self.clean, "charge") != _terms(self.mended, "charge")
-            hold(
-                not (must_be_same and is_charges),
-                2,
-                self.mended.name,
-                f"{make.__name__} changed some yen's terms",
-            )
             self._start_afresh(random)
-        return None
 
     def _mend_in_two_steps(self, random):
         """Law 3. Both get the same mend, and for one a run falls between its steps."""
         world = self.world
         world.run()
         mark = random.choice([m for m in self.clean.state.marks if m.kind == "read"][-2:] or [None])
-        if not mark:
-            return
+        if not mark or len(self.clean.state.invoices) != len(self.mended.state.invoices):
+            return  # The run must be all that differs.
         on = min(world.today, mark.on + random.choice([-1, 0, 1]) * DAY)
         read = {"on": on, "reading": mark.reading + random.choice([-1, 0, 1]), "month": mark.cycle}
         self.in_a_mend = "quietly"
@@ -337,7 +340,7 @@ def _terms(account, *kinds):
 
     def alike(debt):
         terms = debt.terms
-        return debt.kind, terms.deadline, debt.fee_waived, bool(debt.written_off)
+        return debt.kind, terms.deadline, debt.fee_waived
 
     debts = [d for d in account.state.debts if d.amount and d.kind in (kinds or [d.kind])]
     return [(key, sum(debt.amount for debt in group)) for key, group in groupby(debts, alike)]

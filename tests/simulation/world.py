@@ -2,12 +2,13 @@
 
 from collections import Counter
 from datetime import date
+from typing import get_args
 
 from pydantic import BaseModel
 
 from ledger import Refused
-from ledger.commands import banks
-from ledger.commands.parsing import COMMANDS, parse
+from ledger.commands.parsing import bare_type, parse
+from ledger.recording.deciders import DECIDERS
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 from projections.money.fees import fees_not_invoiced
@@ -15,10 +16,7 @@ from simulation import laws
 from simulation.memory import Memory
 
 START = date(2026, 10, 2)
-EVERY_COMMAND = COMMANDS | {
-    model.DO: model
-    for model in (banks.Notify, banks.RequestDebit, banks.WithdrawDebit, banks.AnswerDebit)
-}
+EVERY_COMMAND = {model.DO: model for model in DECIDERS}
 
 
 class World:
@@ -73,7 +71,7 @@ class World:
         if outcome.outcome in ("recorded", "declined"):
             self.told.append((self.today, do, given, outcome.outcome))
         if outcome.outcome == "recorded":
-            self.used.update([do, *_settings(do, command)])
+            self.used.update(["recorded", do, *_settings(do, command)])
             laws.after_command(self, command, outcome, before, catalog)
         if self.mirror:
             self.mirror.submit(self.today, command, outcome)
@@ -83,9 +81,10 @@ class World:
         visited = self.memory.bill()
         issued = {name: planned.invoices for name, (_, planned) in visited.items()}
         self.told.append((self.today, "bill", {n: each for n, each in issued.items() if each}, ""))
+        self.used["bill"] += 1
         laws.after_run(self, visited)
         if self.mirror:
-            self.mirror.bill(self)
+            self.mirror.bill(self, issued)
         for watcher in list(self.watchers):
             watcher.after_run(issued)
 
@@ -110,3 +109,19 @@ def _settings(path, model):
         for each in value if isinstance(value, tuple) else [value]:
             if isinstance(each, BaseModel):
                 yield from _settings(f"{path}.{name}", each)
+
+
+def _every_setting(path, model):
+    for name, field in model.model_fields.items():
+        if name != "key" or path == "pay":  # Every command takes a key, and all in one way.
+            yield f"{path}.{name}"
+        kind = bare_type(field.annotation)
+        for each in (kind, *get_args(kind)[:1]):
+            if isinstance(each, type) and issubclass(each, BaseModel):
+                yield from _every_setting(f"{path}.{name}", each)
+
+
+def never_used(used, commands=EVERY_COMMAND):
+    """The commands, and their options and tariffs' settings, that were never recorded."""
+    names = [each for do, model in commands.items() for each in (do, *_every_setting(do, model))]
+    return [name for name in names if not used[name]]

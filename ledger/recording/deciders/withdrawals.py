@@ -25,17 +25,17 @@ def withdraw(command: Withdraw, work: Work) -> Decision:
         and (not chosen or chosen[1].version < findings[-1].version)
     ):
         found = _found_together(findings, findings[-1].version)
-        what = f"back-billing since {found[0].since}"
-        _check_mistake(command, what, date.min)
+        _check_mistake(command, f"back-billing since {found[0].since}", date.min)
         events: list[Event] = [_withdrawn(command, e.version, e.found_on) for e in found]
-        return Decision(f"Withdrew the {what}.", events)
+        return Decision(f"Withdrew the back-billing since {found[0].since}.", events)
     if chosen is None:
         raise Refused(f"Account {command.account} has no such start or cancellation to withdraw.")
 
     day, change = chosen
     what = f"start of {change.tariff} on {day}" if change.tariff else f"cancellation of {day - DAY}"
     _check_mistake(command, what, day)
-    is_switch = change.tariff and change.origin == "switch" and timeline.contract_on(day - DAY)
+    follows = timeline.contract_on(day - DAY) or sum(e == day for e, _ in timeline.changes) > 1
+    is_switch = change.tariff and change.origin == "switch" and follows
     if not is_switch and timeline.changes[-1][1] is not change:
         raise Refused(f"Later changes to the contract rest on the {what}. Withdraw those first.")
     events = [_withdrawn(command, change.version, change.decided_on)]
@@ -72,13 +72,12 @@ def _found_together(findings: tuple[Finding, ...], last_version: int) -> list[Fi
 
 def _first_days(timeline: Timeline, change: Change) -> tuple[date, Change] | None:
     """The supply that the same application began, while nothing else rests on it."""
-    for day, first in timeline.changes[-2:-1]:
-        if (first.reason, first.version) == (FIRST_DAYS, change.version - 1):
-            if timeline.changes[-1][1] is change and all(
-                m.on <= day for m in timeline.account.marks
-            ):
-                return day, first
-    return None
+    if len(timeline.changes) < 2 or timeline.changes[-1][1] is not change:
+        return None
+    day, first = timeline.changes[-2]
+    came_with_it = (first.reason, first.version) == (FIRST_DAYS, change.version - 1)
+    is_unread = all(mark.on <= day for mark in timeline.account.marks)
+    return (day, first) if came_with_it and is_unread else None
 
 
 def _given_back(timeline: Timeline, change: Change, on: date) -> tuple[list[Event], list[str]]:
