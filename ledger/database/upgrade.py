@@ -85,23 +85,27 @@ def review_accounts(
     today = last_recorded if catalog.rehearsal else max(last_recorded, clock.date_in_japan())
     done, origin, after = Upgrade(from_format), origin._replace(source=JOB, today=today), ""
     state = account_state.c
-    query = select(state.account, state.held).order_by(state.account).limit(_AT_ONCE)
-    while held := dict(connection.execute(query.where(state.account > after)).tuples().all()):
+    # Whether the earlier program would have issued it nothing.
+    at_rest = state.next_work.is_(None) | state.held.is_not(None)
+    query = select(state.account, at_rest).order_by(state.account).limit(_AT_ONCE)
+    while page := {
+        row[0]: row[1] for row in connection.execute(query.where(state.account > after))
+    }:
         rows, events = Rows(), list[log.NewEvent]()
-        for stream in accounts.histories(connection, held):
+        for stream in accounts.histories(connection, page):
             found = _reviewed(stream, catalog, today)
             name, planned = found.account.id, found.planned
             for version, event in enumerate(found.remissions, start=len(stream) + 1):
                 events.append(log.new_event(stream[0].stream, version, event, origin))
             rows.add_state_before(planned, found.account)
             done.spared += [name] * bool(found.remissions)
-            if found.was_wrong or (held[name] and planned.invoices and not planned.held):
+            if found.was_wrong or (page[name] and planned.invoices):
                 total = sum(invoice.total for invoice in planned.invoices)
                 done.accounts.append(AffectedAccount(name, total, found.fees_lowered))
         rows.write(connection)
         if events:
             log.append(connection, events)
-        after = max(held)
+        after = max(page)
     history.record_done(connection, JOB, to_builtins(done), done.notice)
     return done
 

@@ -199,7 +199,7 @@ class Explainer:
         elif invoice.kind == "opening":
             steps.add("Charge 料金", "billed before the ledger", yen(invoice.charge))
         elif invoice.kind == "repayment":
-            how = "refunded out of a payment that was since taken off the account"
+            how = f"refunded out of {invoice.reference}, which was since taken off the account"
             steps.add("Owed back 返金の戻し", how, yen(invoice.charge))
         elif invoice.corrects:
             steps.add(

@@ -29,8 +29,9 @@ def with_asked_again(
     ]
     if records and (found.new_charge or relied_on):
         new = first_rules.with_time_to_pay(new, invoice)
+    bills = {each.number: each for each in account.invoices}
     again = _with_own_fees(
-        [_asked_again(_as_meant(e, account, invoice), invoice, new) for e in records], invoice
+        [_asked_again(each, bills[each.debt.bill], invoice, new) for each in records], invoice
     )
     account = replace(account, debts=_with_others_taken_over(account, invoice, new))
     debts = in_line(account.debts, *again)
@@ -68,10 +69,9 @@ def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt)
     )
 
 
-def _as_meant(each: TakenBack, account: Account, invoice: InvoiceIssued) -> TakenBack:
+def _as_meant(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued) -> TakenBack:
     """A closing bill that should never have been was the start of this month's, all along."""
     debt, now = each.debt, invoice.one_period
-    old = next(bill for bill in account.invoices if bill.number == debt.bill)
     if not (now and old.one_period and invoice.usual_deadlines and debt.stretch == stretch_of(old)):
         return each
     end = now.inputs.end
@@ -82,7 +82,9 @@ def _as_meant(each: TakenBack, account: Account, invoice: InvoiceIssued) -> Take
     return replace(each, debt=meant) if end > debt.stretch[1] else each
 
 
-def _asked_again(each: TakenBack, invoice: InvoiceIssued, new: Debt) -> Debt:
+def _asked_again(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued, new: Debt) -> Debt:
+    """`old` is the bill that they were last a part of."""
+    each = _as_meant(each, old, invoice)
     debt, own = each.debt, each.terms_on(invoice.on)
     was_in_time = each.refunded or each.on <= own.deadline
     if invoice.kind == "opening":
@@ -96,7 +98,7 @@ def _asked_again(each: TakenBack, invoice: InvoiceIssued, new: Debt) -> Debt:
     if invoice.usual_deadlines or is_first_bill:
         usual = invoice.usual_deadlines or (invoice.deadline or end, invoice.due or end)
         terms = _later(promised, Terms(end, end, *usual))
-    if debt.own_terms and end > debt.stretch[1]:
+    if debt.own_terms and end - debt.stretch[1] > abs(stretch_of(old)[1] - end):
         # They are still a part of a longer period's bill, and go by its dates.
         terms = _later(terms, debt.terms)
         terms = _later(terms, new.terms) if each.on <= debt.terms.deadline else terms

@@ -102,20 +102,21 @@ def with_refund_owed(account: Account, payment: str, on: date, amount: int) -> D
     if not amount:
         return account.debts
     # Until an invoice asks for it, it goes by the payment's name, after that day's invoices.
-    names = (account.invoice_number(account.invoice_count) + payment,)
+    names = (f"{account.invoice_number(account.invoice_count)} {payment}",)
     terms = Terms(on, on, date.max, date.max)
     return in_line(account.debts, Debt("refund", amount, "", "", names, on, (on, on), terms))
+
+
+def refunded_from(debt: Debt) -> str | None:
+    """The payment, for a refund that is owed back and that no invoice asks for yet."""
+    return None if debt.invoice else debt.asked_by[0].partition(" ")[2]
 
 
 def with_refund_passed_on(
     account: Account, payment: Payment, corrects: str
 ) -> tuple[Account, Payment]:
     """A corrected payment takes over what was refunded out of the wrong one."""
-    owed = [
-        index
-        for index, debt in enumerate(account.debts)
-        if not debt.invoice and debt.asked_by[0][len(account.invoice_number(0)) :] == corrects
-    ]
+    owed = [index for index, debt in enumerate(account.debts) if refunded_from(debt) == corrects]
     debts, taken = lowered(account.debts, owed, payment.amount)
     refunded = sum(each.amount for each in taken)
     return (

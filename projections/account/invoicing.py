@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from events.invoices import FeeLine, InvoiceIssued
 from projections.account import asking_again, first_rules
-from projections.account.debts import Debts, in_line, lowered, with_fee_noted
+from projections.account.debts import Debts, in_line, lowered, refunded_from, with_fee_noted
 from projections.account.recall import recall, stretch_of
 from projections.account.state import Account, Debt, TakenBack, Terms
 from projections.dates import DAY
@@ -46,7 +46,9 @@ def _new(invoice: InvoiceIssued) -> Debt:
 
 def _with_repayment(debts: Debts, invoice: InvoiceIssued) -> Debts:
     index, owed = next(
-        (i, d) for i, d in enumerate(debts) if not d.invoice and d.amount == invoice.charge
+        (i, d)
+        for i, d in enumerate(debts)
+        if (refunded_from(d), d.amount) == (invoice.reference, invoice.charge)
     )
     new = _new(invoice)
     terms = replace(new.terms, arises_on=owed.terms.arises_on)

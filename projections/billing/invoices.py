@@ -182,6 +182,8 @@ def _issue_the_rest(issuer: Issuer, no_bill_to_come: bool) -> None:
         has_no_bill = no_bill_to_come or not _is_carried(fee, issuer.catalog)
         if fee.amount and not fee.billed and has_no_bill:
             issuer.fee_invoice(fee.line(fee.amount), fee.tariff_version)
-    for standing in allocation.standings:
-        if standing.unpaid and not standing.debt.invoice:
-            issuer.repayment(standing.debt.amount)
+    while owed := next(
+        (e.debt for e in allocation.standings if e.unpaid and not e.debt.invoice), None
+    ):
+        issuer.repayment(owed)
+        allocation = allocate(issuer.account, issuer.today)

@@ -10,9 +10,10 @@ from msgspec import Struct
 from events.base import RULES_VERSION
 from events.errors import Refused
 from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod, TaxLine
+from projections.account.debts import refunded_from
 from projections.account.fold import evolve
 from projections.account.recall import recall, was_relied_on
-from projections.account.state import Account, in_force
+from projections.account.state import Account, Debt, in_force
 from projections.billing.bills import Bill
 from projections.catalog import Catalog
 from projections.money.deadlines import deadline
@@ -93,7 +94,7 @@ class Issuer:
         taxes = stated_tax(self._rate(tariff_version), 0, [line])
         self._issue("late-fee", tariff_version, 0, self.today, tax=0, fees=[line], taxes=taxes)
 
-    def repayment(self, amount: int) -> None:
+    def repayment(self, owed: Debt) -> None:
         """On the terms of the account's last tariff, or of its retailer's first."""
         catalog, account = self.catalog, self.account
         tariffs = [each.tariff for each in reversed(account.changes) if each.tariff]
@@ -107,7 +108,8 @@ class Issuer:
                 "A refund is owed back, and needs a tariff's due date. Use `tariff publish`."
             )
         tariff_version = catalog.version_on(tariffs[0], self.today).version
-        self._issue("repayment", tariff_version, amount, self.today, tax=0)
+        payment = refunded_from(owed)
+        self._issue("repayment", tariff_version, owed.amount, self.today, tax=0, reference=payment)
 
     def correction(self, bill: Bill, owed: Owed | None, fees: Sequence[FeeLine]) -> None:
         """With nothing given as owed, only the fees change."""

@@ -3,15 +3,17 @@
 import gzip
 import json
 import sys
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
 from bank_files import COLLECTION, debit_result, transfer, type_01, type_03
 from books import CASES, SAKATA, TOCHIGI, TOKYO, Books, day, plain
 
-from events.store.schema import REVISION
+from events.store import schema
 from events.store.tables import metadata
 from ledger import Ledger, bundled
+from ledger.database.connection import Database
 
 WHY = {"reason": "made up"}
 BILL = "0000000001000001"
@@ -105,8 +107,31 @@ def facts(books):
     return {"head": books.ledger.audit.verify().head, "bills": bills, "journal": books.journal()}
 
 
+def load_tables(tables, revision, url):
+    with closing(Database(url)) as database, database.transaction() as connection:
+        schema.migrate(connection, revision)
+        cursor = connection.connection.driver_connection.cursor()
+        cursor.execute("SELECT set_config('gas_ledger.format', %s, true)", [revision])
+        cursor.execute("DELETE FROM billing_progress")
+        for name, text in tables.items():
+            with cursor.copy(f"COPY {name} FROM STDIN") as copy:
+                copy.write(text)
+
+
+def mends(books):
+    """Account 5 has an undo that gives back, a start that moves, and a refund owed back."""
+    books.start(TOCHIGI, "2027-01-11", "5")
+    books.on("correct-read", "2027-01-11", "5", reading=0, taken_on="2027-01-12", **WHY)
+    books.switch("general", "2027-03-11", "5")
+    books.on("cancel", "2027-03-20", "5")
+    books.on("withdraw", "2027-03-11", "5", **WHY)
+    books.pay("2027-03-01", 500, "5")
+    books.on("refund", "2027-03-02", "5", amount=500, **WHY)
+    books.on("reverse-payment", "2027-03-03", "5", payment="5-P1", **WHY)
+
+
 def write(folder):
-    here = Path(__file__).with_name(REVISION)
+    here = Path(__file__).with_name(schema.REVISION)
     assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
     with Ledger(folder, today=date(2026, 1, 1), actor="clerk", create=True) as ledger:
         ledger.add_retailers(*bundled.retailer_ids())
@@ -114,6 +139,7 @@ def write(folder):
     set_up(books)
     books.bill("2027-02-11")
     meters_and_contracts(books.at("2027-03-11"))
+    mends(books)
     books.bill()
     money(books)
     books.bill()

@@ -1,9 +1,10 @@
 """Accounts that get whatever staff might type, sensible or not."""
 
+from datetime import date
+
 from msgspec.structs import replace
 
 from projections.contracts.review import contradiction
-from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months, month_of
 from simulation.laws import hold
@@ -40,6 +41,7 @@ class Anything:
             route=maybe(random, ROUTE, 0.7),
             **self.details(),
         )
+        self.read_day_set_on = date.min
         world.watchers.append(self)
 
     def do(self, do, **given):
@@ -201,36 +203,8 @@ class Anything:
 
     @step(2)
     def object_to_renewal(self):
-        """A change of plan from the renewal day withdraws the objection."""
-        today = self.world.today
-        given = {"on": today, "by": self.some("retailer"), "general_tariff": self.general()}
-        if not self.do("object-to-renewal", **given):
-            return
-        timeline = self.world.timeline(self.name)
-        contract = timeline.contract_on(today)
-        plans = [
-            each.id for each in self.world.catalog.version_on(contract.tariff, today).tariff.plans
-        ]
-        is_last_month = (
-            timeline.calendar.cycle_of(today) == term_on(timeline, contract, today).end_month
-        )
-        if plans and is_last_month and len(timeline.changes) == 2:
-            plan = next(each for each in plans if each != contract.plan)
-            self.do(
-                "switch",
-                on=today,
-                tariff=contract.tariff,
-                plan=plan,
-                conditions_met=True,
-                override="agreed",
-            )
-            is_refused = self.world.last.outcome == "refused"
-            hold(
-                not is_refused,
-                4,
-                self.name,
-                f"an objection bars a switch: {self.world.last.message}",
-            )
+        given = {"by": self.some("retailer"), "general_tariff": self.general()}
+        self.do("object-to-renewal", on=self.past(), **given)
 
     @step(2)
     def end_tariff(self):
@@ -265,6 +239,9 @@ class Anything:
         """Law 7: whatever was recorded after it, any reading can be put to one that fits."""
         if not (mark := self.mark()) or mark.kind in ("estimated", "exchanged"):
             return
+        if mark.kind == "read" and self.some(True):
+            both = {"old_reading": mark.reading, "new_reading": mark.reading}
+            self.do("exchange-meter", on=mark.on, meter=mark.meter, **both)
         reading = max(0, int(mark.reading) + self.random.choice([-40, -1, 1, 40]))
         marks = tuple(replace(m, reading=reading) if m is mark else m for m in self.state.marks)
         fits = not contradiction(Timeline(replace(self.state, marks=marks), self.world.catalog))
@@ -342,7 +319,14 @@ class Anything:
             {"tariff_due_days": True},
         ]
         on = self.world.today + self.random.choice([-40, -10, 0, 30, 60]) * DAY
-        self.do("set-account", on=on, **self.random.choice(settings))
+        setting = self.random.choice([*settings, *settings[:1]])
+        if self.some(True):
+            self.do("set-account", on=on + 45 * DAY, **self.random.choice(settings[1:3]))
+        if self.do("set-account", on=on, **setting) and "read_day" in setting:
+            self.read_day_set_on = max(self.read_day_set_on, on)
+            in_the_end = self.state.read_days[-1][1]
+            is_kept = on < self.read_day_set_on or in_the_end == setting["read_day"]
+            hold(is_kept, 4, self.name, f"the read day goes back to {in_the_end}")
 
     @step(1)
     def change_holder(self):
@@ -408,6 +392,14 @@ class Anything:
             },
         }.get(do, {"invoice": self.invoice(), **WHY})
         self.do(do, on=today, **given)
+
+    @step(1)
+    def refund_too_soon(self):
+        today = self.world.today
+        if self.do("pay", on=today, amount=max(0, self.state.balance) + 5000):
+            payment = f"{self.name}-P{self.state.payment_count}"
+            self.do("refund", on=today, amount=5000, **WHY)
+            self.do("reverse-payment", on=today, payment=payment, **WHY)
 
     @step(4)
     def debit(self):

@@ -7,12 +7,17 @@ from books import TARIFFS
 from projections.dates import DAY, add_months, anniversary, month_of
 from simulation import laws, publishing
 from simulation.anything import Anything
+from simulation.decisions import Decisions
 from simulation.modelled import Modelled
 from simulation.steady import Punctual, Twins
 from simulation.world import START, World
 
 _KINDS = (
-    ["anything"] * 9 + ["punctual", "twins", "modelled"] * 3 + ["wait"] * 4 + ["run", "publish"] * 2
+    ["anything"] * 9
+    + ["punctual", "twins", "modelled"] * 3
+    + ["wait"] * 4
+    + ["run", "publish"] * 2
+    + ["decisions"]
 )
 
 
@@ -43,6 +48,7 @@ class Office:
             "anything": [Anything(world, random, retailer, tariffs, each) for each in "PPQ"],
             "punctual": [Punctual(world, random, tariffs)],
             "twins": [Twins(world, random, tariffs)],
+            "decisions": [Decisions(world, tariffs)],
             "modelled": [Modelled(world, random, theirs)],
         }
         self.actors["modelled"][0].random = random

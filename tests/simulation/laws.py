@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from datetime import date
+from itertools import combinations
 
 from ledger import commands
 from ledger.audit.bills import fee_faults, invoice_faults
@@ -20,7 +21,7 @@ from projections.dates import DAY
 from projections.metering.periods import Metering
 from projections.money import journal
 from projections.money.allocation import allocate
-from projections.money.fees import fees_not_invoiced
+from projections.money.fees import fees_not_invoiced, late_fees
 
 _HYPHENATED = "|".join(name for name in COMMANDS if "-" in name)
 _NAMES_A_COMMAND = re.compile(rf"{_HYPHENATED}|`read`|`tariff publish`")
@@ -135,6 +136,10 @@ def _verifies(world, account, invoices):
             known = memory.histories[name], account.version, memory.published, world.catalog
             explanation_adds_up(Explainer(*known, world.today).explanation())
         _journal_adds_up(invoice, name, world.catalog)
+    lines = [line for invoice in invoices for line in invoice.fees]
+    for first, then in combinations(lines, 2):
+        is_undone = first.invoice == then.invoice and first.amount == -then.amount > 0
+        hold(not is_undone, 3, name, f"one run bills a fee on {first.invoice} and takes it back")
     faults = list(fee_faults(invoices, account, world.catalog))
     hold(not faults, 9, name, faults)
 
@@ -184,6 +189,9 @@ def _all_is_on_an_invoice(world, account):
     hold(owed == account.balance, 6, name, f"invoices ask {owed} of {account.balance}")
     given_up = sum(debt.written_off for debt in account.debts)
     hold(given_up == account.written_off, 2, name, "a write-off is lost")
+    standing = {each.version for versions in world.catalog.tariffs.values() for each in versions}
+    for fee in late_fees(allocation, world.catalog):
+        hold(fee.tariff_version in standing, 4, name, "a fee goes by a tariff that was mended")
     timeline = world.timeline(name)
     last_day = timeline.contracts[-1].end if timeline.contracts else date.min
     if last_day and last_day <= world.today and Metering(timeline).next_start is None:

@@ -51,8 +51,8 @@ OLD_FAULTS = {
     ),
     "a refund that is owed back has no invoice": (
         "projections.billing.invoices:_issue_the_rest",
-        "issuer.repayment(standing.debt.amount)",
-        "pass",
+        "issuer.repayment(owed)",
+        "break",
         {6},
     ),
     "a replacement forgets its correction's deadline": (

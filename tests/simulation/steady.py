@@ -288,7 +288,9 @@ class Twins:
             self.clean.do("void-read", on=mark.on, **WHY)
             self.do("read", confirmed=True, **read)
             world.run()
-            self._compare(exactly=False, after="a run between void-read and read")
+            self._compare(
+                not _has_a_deadline(self.clean, 0), after="a run between void-read and read"
+            )
             self._start_afresh(random)
         self.in_a_mend = False
 
