@@ -46,9 +46,13 @@ def with_asked_again(
         # A customer who was behind in any case gains nothing.
         if not (any(records[index].was_behind for index in relied_on) and after.is_behind(since)):
             more_to_come = any(each.awaited and each.on == invoice.on for each in found.left)
+            # One who had always paid in time is late for nothing, however long ago it fell due.
+            since = since if any(records[index].was_ever_late for index in relied_on) else date.min
             debts = _with_shortfall_put_off(allocate(before), after, since, new, more_to_come)
     charges = [debt for debt in again if debt.kind == "charge"]
-    return debts, _beside(replace(new, amount=found.new_charge), charges, invoice)
+    runs_on = all(stretch_of(bills[each.debt.bill])[1] < new.stretch[1] for each in records)
+    new = replace(new, amount=found.new_charge)
+    return debts, new if invoice.kind == "correction" else _beside(new, charges, runs_on)
 
 
 def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt) -> Debts:
@@ -77,7 +81,7 @@ def _as_meant(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued) -> Ta
     end = now.inputs.end
     if old.one_period.inputs.period_kind != "closing" or now.inputs.period_kind == "closing":
         return each
-    terms = _later(each.terms_on(invoice.on), Terms(end, end, *invoice.usual_deadlines))
+    terms = _later(Terms(end, end, *invoice.usual_deadlines), each.terms_on(invoice.on))
     meant = replace(debt, stretch=stretch_of(invoice), terms=terms, own_terms=None, promised=None)
     return replace(each, debt=meant) if end > debt.stretch[1] else each
 
@@ -126,12 +130,12 @@ def _later(terms: Terms, other: Terms) -> Terms:
     )
 
 
-def _beside(new: Debt, asked_again: list[Debt], invoice: InvoiceIssued) -> Debt:
+def _beside(new: Debt, asked_again: list[Debt], runs_on: bool) -> Debt:
     """What a replacement adds is waived with the rest, and makes one charge with a shorter bill."""
-    if invoice.kind == "correction" or not asked_again:
+    if not asked_again:
         return new
     last = asked_again[-1]
-    if last.terms.deadline == new.terms.deadline:
+    if runs_on and new.monthly and last.terms.deadline == new.terms.deadline:
         new = replace(new, fee_on=last.fee_on, shares_fee=last.fee_on != new.fee_on)
     is_lesser_part = new.amount <= sum(debt.amount for debt in asked_again)
     return replace(new, fee_waived=is_lesser_part and all(debt.fee_waived for debt in asked_again))
@@ -163,7 +167,7 @@ def _with_shortfall_put_off(
         some = _short(each) - was_short.get(id(debt), 0)
         if debt.terms.deadline < since:
             some = min(some, each.unpaid)  # What was paid late back then keeps its fee.
-        if more_to_come and is_own and _short(each) == each.unpaid:
+        if more_to_come and is_own and (_short(each) == each.unpaid or since == date.min):
             # The money may be on a bill that is not replaced yet, so these go in its place.
             some, debt = debt.amount, replace(debt, was_paid_in_time=not each.unpaid)
         if (some := min(some, credit)) > 0 and not debt.written_off:
@@ -175,8 +179,7 @@ def _with_shortfall_put_off(
 
 
 def _short(standing: Standing) -> int:
-    late = (part for part in standing.parts if part.payment.on > standing.debt.terms.deadline)
-    return standing.unpaid + sum(part.amount for part in late)
+    return standing.unpaid + standing.paid_late
 
 
 def _put_off(debt: Debt, new: Debt) -> Debt:

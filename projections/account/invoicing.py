@@ -90,12 +90,14 @@ def _with_taken_back(
 ) -> Account:
     kind = next(each.kind for each in (*account.invoices, invoice) if each.number == invoice.bill)
     is_replaced = invoice.kind == "cancellation" and kind in ("gas", "opening")
-    was_behind = allocate(account).is_behind(invoice.on)
+    allocation = allocate(account)
+    was_behind = allocation.is_behind(invoice.on)
+    was_ever_late = was_behind or any(each.paid_late for each in allocation.standings)
     records = [
         TakenBack(
             debt, invoice.number, invoice.on, account.payment_count, kind,
             awaited=debt.stretch if is_replaced and debt.bill == invoice.bill else None,
-            was_behind=was_behind,
+            was_behind=was_behind, was_ever_late=was_ever_late,
         )
         for debt in taken
     ]  # fmt: skip

@@ -130,6 +130,7 @@ class TakenBack(Record, frozen=True):
     """For a cancelled bill's, the days that no replacement has billed yet."""
     was_behind: bool
     """Whether anything was unpaid past its deadline, until they were taken back."""
+    was_ever_late: bool
     refunded: bool = False
     """Whether credit has been paid out since."""
 

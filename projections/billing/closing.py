@@ -26,8 +26,10 @@ def close(
     through = billed_through(account)
     if through is None or any(finding.through > through for finding in account.findings):
         return account
-    if any(each.debt.stretch[1] > through for each in account.taken_back if each.of == "gas"):
-        return account  # A bill to come may ask for these yen again.
+    if any(
+        e.kind == "cancellation" and through < (e.period_end or through) for e in account.invoices
+    ):
+        return account  # A bill to come may replace it.
     if account.marks and account.marks[-1].on > through:
         metering = Metering(timeline, through)
     if metering.periods and metering.periods[-1].estimate == "estimated":

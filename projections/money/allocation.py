@@ -26,6 +26,10 @@ class Standing(Struct):
             return None
         return self.parts[-1].payment.on if self.parts else self.debt.terms.arises_on
 
+    @property
+    def paid_late(self) -> int:
+        return sum(e.amount for e in self.parts if e.payment.on > self.debt.terms.deadline)
+
     def is_overdue(self, day: date) -> bool:
         return self.unpaid > 0 and self.is_unpaid_past_due(day)
 

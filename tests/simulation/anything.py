@@ -308,6 +308,12 @@ class Anything:
         )
         self.do(do, **{"on": on} | given)
 
+    @step(1)
+    def fit_a_meter_for_a_while(self):
+        if self.do("add-meter", on=self.past(), meter="3", reading=0):
+            given = {"meter": "3", "reading": 5, "rollover_digits": self.some(9)}
+            self.do("remove-meter", on=self.world.today, **given)
+
     @step(4)
     def set_account(self):
         settings = [
@@ -406,7 +412,8 @@ class Anything:
         debit, today = self.state.debit, self.world.today
         if not debit.mandate or debit.needs_new_mandate:
             self.do("set-mandate", account_type=self.some("current"), **MANDATE)
-        elif self.random.random() < 0.1:
+            self.do("request-debit", debit_on=today + self.random.randrange(6) * DAY)
+        elif self.random.random() < 0.3:
             self.do("end-mandate", on=today, **WHY)
         elif debit.requests and self.random.random() < 0.7:
             asked = debit.requests[0]
@@ -426,8 +433,8 @@ class Anything:
                 self.do("dismiss", account=None, receipt=receipt, **WHY)
             else:
                 self.do("assign", receipt=receipt, invoice=some(self.invoice()), once=some(True))
-        elif self.random.random() < 0.15:
-            self.do("forget-payers", on=self.world.today, **WHY)
+                if some(True, 0.5):
+                    self.do("forget-payers", on=self.world.today, **WHY)
         else:
             line = {
                 "retailer": self.retailer,

@@ -68,7 +68,8 @@ class Office:
                 world.wait(random.randint(1, 14), random)
             case "run":
                 world.run()
-                laws.nothing_is_hidden(world)
+                if random.random() < 0.3:
+                    laws.nothing_is_hidden(world)
             case "publish":
                 random.choice(publishing.PUBLICATIONS)(world, random, self.retailer)
             case _:

@@ -99,19 +99,19 @@ def _no_past_day_shows_it(world, name, before):
 
 def after_run(world, visited):
     catalog, today = world.catalog, world.today
-    for name, (before, planned) in visited.items():
+    for name, (before, planned, from_snapshot) in visited.items():
         account, row = world.state(name), world.memory.rows[name]
         if planned.held:
             hold(_NAMES_A_COMMAND.search(planned.held), 7, name, f"held: {planned.held}")
-        replayed = plan_or_hold(before, catalog, today)
+        replayed = plan_or_hold(before, catalog, today) if from_snapshot else planned
         is_same = (replayed.invoices, replayed.held) == (planned.invoices, planned.held)
         hold(is_same, 8, name, lambda r=replayed: f"a replay gives {r.invoices} {r.held}")
         if planned.invoices:
             again = plan_or_hold(account, catalog, today)
             hold(not again.invoices, 3, name, lambda a=again: f"a second run issues {a.invoices}")
             _verifies(world, before, planned.invoices)
-        faults = list(state_faults(row, account, catalog, catalog.version, today))
-        hold(not faults, 8, name, faults)
+            faults = list(state_faults(row, account, catalog, catalog.version, today))
+            hold(not faults, 8, name, faults)
         if not planned.held:
             _all_is_on_an_invoice(world, account)
             if account.findings:

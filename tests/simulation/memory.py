@@ -85,7 +85,7 @@ class Memory:
         self.facts.update([identity.fact, identity.key])
 
     def bill(self):
-        """Gives each account that the run visits, with its state before and its plan."""
+        """Gives each account that the run visits, with its state before, its plan, and whence."""
         self.transactions += 1
         reaches, self.reviewed = self.catalog.reaches_since(self.reviewed), self.catalog.version
         visited = {}
@@ -96,15 +96,16 @@ class Memory:
             ):
                 continue
             try:
+                from_snapshot = True
                 if not row.snapshot:
                     raise HistoryNeeded
                 planned = plan_or_hold(snapshot.decode(row.snapshot), self.catalog, self.today)
             except HistoryNeeded:
-                planned = plan_or_hold(before, self.catalog, self.today)
+                planned, from_snapshot = plan_or_hold(before, self.catalog, self.today), False
             for invoice in planned.invoices:
                 self._append(name, invoice)
             self._keep(planned.account, planned.next_work, planned.held)
-            visited[name] = before, planned
+            visited[name] = before, planned, from_snapshot
         return visited
 
 

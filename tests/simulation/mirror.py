@@ -70,7 +70,8 @@ class Mirror:
             explanation_adds_up(told)
             ledger.account(invoice.account, on=invoice.period_end or invoice.issued_on)
         for position, summary in self.said.items():
-            assert ledger.account(summary.account, known_at=position) == summary
+            then = ledger.account(summary.account, known_at=position)
+            assert then == summary or then.name is None  # Erased since
         books.verify()
         self._check_journal_files()
         self._check_rebuild()

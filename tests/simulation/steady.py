@@ -319,7 +319,9 @@ class Twins:
         hold(charged[0] == charged[1], 4, name, f"after {after}, the gas comes to {charged}")
         if self.clean.state.debit.requests:
             asked = [_debit_asks(each) for each in self.both]
-            is_once = asked[1] <= max(asked[0], world.owed(name))
+            is_once = asked[1] - asked[0] <= max(
+                0, self.mended.state.balance - self.clean.state.balance
+            )
             hold(
                 is_once, 2, name, f"after {after}, debits ask {asked[1]}, and its twin's {asked[0]}"
             )

@@ -79,7 +79,7 @@ class World:
 
     def run(self):
         visited = self.memory.bill()
-        issued = {name: planned.invoices for name, (_, planned) in visited.items()}
+        issued = {name: planned.invoices for name, (_, planned, _) in visited.items()}
         self.told.append((self.today, "bill", {n: each for n, each in issued.items() if each}, ""))
         self.used["bill"] += 1
         laws.after_run(self, visited)
