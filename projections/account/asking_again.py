@@ -5,6 +5,7 @@ its replacement comes to the same as a correction. But whoever went by what they
 meanwhile is not made late for that.
 """
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from msgspec.structs import replace
@@ -30,8 +31,9 @@ def with_asked_again(
     if records and (found.new_charge or relied_on):
         new = first_rules.with_time_to_pay(new, invoice)
     bills = {each.number: each for each in account.invoices}
+    meant = _as_meant(records, bills, invoice)
     again = _with_own_fees(
-        [_asked_again(each, bills[each.debt.bill], invoice, new) for each in records], invoice
+        [_asked_again(each, bills[each.debt.bill], invoice, new) for each in meant], invoice
     )
     account = replace(account, debts=_with_others_taken_over(account, invoice, new))
     debts = in_line(account.debts, *again)
@@ -73,22 +75,37 @@ def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt)
     )
 
 
-def _as_meant(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued) -> TakenBack:
-    """A closing bill that should never have been was the start of this month's, all along."""
-    debt, now = each.debt, invoice.one_period
-    if not (now and old.one_period and invoice.usual_deadlines and debt.stretch == stretch_of(old)):
-        return each
-    end = now.inputs.end
-    if old.one_period.inputs.period_kind != "closing" or now.inputs.period_kind == "closing":
-        return each
-    terms = _later(Terms(end, end, *invoice.usual_deadlines), each.terms_on(invoice.on))
-    meant = replace(debt, stretch=stretch_of(invoice), terms=terms, own_terms=None, promised=None)
-    return replace(each, debt=meant) if end > debt.stretch[1] else each
+def _as_meant(
+    records: Sequence[TakenBack], bills: dict[str, InvoiceIssued], invoice: InvoiceIssued
+) -> Iterator[TakenBack]:
+    """Closing bills that should never have been were the start of this month's, all along."""
+    name = None
+    for each in records:
+        debt = each.debt
+        if not (invoice.usual_deadlines and _was_closed_early(debt, bills, invoice)):
+            yield each
+            continue
+        start, end = stretch_of(invoice)
+        terms = _later(Terms(end, end, *invoice.usual_deadlines), each.terms_on(invoice.on))
+        debt = replace(debt, stretch=(start, end), terms=terms, own_terms=None, promised=None)
+        if debt.kind == "charge" and debt.fee_on != (name := name or debt.fee_on):
+            debt = replace(debt, fee_on=name, shares_fee=True)
+        yield replace(each, debt=replace(debt, first_asked_on=invoice.on))
+
+
+def _was_closed_early(debt: Debt, bills: dict[str, InvoiceIssued], invoice: InvoiceIssued) -> bool:
+    now = invoice.one_period
+    if not now or now.inputs.period_kind == "closing" or now.inputs.end <= debt.stretch[1]:
+        return False
+    return any(
+        old.one_period.inputs.period_kind == "closing" and stretch_of(old) == debt.stretch
+        for name in debt.asked_by
+        if (old := bills.get(name)) and old.one_period
+    )
 
 
 def _asked_again(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued, new: Debt) -> Debt:
     """`old` is the bill that they were last a part of."""
-    each = _as_meant(each, old, invoice)
     debt, own = each.debt, each.terms_on(invoice.on)
     was_in_time = each.refunded or each.on <= own.deadline
     if invoice.kind == "opening":

@@ -55,9 +55,8 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
     standings = [Standing(debt, debt.amount - debt.written_off, []) for debt in account.debts]
     credits = []
     oldest = 0
-    for payment in account.payments:
-        if payment.on > through:
-            break
+    payments = [each for each in account.payments if each.on <= through]
+    for index, payment in enumerate(payments):
         left = payment.amount
         if payment.invoice:
             for standing in standings:
@@ -69,8 +68,10 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
                 and oldest + 1 < len(standings)
                 and account.rules_version > 1
             ):
-                for sooner in _due_sooner(standings, oldest, payment.on):
-                    left -= _cover(sooner, payment, left)
+                sooner = _due_sooner(standings, oldest, payment.on)
+                if sooner and _can_wait(standings[oldest], sooner, left, payments[index + 1 :]):
+                    for standing in sooner:
+                        left -= _cover(standing, payment, left)
             left -= _cover(standings[oldest], payment, left)
             if not standings[oldest].unpaid:
                 oldest += 1
@@ -96,6 +97,15 @@ def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Stand
                 yield standings[index]
 
     return sorted(younger(), key=lambda standing: standing.debt.terms.deadline)
+
+
+def _can_wait(waiting: Standing, sooner: list[Standing], left: int, later: list[Payment]) -> bool:
+    """Days that a mend added are no reason to wait, once it is known that they were not enough."""
+    until = max(waiting.debt.terms.deadline, waiting.debt.first_asked_on)
+    if not waiting.debt.own_terms or all(each.on <= until for each in later):
+        return True
+    in_time = left + sum(each.amount for each in later if each.on <= until)
+    return in_time >= waiting.unpaid + sum(each.unpaid for each in sooner)
 
 
 def _cover(standing: Standing, payment: Payment, available: int, named: bool = False) -> int:
