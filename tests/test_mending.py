@@ -68,6 +68,21 @@ def reread(story, today, wrong_day, on, reading, run_between):
 
 
 class TestNobodyIsLateForWhatTheyWereNotAsked:
+    def test_a_credit_that_is_taken_back_while_two_periods_are_joined(self, may):
+        may.pay("2026-05-10", 22432)
+        may.do("2026-05-20", "interrupt", "2026-04-20", last_day="2026-04-25", **WHY)
+        may.read("2026-06-10", 200)
+        assert may.account.balance < 22432
+        may.pay("2026-06-10", may.account.balance)
+        may.read("2026-07-10", 300)
+        may.pay("2026-07-10", 22432)
+        may.mend("2026-07-11", "void-read", "2026-06-10")
+        may.mend("2026-07-12", "void-interruption", "2026-04-20")
+        may.do("2026-07-13", "read", "2026-06-10", reading=200)
+        may.books.bill()
+        may.pay("2026-07-14", may.account.balance)
+        assert may.fees == 0
+
     @with_a_run_or_none
     def test_a_replacement_asks_only_its_extra_amount_from_its_own_day(self, may, run_between):
         may.pay("2026-05-10", 22432)
@@ -488,6 +503,16 @@ class TestSeasonsAndEstimates:
         may.do("2026-08-10", "estimate")
         may.books.bill()
         assert may.bills("usage")[-1] == str(200 * 31 // 61)
+
+
+def test_a_waiver_covers_the_extra_that_a_joined_bill_asked_first(may):
+    may.do("2026-05-11", "waive-fee", invoice=FIRST, **WHY)
+    may.read("2026-06-10", 200)
+    reread(may, "2026-06-11", "2026-05-10", "2026-05-11", 101, run_between=True)
+    replacement = may.bills("number period_end charge")[-2]
+    assert replacement[1:] == ("2026-05-11", 22575)
+    may.pay("2026-08-01", 22575, invoice=replacement[0])
+    assert may.fees == 0
 
 
 class TestItAddsUp:

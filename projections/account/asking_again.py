@@ -35,6 +35,9 @@ def with_asked_again(
     again = _with_own_fees(
         [_asked_again(each, bills[each.debt.bill], invoice, new) for each in meant], invoice
     )
+    is_waived = invoice.kind != "correction" and _adds_to_waived(again, bills, found.new_charge)
+    if is_waived:
+        again = [replace(each, fee_waived=each.kind == "charge") for each in again]
     account = replace(account, debts=_with_others_taken_over(account, invoice, new))
     debts = in_line(account.debts, *again)
     if relied_on:
@@ -53,7 +56,7 @@ def with_asked_again(
             debts = _with_shortfall_put_off(allocate(before), after, since, new, more_to_come)
     charges = [debt for debt in again if debt.kind == "charge"]
     runs_on = all(stretch_of(bills[each.debt.bill])[1] < new.stretch[1] for each in records)
-    new = replace(new, amount=found.new_charge)
+    new = replace(new, amount=found.new_charge, fee_waived=is_waived)
     return debts, new if invoice.kind == "correction" else _beside(new, charges, runs_on)
 
 
@@ -148,14 +151,26 @@ def _later(terms: Terms, other: Terms) -> Terms:
 
 
 def _beside(new: Debt, asked_again: list[Debt], runs_on: bool) -> Debt:
-    """What a replacement adds is waived with the rest, and makes one charge with a shorter bill."""
+    """What a replacement adds to a shorter bill makes one charge with it."""
     if not asked_again:
         return new
     last = asked_again[-1]
     if runs_on and new.monthly and last.terms.deadline == new.terms.deadline:
         new = replace(new, fee_on=last.fee_on, shares_fee=last.fee_on != new.fee_on)
-    is_lesser_part = new.amount <= sum(debt.amount for debt in asked_again)
-    return replace(new, fee_waived=is_lesser_part and all(debt.fee_waived for debt in asked_again))
+    return new
+
+
+def _adds_to_waived(again: list[Debt], bills: dict[str, InvoiceIssued], new_charge: int) -> bool:
+    """What replacements add to a waived charge is waived with it, if it is the lesser part."""
+    waived, added = 0, new_charge
+    for debt in (each for each in again if each.kind == "charge"):
+        if debt.fee_waived:
+            waived += debt.amount
+        elif (first := bills.get(debt.asked_by[0])) and first.kind == "gas" and first.replaces:
+            added += debt.amount
+        else:
+            return False
+    return 0 < added <= waived
 
 
 def _with_own_fees(again: list[Debt], invoice: InvoiceIssued) -> list[Debt]:
@@ -196,7 +211,10 @@ def _with_shortfall_put_off(
 
 
 def _short(standing: Standing) -> int:
-    return standing.unpaid + standing.paid_late
+    """By the deadline that it would go back to, if a longer period's bill were cancelled."""
+    debt = standing.debt
+    deadline = (debt.promised or debt.own_terms or debt.terms).deadline
+    return standing.unpaid + sum(e.amount for e in standing.parts if e.payment.on > deadline)
 
 
 def _put_off(debt: Debt, new: Debt) -> Debt:

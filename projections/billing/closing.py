@@ -30,6 +30,10 @@ def close(
         e.kind == "cancellation" and through < (e.period_end or through) for e in account.invoices
     ):
         return account  # A bill to come may replace it.
+    last_read = max((m for m, day in timeline.calendar.taken.items() if day <= through), default="")
+    for day, change in (*timeline.changes, *timeline.lapsed):
+        if not change.day and day <= through + DAY and timeline.read_month(change) > last_read:
+            return account  # Its read may yet come, and move it.
     if account.marks and account.marks[-1].on > through:
         metering = Metering(timeline, through)
     if metering.periods and metering.periods[-1].estimate == "estimated":

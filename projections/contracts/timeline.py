@@ -62,14 +62,14 @@ class Timeline:
         )
 
     def effective_day(self, change: Change) -> date:
-        if change.day:
-            return change.day
+        return change.day or self.calendar.read_date(self.read_month(change)) + DAY
+
+    def read_month(self, change: Change) -> str:
+        """That of the read which a change without a day of its own follows."""
         if change.after_first_read_from:
-            month = self.calendar.cycle_of(change.after_first_read_from)
-        else:
-            assert change.after_read_of
-            month = change.after_read_of
-        return self.calendar.read_date(month) + DAY
+            return self.calendar.cycle_of(change.after_first_read_from)
+        assert change.after_read_of
+        return change.after_read_of
 
     def contract_on(self, day: date) -> Contract | None:
         for contract in reversed(self.contracts):

@@ -80,11 +80,17 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
     return Allocation(account, standings, credits)
 
 
+def _waits_until(debt: Debt, day: date) -> date:
+    """As a payer on a day could know it."""
+    terms = debt.own_terms if debt.own_terms and day < debt.terms.counted_from else debt.terms
+    # A bill that went out after its own deadline could not be paid before it did.
+    return max(terms.deadline, debt.first_asked_on)
+
+
 def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Standing]:
     """A debt that can wait does not take the money for a younger one that cannot."""
     waiting = standings[oldest].debt
-    # A bill that went out after its own deadline could not be paid before it did.
-    until = max(waiting.terms.deadline, waiting.first_asked_on)
+    until = _waits_until(waiting, day)
     if waiting.kind == "fee" or until < day:
         return []
 
@@ -101,8 +107,8 @@ def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Stand
 
 def _can_wait(waiting: Standing, sooner: list[Standing], left: int, later: list[Payment]) -> bool:
     """Days that a mend added are no reason to wait, once it is known that they were not enough."""
-    until = max(waiting.debt.terms.deadline, waiting.debt.first_asked_on)
-    if not waiting.debt.own_terms or all(each.on <= until for each in later):
+    until = _waits_until(waiting.debt, date.max)
+    if len(waiting.debt.asked_by) == 1 or all(each.on <= until for each in later):
         return True
     in_time = left + sum(each.amount for each in later if each.on <= until)
     return in_time >= waiting.unpaid + sum(each.unpaid for each in sooner)

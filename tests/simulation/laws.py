@@ -52,7 +52,12 @@ def after_command(world, command, outcome, before, catalog):
         is_application = isinstance(command, commands.Apply | commands.Switch | commands.CarryOver)
         for fault in set(_untrue(world, new)) - set(_untrue(world, old)):
             what, can_be_told = fault[:2]
-            hold(can_be_told and (was_told or is_application), 5, name, what)
+            # An undo may give back a change that staff had accepted with its fault.
+            is_given_back = (
+                isinstance(command, commands.Withdraw) and (name, fault) in world.accepted
+            )
+            hold(can_be_told and (was_told or is_application or is_given_back), 5, name, what)
+            world.accepted.add((name, fault))
     if isinstance(command, commands.Withdraw) and command.mistake:
         _no_past_day_shows_it(world, command.account, before[command.account])
 

@@ -27,6 +27,8 @@ class World:
         self.commands, self.used = 0, Counter()
         self.watchers = []
         """Those with something to do each day, or after each run."""
+        self.accepted = set()
+        """What is untrue of a contract, and staff have been told."""
         self.warned = set()
         self._accounts = 0
 
