@@ -505,6 +505,27 @@ class TestSeasonsAndEstimates:
         assert may.bills("usage")[-1] == str(200 * 31 // 61)
 
 
+def test_a_fee_that_is_billed_anew_is_not_debited_twice(may):
+    may.pay("2026-06-05", 22432)
+    may.read("2026-06-10", 200)
+    may.books.do("set-collection", **COLLECTION)
+    may.books.mandate("1")
+    request = may.books.at("2026-06-11").ledger.collection.request_debit
+    assert request("tochigi-gas", day("2026-06-15")).total == 22432 + 672
+    for payment, paid_on in ("1-P1", "2026-05-20"), ("1-P2", "2026-06-05"):
+        may.books.do("correct-payment", payment=payment, paid_on=paid_on, **WHY)
+        may.books.bill()
+    assert may.account.balance == 22432 + 672
+    assert request("tochigi-gas", day("2026-06-22")).total == 0
+
+
+def test_a_late_debit_keeps_its_excuse_when_it_is_recorded_after_that_days_cash(may):
+    may.read("2026-06-10", 200)
+    may.pay("2026-06-15", 10000)
+    may.pay("2026-06-15", 22432, method="debit", retailer_delay=True)
+    assert may.fees == 0
+
+
 def test_a_waiver_covers_the_extra_that_a_joined_bill_asked_first(may):
     may.do("2026-05-11", "waive-fee", invoice=FIRST, **WHY)
     may.read("2026-06-10", 200)

@@ -151,11 +151,12 @@ def _later(terms: Terms, other: Terms) -> Terms:
 
 
 def _beside(new: Debt, asked_again: list[Debt], runs_on: bool) -> Debt:
-    """What a replacement adds to a shorter bill makes one charge with it."""
+    """What a replacement adds makes one charge with a shorter bill, or with that day's extra."""
     if not asked_again:
         return new
     last = asked_again[-1]
-    if runs_on and new.monthly and last.terms.deadline == new.terms.deadline:
+    is_one_month = runs_on and new.monthly and last.terms.deadline == new.terms.deadline
+    if is_one_month or (not new.monthly and last.terms == new.terms):
         new = replace(new, fee_on=last.fee_on, shares_fee=last.fee_on != new.fee_on)
     return new
 

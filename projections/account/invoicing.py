@@ -60,16 +60,22 @@ def _with_charge_lowered(account: Account, invoice: InvoiceIssued) -> Account:
     """Last asked for first, so that a late fee rests on the lesser of the old and new charge."""
     debts = account.debts
     own = [i for i, debt in enumerate(debts) if debt.kind == "charge" and debt.bill == invoice.bill]
-    own.sort(key=lambda index: (-int(debts[index].asked_by[0]), debts[index].terms.deadline))
+    papers = {each.number for each in account.invoices if each.bill == invoice.bill}
+    own.sort(key=lambda i: (-_asked_anew_by(debts[i], papers), debts[i].terms.deadline))
     debts, taken = lowered(debts, own, -invoice.charge)
     if invoice.kind == "cancellation":
         # Other bills' yen that this one had put off go back to those bills.
-        gone = {each.number for each in account.invoices if each.bill == invoice.bill}
         debts = tuple(
-            replace(debt, invoice=debt.bill) if debt.amount and debt.invoice in gone else debt
+            replace(debt, invoice=debt.bill) if debt.amount and debt.invoice in papers else debt
             for debt in debts
         )
     return _with_taken_back(account, debts, taken, invoice)
+
+
+def _asked_anew_by(debt: Debt, papers: set[str]) -> int:
+    """Yen that one of their bill's own invoices put off are as young as that."""
+    name = debt.asked_by[debt.named_from]
+    return int(name if name in papers else debt.asked_by[0])
 
 
 def without_fee(debts: Debts, line: FeeLine, bill: str = "") -> tuple[Debts, list[Debt]]:

@@ -55,14 +55,17 @@ def _done_with(allocation: Allocation, catalog: Catalog, through: date) -> int:
         if debt.kind == "charge" and debt.fee_on in to_bill:
             break
         count += 1
-    # A fee is worked out from all the parts of its charge, so they go together.
-    staying = {each.debt.fee_on for each in standings[count:] if each.debt.kind == "charge"}
     for index in reversed(range(count)):
-        debt = standings[index].debt
-        if debt.kind == "charge" and debt.fee_on in staying:
-            staying |= {e.debt.fee_on for e in standings[index:count] if e.debt.kind == "charge"}
+        if any(_go_together(standings[index].debt, each.debt) for each in standings[count:]):
             count = index
     return count
+
+
+def _go_together(older: Debt, younger: Debt) -> bool:
+    """Parts of one charge have one fee, and a debt that is due sooner may take another's money."""
+    is_one_charge = older.kind == younger.kind == "charge" and older.fee_on == younger.fee_on
+    is_sooner = younger.terms.deadline < older.terms.deadline
+    return is_one_charge or bool(is_sooner and older.amount and younger.amount)
 
 
 def closed_at(

@@ -66,7 +66,8 @@ def _issue_charges(issuer: Issuer, found: Differences, due: FeesDue) -> Issuer:
     changes = _changes_by_bill(issuer.account, found, due) if due else {}
     for bill in reversed(found.to_cancel):
         issuer.cancellation(bill, changes.pop(bill.first.number, ()))
-    for number, bill in found.bills.items():
+    # By period, so that their order in line does not hang on which bills were once replaced.
+    for number, bill in sorted(found.bills.items(), key=lambda each: stretch_of(each[1].first)[1]):
         if number in changes or number in found.to_correct:
             issuer.correction(bill, found.to_correct.get(number), changes.get(number, ()))
     cancelled = _awaiting_replacement(found) if found.bills else []

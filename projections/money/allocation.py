@@ -69,7 +69,9 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
                 and account.rules_version > 1
             ):
                 sooner = _due_sooner(standings, oldest, payment.on)
-                if sooner and _can_wait(standings[oldest], sooner, left, payments[index + 1 :]):
+                if sooner and _can_wait(
+                    standings[oldest:], payment.on, left, payments[index + 1 :]
+                ):
                     for standing in sooner:
                         left -= _cover(standing, payment, left)
             left -= _cover(standings[oldest], payment, left)
@@ -80,11 +82,15 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
     return Allocation(account, standings, credits)
 
 
-def _waits_until(debt: Debt, day: date) -> date:
+def _deadline_known(debt: Debt, day: date) -> date:
     """As a payer on a day could know it."""
     terms = debt.own_terms if debt.own_terms and day < debt.terms.counted_from else debt.terms
-    # A bill that went out after its own deadline could not be paid before it did.
-    return max(terms.deadline, debt.first_asked_on)
+    return terms.deadline
+
+
+def _waits_until(debt: Debt, day: date) -> date:
+    """A bill that went out after its own deadline could not be paid before it did."""
+    return max(_deadline_known(debt, day), debt.first_asked_on)
 
 
 def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Standing]:
@@ -99,19 +105,23 @@ def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Stand
             debt = standings[index].debt
             if debt.terms.arises_on > day:
                 return
-            if debt.terms.deadline < until and debt.first_asked_on <= day:
+            if _deadline_known(debt, day) < until and debt.first_asked_on <= day:
                 yield standings[index]
 
-    return sorted(younger(), key=lambda standing: standing.debt.terms.deadline)
+    return sorted(younger(), key=lambda standing: _deadline_known(standing.debt, day))
 
 
-def _can_wait(waiting: Standing, sooner: list[Standing], left: int, later: list[Payment]) -> bool:
-    """Days that a mend added are no reason to wait, once it is known that they were not enough."""
-    until = _waits_until(waiting.debt, date.max)
-    if len(waiting.debt.asked_by) == 1 or all(each.on <= until for each in later):
+def _can_wait(line: list[Standing], day: date, left: int, later: list[Payment]) -> bool:
+    """The first in line has no reason to, once it is known that too little came in time."""
+    until = _waits_until(line[0].debt, date.max)
+    if all(each.on <= until for each in later):
         return True
-    in_time = left + sum(each.amount for each in later if each.on <= until)
-    return in_time >= waiting.unpaid + sum(each.unpaid for each in sooner)
+    owed = sum(
+        each.unpaid
+        for each in line
+        if each.debt.terms.deadline <= until and each.debt.first_asked_on <= day
+    )
+    return left + sum(each.amount for each in later if each.on <= until) >= owed
 
 
 def _cover(standing: Standing, payment: Payment, available: int, named: bool = False) -> int:

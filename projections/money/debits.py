@@ -25,11 +25,20 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
         return None
     unpaid: dict[str, int] = {}
     excused = []
-    for standing in allocate(account).standings:
+    standings = allocate(account).standings
+    spare = sum(yen for each in debit.requests for yen in each.invoices.values()) - sum(
+        each.unpaid for each in standings if asked.intersection(each.debt.asked_by)
+    )
+    for standing in standings:
         debt = standing.debt
-        if not standing.unpaid or not debt.invoice or asked.intersection(debt.asked_by):
+        if not debt.invoice or asked.intersection(debt.asked_by):
             continue
-        unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid
+        # A fee that was taken back and billed anew is in the request that had it the first time.
+        covered = min(standing.unpaid, max(0, spare)) if debt.kind == "fee" else 0
+        spare -= covered
+        if standing.unpaid == covered:
+            continue
+        unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid - covered
         failures = {debit.failed.get(number) for number in debt.asked_by}
         in_our_hands = debt.kind == "charge" and failures <= {None, STOPPED_BY_BILLER}
         if in_our_hands and debit.since <= debt.terms.deadline < debit_on:

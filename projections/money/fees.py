@@ -225,9 +225,12 @@ class _Excuses:
         return LatePart(part, last_day, None)
 
     def _stands_in(self, part: Part) -> bool:
-        """Money left over from another invoice shares the excuse of the debit that it displaced."""
+        """Money of that day, or left over from before, shares the excuse of a debit it displaced."""
         for debit, spare in self._debits.items():
-            if part.left_over and part.payment.on <= debit.on and part.amount <= spare:
+            is_displacing = part.payment.on == debit.on or (
+                part.left_over and part.payment.on < debit.on
+            )
+            if is_displacing and part.amount <= spare:
                 self._debits[debit] -= part.amount
                 return True
         return False

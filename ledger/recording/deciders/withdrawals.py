@@ -48,9 +48,13 @@ def withdraw(command: Withdraw, work: Work) -> Decision:
         readings += _readings_for(timeline, *first)
     restored, warnings = _given_back(with_events(timeline, *events), change, events[0].on)
     events += restored
-    # Unless a change that comes back takes effect there too.
+    # Unless a change that comes back takes effect there too, and had the reading first.
     needed = {day - DAY for day, each in with_events(timeline, *events).changes if each.tariff}
-    readings = [mark for mark in readings if mark.on not in needed or not restored]
+    readings = [
+        mark
+        for mark in readings
+        if mark.on not in needed or not restored or mark.version == change.version + 1
+    ]
     events += [ReadVoided(on=m.on, read=m.version, reason=command.reason) for m in readings]
     warnings += [f"The reading of {mark.on} is voided with it." for mark in readings]
     return Decision(f"Withdrew the {what}.", events, warnings=warnings)
