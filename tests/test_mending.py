@@ -513,10 +513,12 @@ def test_a_fee_that_is_billed_anew_is_not_debited_twice(may):
     request = may.books.at("2026-06-11").ledger.collection.request_debit
     assert request("tochigi-gas", day("2026-06-15")).total == 22432 + 672
     for payment, paid_on in ("1-P1", "2026-05-20"), ("1-P2", "2026-06-05"):
-        may.books.do("correct-payment", payment=payment, paid_on=paid_on, **WHY)
+        may.books.do("correct-payment", account="1", payment=payment, paid_on=paid_on, **WHY)
         may.books.bill()
-    assert may.account.balance == 22432 + 672
-    assert request("tochigi-gas", day("2026-06-22")).total == 0
+    may.read("2026-07-10", 300)
+    assert may.bills("carried_fees")[-1] == 672
+    request = may.books.ledger.collection.request_debit
+    assert request("tochigi-gas", day("2026-07-15")).total == 22432
 
 
 def test_a_late_debit_keeps_its_excuse_when_it_is_recorded_after_that_days_cash(may):

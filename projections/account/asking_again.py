@@ -194,8 +194,9 @@ def _with_shortfall_put_off(
     """
     was_short = {id(each.debt): _short(each) for each in before.standings}
     credit = sum(each.debt.amount for each in after.standings if id(each.debt) not in was_short)
-    staying, put_off = [], []
-    for each in after.standings:
+    staying, put_off = {}, []
+    # Those that are due first have the first claim.
+    for index, each in sorted(enumerate(after.standings), key=lambda e: e[1].debt.terms.deadline):
         debt, is_own = each.debt, id(each.debt) not in was_short
         some = _short(each) - was_short.get(id(debt), 0)
         if debt.terms.deadline < since:
@@ -207,8 +208,9 @@ def _with_shortfall_put_off(
             debt, part = split(debt, some)
             put_off.append(_put_off(part, new))
             credit -= some
-        staying += [debt] * bool(debt.amount or not is_own)
-    return in_line(tuple(staying), *put_off)
+        if debt.amount or not is_own:
+            staying[index] = debt
+    return in_line(tuple(staying[index] for index in sorted(staying)), *put_off)
 
 
 def _short(standing: Standing) -> int:

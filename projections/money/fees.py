@@ -225,7 +225,7 @@ class _Excuses:
         return LatePart(part, last_day, None)
 
     def _stands_in(self, part: Part) -> bool:
-        """Money of that day, or left over from before, shares the excuse of a debit it displaced."""
+        """Money of its day, or left over, shares the excuse of the debit that it displaced."""
         for debit, spare in self._debits.items():
             is_displacing = part.payment.on == debit.on or (
                 part.left_over and part.payment.on < debit.on

@@ -412,7 +412,9 @@ class Anything:
         debit, today = self.state.debit, self.world.today
         if not debit.mandate or debit.needs_new_mandate:
             self.do("set-mandate", account_type=self.some("current"), **MANDATE)
-            self.do("request-debit", debit_on=today + self.random.randrange(6) * DAY)
+            debit_on = today + self.random.randrange(6) * DAY
+            if self.do("request-debit", debit_on=debit_on) and self.random.random() < 0.3:
+                self.do("withdraw-debit", debit_on=debit_on, **WHY)
         elif self.random.random() < 0.3:
             self.do("end-mandate", on=today, **WHY)
         elif debit.requests and self.random.random() < 0.7:
@@ -433,7 +435,7 @@ class Anything:
                 self.do("dismiss", account=None, receipt=receipt, **WHY)
             else:
                 self.do("assign", receipt=receipt, invoice=some(self.invoice()), once=some(True))
-                if some(True, 0.5):
+                if some(True, 0.9):
                     self.do("forget-payers", on=self.world.today, **WHY)
         else:
             line = {
@@ -452,6 +454,8 @@ class Anything:
             self.do("notify", **line)
             if some(True):
                 self.do("notify", **line, kind="cancellation", is_lump_sum=some(True, 0.5))
+            elif some(True, 0.7):
+                self.transfer_money()
 
     @step(1)
     def send_again(self):
