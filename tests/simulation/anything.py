@@ -328,6 +328,8 @@ class Anything:
         setting = self.random.choice([*settings, *settings[:1]])
         if self.some(True):
             self.do("set-account", on=on + 45 * DAY, **self.random.choice(settings[1:3]))
+        if setting is settings[-1]:
+            self.do("set-account", on=on, **settings[-2])
         if self.do("set-account", on=on, **setting) and "read_day" in setting:
             self.read_day_set_on = max(self.read_day_set_on, on)
             in_the_end = self.state.read_days[-1][1]
@@ -415,6 +417,9 @@ class Anything:
             debit_on = today + self.random.randrange(6) * DAY
             if self.do("request-debit", debit_on=debit_on) and self.random.random() < 0.3:
                 self.do("withdraw-debit", debit_on=debit_on, **WHY)
+            elif debit_on == today and (asked := self.state.debit.requests):
+                amount = sum(asked[-1].invoices.values())
+                self.do("answer-debit", on=today, amount=amount, failure=self.some("1", 0.7))
         elif self.random.random() < 0.3:
             self.do("end-mandate", on=today, **WHY)
         elif debit.requests and self.random.random() < 0.7:

@@ -53,8 +53,8 @@ class Decisions:
         month = add_months(self.month, -months_before)
         return self.do("read", on=day_in(month, 10) + days_off * DAY, reading=reading, month=month)
 
-    def _move_the_read(self):
-        days, state = self.random.choice([-3, -1, 2, 5]), self.world.state(self.name)
+    def _move_the_read(self, days):
+        state = self.world.state(self.name)
         match self.random.randrange(3):
             case 0:
                 dates = {self.month: self.planned + days * DAY}
@@ -67,13 +67,13 @@ class Decisions:
 
     def _leave(self):
         self._read(1, 100)
-        last_day = self.planned + self.random.choice([0, 0, 2]) * DAY
-        term = term_on(self.timeline, self.timeline.contracts[0], last_day)
         is_switching = self.random.random() < 0.5
+        last_day = self.planned + self.random.choice([0, 2, 2 * is_switching]) * DAY
+        term = term_on(self.timeline, self.timeline.contracts[0], last_day)
         if is_switching:
             self.do("switch", on=self.planned - 9 * DAY, tariff="general")
         self.do("cancel", on=last_day)
-        self._move_the_read()
+        self._move_the_read(self.random.choice([-3, -1, 2, 5] + [5, 5, 5] * is_switching))
         ends = self.timeline.contracts[-1].end
         hold(ends == last_day, 5, self.name, f"supply ends on {ends}, not on {last_day}")
         if term and term.end == last_day:

@@ -34,7 +34,7 @@ OLD_FAULTS = {
     "fees are judged while a bill awaits its replacement": (
         "projections.billing.invoices:_issue_charges",
         "if is_next_bill(rated, replaces):",
-        "if True:",
+        "if not (not_yet := set()):",
         {1, 2, 3},
     ),
     "a read behind an exchange cannot be corrected": (
