@@ -18,7 +18,7 @@ from server import Server, command, sql, start_command, started
 from ledger import Ledger
 from ledger.database import accounts
 from ledger.database.connection import Database
-from ledger.garbage import collect_less_often
+from ledger.gc_tuning import collect_less_often
 
 REPEATS = 3
 

@@ -36,14 +36,14 @@ from ledger.session import KnownAt, PathLike, Session
 from scheduler import history
 
 if TYPE_CHECKING:
-    from ledger.audit.api import Audit
     from ledger.audit.chain import Anchor
     from ledger.audit.findings import Verification
-    from ledger.collecting.api import Collecting
+    from ledger.audit.questions import Audit
+    from ledger.collecting.collection import Collecting
     from ledger.operations.status import Status
     from ledger.pricing.plans import PlanComparison
     from ledger.pricing.what_if import WhatIf
-    from ledger.printing.api import Documents
+    from ledger.printing.documents import Documents
 
 CommandLike = Command | Mapping[str, object]
 
@@ -317,19 +317,19 @@ class Ledger:
 
     @cached_property
     def audit(self) -> "Audit":
-        from ledger.audit.api import Audit
+        from ledger.audit.questions import Audit
 
         return Audit(self._session)
 
     @cached_property
     def collection(self) -> "Collecting":
-        from ledger.collecting.api import Collecting
+        from ledger.collecting.collection import Collecting
 
         return Collecting(self._session)
 
     @cached_property
     def documents(self) -> "Documents":
-        from ledger.printing.api import Documents
+        from ledger.printing.documents import Documents
 
         return Documents(self._session)
 

@@ -7,7 +7,7 @@ from bank_files import COLLECTION, barcode
 from books import AT_BASE, SAKATA, TOCHIGI, day
 
 from ledger import Refused
-from ledger.printing import api
+from ledger.printing import documents
 
 BILL, REGISTERED = "0000001001000001", "T0000000000000"
 
@@ -113,7 +113,7 @@ def test_rates_without_tax_and_a_subsidy_are_shown(books):
 
 def test_a_run_is_printed_in_parts(books, cli, tmp_path, monkeypatch):
     books.crowd(5).bill()
-    monkeypatch.setattr(api, "IN_A_FILE", 3)
+    monkeypatch.setattr(documents, "IN_A_FILE", 3)
     written = cli(f"print bills {tmp_path}/run.pdf --json")["files"]
     assert [len(pypdfium2.PdfDocument(file)) for file in written] == [3, 2]
     assert "No invoice was issued on 2026-01-01" in cli("print bills x.pdf --on 2026-01-01", 1)

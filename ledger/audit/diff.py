@@ -13,9 +13,9 @@ from events.invoices import InvoiceIssued
 from events.store import log
 from events.store.tables import event_log
 from ledger.audit.search import Entry, entry
+from ledger.formatting import tariff_and_plan
 from ledger.queries.accounts import AccountSummary, account_summary
 from ledger.queries.moment import Moment
-from ledger.words import tariff_and_plan
 
 _OF_ACCOUNT = (
     "customer", "name", "kana", "address", "supply_point", "read_day", "route", "subsidy_eligible",

@@ -13,8 +13,8 @@ from events.invoices import InvoiceIssued, TaxLine
 from events.payments import CreditRefunded, WriteOffReversed, WrittenOff
 from ledger.audit.reports import Scope, postings
 from ledger.files.journals import Side, Voucher
+from ledger.formatting import percent
 from ledger.queries.moment import Moment
-from ledger.words import percent
 from projections.catalog import Catalog
 from projections.rating.rounding import tax_within
 

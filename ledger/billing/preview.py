@@ -12,7 +12,7 @@ from ledger.billing.run import gathered
 from ledger.commands import Command, PublishPrices, PublishSubsidy
 from ledger.database.connection import Database
 from ledger.pricing.quotes import UnitRate, unit_rates
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import Account
 from projections.billing.plan import plan_or_hold
 from projections.money.allocation import allocate
@@ -54,26 +54,28 @@ class Preview:
     unit_rates: list[UnitRate] = field(default_factory=list)
 
 
-def of_accounts(work: Work) -> Preview:
+def of_accounts(draft: DraftLedger) -> Preview:
     preview = Preview()
-    for account_id in work.changed():
-        if stored := work.as_stored(account_id):
-            before = plan_or_hold(stored, work.catalog, work.today)
-            after = plan_or_hold(work.whole(account_id), work.catalog, work.today)
+    for account_id in draft.changed():
+        if stored := draft.as_stored(account_id):
+            before = plan_or_hold(stored, draft.catalog, draft.today)
+            after = plan_or_hold(draft.whole(account_id), draft.catalog, draft.today)
             report.add_plan(preview.next_run, account_id, after)
             preview.pending += sum(invoice.total for invoice in before.invoices)
             balances = before.account.balance, after.account.balance
-            fees = [fees_not_invoiced(p.account, work.catalog, work.today) for p in (before, after)]
+            fees = [
+                fees_not_invoiced(p.account, draft.catalog, draft.today) for p in (before, after)
+            ]
             preview.accounts.append(Effect(account_id, *balances, *fees))
-            preview.covered += _covered(stored, work.whole(account_id), work)
+            preview.covered += _covered(stored, draft.whole(account_id), draft)
     return preview
 
 
-def _covered(before: Account, after: Account, work: Work) -> Iterator[Covered]:
+def _covered(before: Account, after: Account, draft: DraftLedger) -> Iterator[Covered]:
     new = set(after.payments) - set(before.payments)
     new -= {each for each in new if each.refunded}
     allocation, ends = allocate(after), {each.number: each.period_end for each in after.invoices}
-    fixed, accruing = fees_by_invoice(allocation, work.catalog, work.today)
+    fixed, accruing = fees_by_invoice(allocation, draft.catalog, draft.today)
     for number in dict.fromkeys(each.debt.invoice for each in allocation.standings):
         standings = [each for each in allocation.standings if each.debt.invoice == number]
         if paid := sum(part.amount for s in standings for part in s.parts if part.payment in new):
@@ -84,16 +86,18 @@ def _covered(before: Account, after: Account, work: Work) -> Iterator[Covered]:
         yield Covered(after.id, None, None, left, 0, 0)
 
 
-def of_publication(database: Database, origin: Origin, work: Work, command: Command) -> Preview:
+def of_publication(
+    database: Database, origin: Origin, draft: DraftLedger, command: Command
+) -> Preview:
     month = command.month if isinstance(command, PublishSubsidy) else None
     if isinstance(command, PublishPrices):
         month = month_priced_by(command.window)
-    rates = list(unit_rates(work.catalog, month)) if month else []
+    rates = list(unit_rates(draft.catalog, month)) if month else []
     with database.transaction() as connection:
-        reaches = work.catalog.reaches_since(database.catalog(connection).version)
+        reaches = draft.catalog.reaches_since(database.catalog(connection).version)
         reached = due.reached_by(connection, reaches)
     if reached is None:
         return Preview(unit_rates=rates)
-    with_it = gathered(sweep(database, origin, reached, "only-look", work.catalog), 0, None)
+    with_it = gathered(sweep(database, origin, reached, "only-look", draft.catalog), 0, None)
     without = gathered(sweep(database, origin, reached, "only-look"), 0, None)
     return Preview(with_it, without.total, unit_rates=rates)

@@ -18,7 +18,7 @@ from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
 from ledger.database.connection import Database
 from ledger.database.location import locate
-from ledger.garbage import collect_less_often
+from ledger.gc_tuning import collect_less_often
 
 
 class Orders(Struct):

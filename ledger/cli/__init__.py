@@ -5,7 +5,7 @@ import io
 import sys
 
 from ledger import _check_packages
-from ledger.garbage import collect_less_often
+from ledger.gc_tuning import collect_less_often
 
 
 def main() -> None:

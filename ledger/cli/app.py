@@ -20,9 +20,9 @@ _NAMED = {
     "rebuild": "audit:rebuild",
     "export-log": "audit:export_log",
     "report": "reports:report",
-    "bills": "looking:bills",
-    "account": "looking:account",
-    "explain": "looking:explain",
+    "bills": "accounts:bills",
+    "account": "accounts:account",
+    "explain": "accounts:explain",
     "list": "lists:lists",
     "import": "importing:import_file",
     "template": "importing:template",
@@ -35,9 +35,9 @@ _NAMED = {
     "token": "users:token",
     "what-if": "what_if:what_if",
     "compare-plans": "what_if:compare_plans",
-    "backup": "keeping:backup",
-    "restore": "keeping:restore",
-    "db": "keeping:db",
+    "backup": "database:backup",
+    "restore": "database:restore",
+    "db": "database:db",
 }
 
 _SECTIONS = {

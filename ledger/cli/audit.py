@@ -12,7 +12,7 @@ from ledger.cli import common, options
 from ledger.cli.rows import print_rows, wants_table
 from ledger.clock import as_moment
 from ledger.files.output import replacing
-from ledger.words import counted
+from ledger.formatting import counted
 
 _PAGE = 50
 _FILE = click.Path(path_type=Path, readable=False)

@@ -8,7 +8,7 @@ import click
 from events.values import parse_day
 from ledger.cli import common, options
 from ledger.files.output import replacing
-from ledger.words import counted, yen
+from ledger.formatting import counted, yen
 
 _debit_day = click.option(
     "--on", type=parse_day, required=True, metavar="DATE", help="The day of the debit (引落日)."

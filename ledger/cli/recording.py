@@ -8,8 +8,8 @@ import click
 
 from events.errors import Refused
 from ledger.cli import common, options
+from ledger.formatting import counted
 from ledger.recording.decision import Outcome, rows_by_outcome
-from ledger.words import counted
 
 if TYPE_CHECKING:
     from ledger.billing.preview import Preview

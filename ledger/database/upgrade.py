@@ -13,7 +13,7 @@ from ledger import clock
 from ledger.database import accounts
 from ledger.database.connection import Database
 from ledger.database.location import describe
-from ledger.words import counted
+from ledger.formatting import counted
 from projections.billing.upgrade import Reviewed, review
 from projections.catalog import Catalog
 from projections.tables.rows import Rows

@@ -5,8 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from events.contracts import Ground
+from ledger.formatting import tariff_and_plan
 from ledger.queries.accounts import AccountSummary
-from ledger.words import tariff_and_plan
 
 
 class Milestone(NamedTuple):

@@ -2,7 +2,7 @@
 
 from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
-from ledger.words import tariff_and_plan, yen
+from ledger.formatting import tariff_and_plan, yen
 
 
 def describe(event: Event) -> str:

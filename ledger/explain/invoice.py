@@ -32,9 +32,9 @@ from ledger.explain.paying import add_deadlines, add_fee, add_payments
 from ledger.explain.rating import add_changed_inputs, add_metering, add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
+from ledger.formatting import percent, yen
 from ledger.queries.invoices import Invoice, find_invoice, invoices_of
 from ledger.queries.moment import Moment
-from ledger.words import percent, yen
 from projections.account.fold import replay
 from projections.billing.bills import Bill, bills_in
 from projections.catalog import Catalog, evolve

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from events.invoices import InvoiceIssued
 from events.tariff.schema import RuleName, Tariff
 from ledger.explain.steps import Steps
-from ledger.words import ROUNDED, counted, percent, yen
+from ledger.formatting import ROUNDED, counted, percent, yen
 from projections.account.state import Account, in_force
 from projections.money.allocation import Standing
 from projections.money.fees import Fee, late_charge

@@ -3,7 +3,7 @@
 from events.invoices import RatedPeriod, RatingInputs
 from events.tariff.schema import RuleName
 from ledger.explain.steps import Steps
-from ledger.words import ROUNDED, exact, percent, yen
+from ledger.formatting import ROUNDED, exact, percent, yen
 from projections.dates import days_from
 from projections.rating.charge import Working
 from projections.rating.fuel import Adjustment, last_month_of, window_for

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from events.tariff.schema import RuleName, Tariff
-from ledger.words import ROUNDED, counted, months_text, percent
+from ledger.formatting import ROUNDED, counted, months_text, percent
 
 
 @dataclass(frozen=True, slots=True)

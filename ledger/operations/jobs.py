@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from ledger.audit.api import Audit
+from ledger.audit.questions import Audit
 from ledger.billing.run import recorded_bill_run
 from ledger.operations.status import PRICE_WARNING_DAYS, price_warning
 from ledger.queries import worklists

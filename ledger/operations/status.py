@@ -7,9 +7,9 @@ from sqlalchemy import func, select
 
 from ledger.billing import due
 from ledger.database import upgrade
+from ledger.formatting import counted
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
-from ledger.words import counted
 from projections.rating.fuel import month_priced_by
 from scheduler import history, locks, timetable
 from scheduler.history import Run

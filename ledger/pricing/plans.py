@@ -7,9 +7,9 @@ from decimal import Decimal
 from events.errors import Refused
 from events.invoices import RatingInputs
 from ledger.database.accounts import state_from
+from ledger.formatting import tariff_and_plan
 from ledger.pricing.what_if import charge_under, gas_bills
 from ledger.queries.moment import Moment
-from ledger.words import tariff_and_plan
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.dates import add_months

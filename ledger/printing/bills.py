@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from events.errors import Refused
 from events.invoices import InvoiceIssued, RatedPeriod
+from ledger.formatting import exact, percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
 from ledger.printing.slips import how_to_pay
-from ledger.words import exact, percent
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import published_prices

@@ -20,9 +20,9 @@ from events.store.details import read_details
 from events.store.log import StoredEvent, account_stream
 from ledger.database import neighbours
 from ledger.database.accounts import holders, state_from
+from ledger.formatting import tariff_and_plan
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
-from ledger.words import tariff_and_plan
 from projections.account.state import Account, in_force
 from projections.contracts.restriction import restrictions_on
 from projections.contracts.terms import terms

@@ -18,9 +18,9 @@ from ledger.database.connection import Database
 from ledger.recording import spool
 from ledger.recording.deciders import DECIDERS
 from ledger.recording.decision import DUPLICATE, Decision, Outcome, refused
+from ledger.recording.draft import DraftLedger
 from ledger.recording.identity import Repeats, identify
 from ledger.recording.spool import Entry, Line, Spool
-from ledger.recording.work import Work
 from projections.catalog import Catalog
 from projections.tables.schema import account_state
 
@@ -55,14 +55,14 @@ class Recorder:
         return sorted(outcomes, key=lambda outcome: outcome.line)
 
     @contextmanager
-    def trial(self, command: Command) -> Iterator[Work]:
+    def trial(self, command: Command) -> Iterator[DraftLedger]:
         """The ledger as it would be after a command. Nothing is written."""
         with self.database.transaction() as connection:
             entry = Entry(1, command, identify(command), 1)
-            work, [outcome] = self._decide([entry], connection, self.database.catalog(connection))
+            draft, [outcome] = self._decide([entry], connection, self.database.catalog(connection))
             if outcome.outcome == "refused":
                 raise Refused(outcome.message, outcome.column)
-            yield work
+            yield draft
 
     def _one_chunk(
         self, chunk: list[Entry], undone: frozenset[str], connection: Connection
@@ -75,9 +75,9 @@ class Recorder:
     ) -> tuple[Catalog, list[Outcome]]:
         outcomes: list[Outcome] = []
         while rest := chunk[len(outcomes) :]:
-            work, decided = self._decide(rest, connection, catalog)
-            work.flush()
-            catalog = work.catalog
+            draft, decided = self._decide(rest, connection, catalog)
+            draft.flush()
+            catalog = draft.catalog
             outcomes += decided
         return catalog, outcomes
 
@@ -103,20 +103,20 @@ class Recorder:
 
     def _decide(
         self, chunk: list[Entry], connection: Connection, catalog: Catalog
-    ) -> tuple[Work, list[Outcome]]:
-        """As many of the chunk's first commands as one Work can hold."""
+    ) -> tuple[DraftLedger, list[Outcome]]:
+        """As many of the chunk's first commands as one draft can hold."""
         if spool.is_serial(chunk):
             lock_serial(connection)
-        work = Work(connection, catalog, self.origin.today, spool.accounts_in(chunk))
+        draft = DraftLedger(connection, catalog, self.origin.today, spool.accounts_in(chunk))
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
         repeats = Repeats(connection, [entry.identity for entry in chunk])
-        work.receipts.expect(entry.command for entry in chunk)
-        entries = takewhile(lambda _: not work.is_full, chunk)
-        return work, [self._outcome(entry, work, repeats) for entry in entries]
+        draft.receipts.expect(entry.command for entry in chunk)
+        entries = takewhile(lambda _: not draft.is_full, chunk)
+        return draft, [self._outcome(entry, draft, repeats) for entry in entries]
 
-    def _outcome(self, entry: Entry, work: Work, repeats: Repeats) -> Outcome:
+    def _outcome(self, entry: Entry, draft: DraftLedger, repeats: Repeats) -> Outcome:
         try:
-            decision = self._apply(entry, work, repeats)
+            decision = self._apply(entry, draft, repeats)
         except Refused as refusal:
             return refused(entry.line, refusal)
         if decision.is_repeat or not (decision.events or decision.grounds):
@@ -130,7 +130,7 @@ class Recorder:
             tuple(decision.warnings),
         )
 
-    def _apply(self, entry: Entry, work: Work, repeats: Repeats) -> Decision:
+    def _apply(self, entry: Entry, draft: DraftLedger, repeats: Repeats) -> Decision:
         command, identity, times = entry.command, entry.identity, repeats.times(entry.identity)
         if repeats.has_key(identity):
             return DUPLICATE
@@ -145,11 +145,11 @@ class Recorder:
                 "another",
             )
         if isinstance(command, DatedCommand) and not command.NAMES_AN_ENTRY:
-            work.check_has_come(command.on, "on")
+            draft.check_has_come(command.on, "on")
 
         said_before = times > 0 and not command.KNOWN_BY
         try:
-            decision = DECIDERS[type(command)](command, work)
+            decision = DECIDERS[type(command)](command, draft)
         except Refused as refusal:
             # Most likely it is refused because it has been done.
             if said_before:
@@ -158,18 +158,18 @@ class Recorder:
         if decision.grounds and said_before:
             return replace(decision, events=()) if self.by_hand else DUPLICATE
         if decision.events:
-            if warnings := self._take(entry, decision, work):
+            if warnings := self._take(entry, decision, draft):
                 decision = replace(decision, warnings=[*decision.warnings, *warnings])
             repeats.note(identity)
         return decision
 
-    def _take(self, entry: Entry, decision: Decision, work: Work) -> list[str]:
+    def _take(self, entry: Entry, decision: Decision, draft: DraftLedger) -> list[str]:
         origin, command = self.origin, entry.command
         if not self.by_hand:
             origin = origin._replace(source=f"{origin.source}:{entry.line}")
         if not isinstance(command, AccountCommand):
-            return work.record(decision.account, decision, origin, entry.identity)
-        warnings = work.record(command.account, decision, origin, entry.identity)
+            return draft.record(decision.account, decision, origin, entry.identity)
+        warnings = draft.record(command.account, decision, origin, entry.identity)
         if command.UNDOES:
             self._undone.add(command.account)
         return warnings

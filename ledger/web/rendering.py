@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ledger.clock import JAPAN
+from ledger.formatting import exact, tariff_and_plan, yen
 from ledger.web.language import LANGUAGES, translate
-from ledger.words import exact, tariff_and_plan, yen
 
 # Where the field's own name would not do.
 _LABELS = {

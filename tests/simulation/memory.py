@@ -10,11 +10,11 @@ from events.catalog import LedgerCreated
 from events.payments import OfPayment
 from events.store import log
 from ledger.database.accounts import Loaded
+from ledger.recording.draft import DraftLedger
 from ledger.recording.identity import identify
 from ledger.recording.receipts import Receipts
 from ledger.recording.recorder import Recorder
 from ledger.recording.spool import Entry
-from ledger.recording.work import Work
 from projections import catalog as catalog_fold
 from projections.account import fold, snapshot
 from projections.billing.closing import HistoryNeeded
@@ -58,18 +58,18 @@ class Memory:
 
     def submit(self, command):
         self.transactions += 1
-        work, origin = _Work(self), log.Origin("clerk", "", self.today)
+        draft, origin = _Work(self), log.Origin("clerk", "", self.today)
         recorder = Recorder(None, origin, by_hand=True, another=True)
-        outcome = recorder._outcome(Entry(1, command, identify(command), 1), work, self)
+        outcome = recorder._outcome(Entry(1, command, identify(command), 1), draft, self)
         if outcome.outcome != "refused":
-            for name in work.changed():
-                for event in work._pending[name]:
+            for name in draft.changed():
+                for event in draft._pending[name]:
                     self._append(name, event)
-                loaded = work._loaded[name]
+                loaded = draft._loaded[name]
                 self._keep(loaded.account, loaded.next_work, loaded.held)
-            for event in work.publications:
+            for event in draft.publications:
                 self._append(None, event)
-            for stream, through in work._erased:
+            for stream, through in draft._erased:
                 for version in range(through + 1):
                     self.details.pop((stream, version), None)
         return outcome
@@ -151,7 +151,7 @@ class _Unwritten:
         return lambda *given: None
 
 
-class _Work(Work):
+class _Work(DraftLedger):
     def __init__(self, memory):
         self._memory, self.catalog, self.today = memory, memory.catalog, memory.today
         self._loaded, self._pending = _States(memory.rows), defaultdict(list)

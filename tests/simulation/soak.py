@@ -7,7 +7,7 @@ import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from ledger.garbage import collect_less_often
+from ledger.gc_tuning import collect_less_often
 from simulation.history import draw, failure, report
 from simulation.world import never_used
 

@@ -6,8 +6,8 @@ from events.contracts import Ground
 from ledger.cli.views.invoices import print_invoices
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.explain.contracts import milestones
+from ledger.formatting import yen
 from ledger.queries.accounts import AccountSummary
-from ledger.words import yen
 
 _READINGS_SHOWN = 14
 

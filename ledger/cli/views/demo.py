@@ -10,8 +10,8 @@ from ledger.cli.views.account import print_timeline
 from ledger.cli.views.explanation import print_calculation, print_steps
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.demo.story import CANCELS, SWITCHES
+from ledger.formatting import yen
 from ledger.queries.invoices import Invoice
-from ledger.words import yen
 
 
 def print_tour(ledger: Ledger, folder: Path) -> None:

@@ -8,7 +8,7 @@ from rich.text import Text
 from ledger.cli.views.terminal import heading, print_table, say
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step
-from ledger.words import yen
+from ledger.formatting import yen
 
 if TYPE_CHECKING:
     from ledger.explain.invoice import Explanation

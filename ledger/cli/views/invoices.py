@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from rich.text import Text
 
 from ledger.cli.views.terminal import print_table
+from ledger.formatting import yen
 from ledger.queries.invoices import Invoice
-from ledger.words import yen
 
 
 def _standing(invoice: Invoice) -> Text:

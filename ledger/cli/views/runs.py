@@ -3,7 +3,7 @@
 from ledger.billing.preview import Preview
 from ledger.billing.report import BillRun, IssuedInvoice
 from ledger.cli.views.terminal import heading, print_table, say
-from ledger.words import counted, yen
+from ledger.formatting import counted, yen
 
 _SHOWN = 20
 

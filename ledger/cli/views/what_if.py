@@ -1,9 +1,9 @@
 """What other tariffs or prices would have meant."""
 
 from ledger.cli.views.terminal import heading, print_table, say
+from ledger.formatting import counted, tariff_and_plan, yen
 from ledger.pricing.plans import PlanComparison
 from ledger.pricing.what_if import WhatIf
-from ledger.words import counted, tariff_and_plan, yen
 
 _BAR = 40
 

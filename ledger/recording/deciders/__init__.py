@@ -23,9 +23,9 @@ from ledger.recording.deciders import (
     withdrawals,
 )
 from ledger.recording.decision import Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 
-DECIDERS: dict[type[c.Command], Callable[[Any, Work], Decision]] = {
+DECIDERS: dict[type[c.Command], Callable[[Any, DraftLedger], Decision]] = {
     c.PublishPrices: catalog.publish_prices,
     c.PublishSubsidy: catalog.publish_subsidy,
     c.PublishReadDates: catalog.publish_read_dates,

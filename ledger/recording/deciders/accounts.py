@@ -17,7 +17,7 @@ from events.store.details import seal
 from ledger.commands import ChangeDetails, Command, OpenAccount, SetAccount, Transfer
 from ledger.commands.parsing import parse
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import in_force
 from projections.contracts.timeline import Timeline
 
@@ -26,18 +26,18 @@ def _details_in(command: Command) -> dict[str, object]:
     return command.model_dump(include=set(Details.model_fields), exclude_none=True)
 
 
-def open_account(command: OpenAccount, work: Work) -> Decision:
-    if work.exists(command.account):
+def open_account(command: OpenAccount, draft: DraftLedger) -> Decision:
+    if draft.exists(command.account):
         raise Refused(f"Account {command.account} exists already, with other details.", "account")
-    retailer = work.catalog.retailer(command.retailer)
+    retailer = draft.catalog.retailer(command.retailer)
     details = seal(parse(Details, _details_in(command)))
     event = AccountOpened(
-        on=work.today,
+        on=draft.today,
         account=command.account,
         retailer=retailer.id,
         customer=command.customer,
         premises=command.premises,
-        payer_code=work.payer_codes.take(command.account),
+        payer_code=draft.payer_codes.take(command.account),
         read_day=command.read_day,
         route=command.route,
         details_digest=details.digest,
@@ -46,9 +46,9 @@ def open_account(command: OpenAccount, work: Work) -> Decision:
     return Decision(message, [event], details=details)
 
 
-def change_details(command: ChangeDetails, work: Work) -> Decision:
-    account = work.recent(command.account)
-    stored = work.details(Details, account, account.details_version)
+def change_details(command: ChangeDetails, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
+    stored = draft.details(Details, account, account.details_version)
     before = stored.model_dump(exclude_none=True) if stored else {}
     if not (changes := _details_in(command)):
         raise Refused("Give at least one detail to change.")
@@ -59,8 +59,8 @@ def change_details(command: ChangeDetails, work: Work) -> Decision:
     return Decision(f"Changed the details of account {command.account}.", [event], details=details)
 
 
-def transfer(command: Transfer, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def transfer(command: Transfer, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     account = timeline.account
     if command.customer == account.customer:
         raise Refused(f"{command.customer} holds the account already. Use change-details.")
@@ -70,18 +70,18 @@ def transfer(command: Transfer, work: Work) -> Decision:
     if not current:
         raise Refused(f"Account {account.id} has no contract to pass on. Open a new account.")
     for contract in current:
-        tariff = work.catalog.version_on(contract.tariff, command.on).tariff
+        tariff = draft.catalog.version_on(contract.tariff, command.on).tariff
         if tariff.contract.transfer_needs_consent and not command.consent:
             clause = tariff.clauses.get("transfer", "its terms")
             raise Refused(
                 f"{tariff.id} needs written consent to a transfer ({clause}). Give consent."
             )
-    before = work.details(Details, account, account.details_version)
+    before = draft.details(Details, account, account.details_version)
     site = before.model_dump(include={"address", "supply_point"}) if before else {}
     details = seal(parse(Details, site | _details_in(command)))
     undoes = None
     if command.on == account.holders[-1][0] and command.customer == account.holders[-2][1]:
-        versions = enumerate(work.events(account.id), start=1)
+        versions = enumerate(draft.events(account.id), start=1)
         undoes = max(version for version, e in versions if isinstance(e, AccountTransferred))
     event = AccountTransferred(
         on=command.on,
@@ -93,8 +93,8 @@ def transfer(command: Transfer, work: Work) -> Decision:
     return Decision(f"Account {account.id} passes to {command.customer}.", [event], details=details)
 
 
-def set_account(command: SetAccount, work: Work) -> Decision:
-    account, on = work.whole(command.account), command.on
+def set_account(command: SetAccount, draft: DraftLedger) -> Decision:
+    account, on = draft.whole(command.account), command.on
     if not command.model_dump(exclude={"key", "account", "on"}, exclude_defaults=True):
         raise Refused("Give at least one setting to change.")
     if (command.route and command.no_route) or (
@@ -102,7 +102,7 @@ def set_account(command: SetAccount, work: Work) -> Decision:
     ):
         raise Refused("A setting cannot be both given and taken away.")
     if command.due_days is not None:
-        _check_due_days(command.due_days, work.timeline(account.id), on)
+        _check_due_days(command.due_days, draft.timeline(account.id), on)
     events: list[Event] = []
     read_day, route = schedule = in_force(account.read_days, on), in_force(account.routes, on)
     read_day, route = command.read_day or read_day, command.route or route

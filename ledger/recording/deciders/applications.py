@@ -18,10 +18,10 @@ from events.errors import Refused
 from events.meters import FIRST_METER
 from events.tariff.schema import Tariff
 from ledger.commands import Apply, Read, Switch
+from ledger.formatting import tariff_and_plan
 from ledger.recording.deciders.reads import meter_read, reading_events
 from ledger.recording.decision import Decision
-from ledger.recording.work import Work
-from ledger.words import tariff_and_plan
+from ledger.recording.draft import DraftLedger
 from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.catalog import Catalog
@@ -108,17 +108,17 @@ def standing_grounds(grounds: tuple[Ground, ...], override: str | None) -> bool:
     return bool(grounds) and (not override or any(ground.code in FINAL for ground in grounds))
 
 
-def apply(command: Apply | Switch, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def apply(command: Apply | Switch, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     gas_start = command.gas_start if isinstance(command, Apply) else None
     accepted_on = command.accepted_on or command.on
-    if not command.on <= accepted_on <= work.today:
-        raise Refused(f"accepted_on must be from {command.on} to the business date, {work.today}.")
+    if not command.on <= accepted_on <= draft.today:
+        raise Refused(f"accepted_on must be from {command.on} to the business date, {draft.today}.")
     tariff_id = command.tariff
     if tariff_id == "general":
-        tariff_id = work.catalog.general_tariff(timeline.account.retailer, command.general_tariff)
+        tariff_id = draft.catalog.general_tariff(timeline.account.retailer, command.general_tariff)
     day = max(command.on, gas_start or command.on)
-    tariff = tariff_for(timeline.account, work.catalog, tariff_id, command.plan, day)
+    tariff = tariff_for(timeline.account, draft.catalog, tariff_id, command.plan, day)
     _check_conditions_stated(command, tariff)
 
     agreed = _contracts(command, timeline, tariff, gas_start, accepted_on)
@@ -133,7 +133,7 @@ def apply(command: Apply | Switch, work: Work) -> Decision:
         gas_start=gas_start,
         temporary_non_use=command.reason is not None,
     )
-    others = work.neighbours(timeline.account)
+    others = draft.neighbours(timeline.account)
     grounds = grounds_to_decline(application, tariff, start, timeline, others)
     what = tariff_and_plan(tariff.id, command.plan)
     if standing_grounds(grounds, command.override):

@@ -10,25 +10,25 @@ from ledger.recording.deciders.applications import tariff_for, with_events
 from ledger.recording.deciders.payments import next_payment_id
 from ledger.recording.deciders.reads import cycle_for, meter_read
 from ledger.recording.decision import Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.billing.bills import bills_in
 from projections.billing.issuer import Issuer
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 
 
-def carry_over(command: CarryOver, work: Work) -> Decision:
-    timeline, read_on = work.timeline(command.account), command.read_on
+def carry_over(command: CarryOver, draft: DraftLedger) -> Decision:
+    timeline, read_on = draft.timeline(command.account), command.read_on
     account = timeline.account
-    undone = _undo_earlier(command, timeline, work)
+    undone = _undo_earlier(command, timeline, draft)
     timeline = with_events(timeline, *undone)
     account = timeline.account
-    if not command.start - DAY <= read_on <= work.today:
+    if not command.start - DAY <= read_on <= draft.today:
         raise Refused(
-            f"read_on must be from the contract's start to the business date, {work.today}.",
+            f"read_on must be from the contract's start to the business date, {draft.today}.",
             "read_on",
         )
-    tariff = tariff_for(account, work.catalog, command.tariff, command.plan, read_on + DAY)
+    tariff = tariff_for(account, draft.catalog, command.tariff, command.plan, read_on + DAY)
     closed_from = tariff.contract.closed_from
     if closed_from and command.start >= closed_from:
         raise Refused(f"{tariff.id} closed on {closed_from}. A contract on it began before that.")
@@ -55,10 +55,10 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
             previous_usage=command.previous_usage,
         ),
     ]
-    issuer = Issuer(account, work.catalog, work.today)
+    issuer = Issuer(account, draft.catalog, draft.today)
     unpaid = sorted(command.unpaid, key=lambda bill: bill.period_end)
     for bill in unpaid:
-        version = work.catalog.version_on(tariff.id, bill.period_end)
+        version = draft.catalog.version_on(tariff.id, bill.period_end)
         dates = [bill.period_start, bill.period_end, bill.early_until, bill.due]
         given = [day for day in dates if day]
         if bill.period_end > read_on or given != sorted(given) or not bill.amount + bill.fees:
@@ -90,7 +90,7 @@ def carry_over(command: CarryOver, work: Work) -> Decision:
     )
 
 
-def _undo_earlier(command: CarryOver, timeline: Timeline, work: Work) -> list[Event]:
+def _undo_earlier(command: CarryOver, timeline: Timeline, draft: DraftLedger) -> list[Event]:
     account, reason = timeline.account, command.reason
     if not account.changes:
         return []
@@ -119,10 +119,10 @@ def _undo_earlier(command: CarryOver, timeline: Timeline, work: Work) -> list[Ev
         PaymentUnassigned(
             on=e.on, payment=e.payment, amount=e.amount, cause="carry-over", reason=reason
         )
-        for e in work.events(account.id)
+        for e in draft.events(account.id)
         if isinstance(e, CreditCarriedOver) and e.payment in standing
     ]
-    issuer = Issuer(account, work.catalog, work.today)
+    issuer = Issuer(account, draft.catalog, draft.today)
     for bill in bills_in(account.invoices).values():
         if bill.first.kind == "opening" and not bill.cancelled:
             issuer.cancellation(bill)

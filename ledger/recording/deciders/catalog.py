@@ -31,15 +31,15 @@ from ledger.commands import (
 from ledger.commands.parsing import parse
 from ledger.recording.deciders.reads import check_cycle
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.dates import last_day
 from projections.money.journal_names import check_names
 from projections.rating.fuel import average_of, last_month_of, month_priced_by
 
 
-def publish_prices(command: PublishPrices, work: Work) -> Decision:
+def publish_prices(command: PublishPrices, draft: DraftLedger) -> Decision:
     window, given = command.window, _prices_given(command)
-    stored = work.catalog.prices.get(window)
+    stored = draft.catalog.prices.get(window)
     before = stored.yen_per_tonne if stored else {}
     if before | given == before:
         return DUPLICATE
@@ -49,13 +49,13 @@ def publish_prices(command: PublishPrices, work: Work) -> Decision:
             f"The window {window} is published as {published}. To change it, give a reason."
         )
     warnings = []
-    if (ends := last_day(last_month_of(window))) >= work.today:
+    if (ends := last_day(last_month_of(window))) >= draft.today:
         problem = f"The window {window} runs to {ends}, so its prices cannot be known yet."
-        if not work.catalog.rehearsal:
+        if not draft.catalog.rehearsal:
             raise Refused(f"{problem} A window is named by the first of its three months.")
         warnings.append(problem)
     event = PricesPublished(
-        on=work.today,
+        on=draft.today,
         window=window,
         yen_per_tonne=before | given,
         imports=dict(command.imports) if command.imports else None,
@@ -83,8 +83,8 @@ def _prices_given(command: PublishPrices) -> dict[Fuel, int]:
     return given
 
 
-def publish_subsidy(command: PublishSubsidy, work: Work) -> Decision:
-    before = work.catalog.subsidies.get(command.month)
+def publish_subsidy(command: PublishSubsidy, draft: DraftLedger) -> Decision:
+    before = draft.catalog.subsidies.get(command.month)
     if before and before.per_m3 == command.per_m3:
         return DUPLICATE
     if before and not command.reason:
@@ -93,16 +93,16 @@ def publish_subsidy(command: PublishSubsidy, work: Work) -> Decision:
             "To change it, give a reason."
         )
     event = SubsidyPublished(
-        on=work.today, month=command.month, per_m3=command.per_m3, reason=command.reason
+        on=draft.today, month=command.month, per_m3=command.per_m3, reason=command.reason
     )
     return Decision(f"Published a subsidy of {event.per_m3} yen per m³ for {event.month}.", [event])
 
 
-def publish_read_dates(command: PublishReadDates, work: Work) -> Decision:
-    retailer, route = work.catalog.retailer(command.retailer).id, command.route
+def publish_read_dates(command: PublishReadDates, draft: DraftLedger) -> Decision:
+    retailer, route = draft.catalog.retailer(command.retailer).id, command.route
     published = {
         month: day
-        for (*whose, month), day in work.catalog.read_dates.items()
+        for (*whose, month), day in draft.catalog.read_dates.items()
         if whose == [retailer, route]
     }
     new = {month: day for month, day in command.dates.items() if published.get(month) != day}
@@ -110,12 +110,12 @@ def publish_read_dates(command: PublishReadDates, work: Work) -> Decision:
         return DUPLICATE
     for month, day in new.items():
         check_cycle(month, day, published | new)
-    event = ReadDatesPublished(on=work.today, retailer=retailer, route=route, dates=new)
+    event = ReadDatesPublished(on=draft.today, retailer=retailer, route=route, dates=new)
     return Decision(f"Published {len(new)} read date(s) for route {route}.", [event])
 
 
-def publish_tariff(command: PublishTariff, work: Work) -> Decision:
-    tariff, catalog = command.tariff, work.catalog
+def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
+    tariff, catalog = command.tariff, draft.catalog
     versions = [published.tariff for published in catalog.tariffs.get(tariff.id, ())]
     if any(tariff.model_dump() == version.model_dump() for version in versions):
         return DUPLICATE
@@ -135,7 +135,7 @@ def publish_tariff(command: PublishTariff, work: Work) -> Decision:
                 "If not, register it first with `gas-ledger set-retailer`."
             )
         retailer = Retailer(id=tariff.retailer, name=tariff.retailer)
-        events.append(RetailerRegistered(on=work.today, retailer=retailer))
+        events.append(RetailerRegistered(on=draft.today, retailer=retailer))
         warnings.append(
             f"{retailer.id} is a new retailer. Give its name, address and registration number "
             "with `gas-ledger set-retailer`."
@@ -145,13 +145,13 @@ def publish_tariff(command: PublishTariff, work: Work) -> Decision:
         warnings.append(
             f"It replaces the version of {day}. The next run corrects any bills it changes."
         )
-    events.append(TariffPublished(on=work.today, tariff=tariff, reason=command.reason))
+    events.append(TariffPublished(on=draft.today, tariff=tariff, reason=command.reason))
     edge = "ending" if tariff.applies_from.period_end else "starting"
     return Decision(f"Published {tariff.id} for periods {edge} from {day}.", events, (), warnings)
 
 
-def set_retailer(command: SetRetailer, work: Work) -> Decision:
-    before = work.catalog.retailers.get(command.retailer)
+def set_retailer(command: SetRetailer, draft: DraftLedger) -> Decision:
+    before = draft.catalog.retailers.get(command.retailer)
     if before is None and command.name is None:
         raise Refused(f"There is no retailer {command.retailer}. To register it, give its name.")
     changes = command.model_dump(exclude={"key", "retailer"}, exclude_none=True)
@@ -161,36 +161,36 @@ def set_retailer(command: SetRetailer, work: Work) -> Decision:
     if before and retailer.model_dump() == before.model_dump():
         return DUPLICATE
     message = f"{'Updated' if before else 'Registered'} {retailer.id} ({retailer.name})."
-    return Decision(message, [RetailerRegistered(on=work.today, retailer=retailer)])
+    return Decision(message, [RetailerRegistered(on=draft.today, retailer=retailer)])
 
 
-def set_collection(command: SetCollection, work: Work) -> Decision:
-    before = work.catalog.collection(command.retailer)
+def set_collection(command: SetCollection, draft: DraftLedger) -> Decision:
+    before = draft.catalog.collection(command.retailer)
     changes = command.model_dump(exclude={"key", "retailer"}, exclude_none=True)
     if not changes:
         raise Refused("Give at least one setting to change.")
     collection = parse(Collection, before.model_dump() | changes)
     if collection.model_dump() == before.model_dump():
         return DUPLICATE
-    event = CollectionSet(on=work.today, retailer=command.retailer, collection=collection)
+    event = CollectionSet(on=draft.today, retailer=command.retailer, collection=collection)
     return Decision(f"Set how {command.retailer} is paid.", [event])
 
 
-def set_journal_names(command: SetJournalNames, work: Work) -> Decision:
-    retailer, software = work.catalog.retailer(command.retailer).id, command.software
+def set_journal_names(command: SetJournalNames, draft: DraftLedger) -> Decision:
+    retailer, software = draft.catalog.retailer(command.retailer).id, command.software
     check_names(software, command.names)
-    before = work.catalog.journal_names.get((retailer, software), {})
+    before = draft.catalog.journal_names.get((retailer, software), {})
     if (names := before | command.names) == before:
         return DUPLICATE
-    event = JournalNamesSet(on=work.today, retailer=retailer, software=software, names=names)
+    event = JournalNamesSet(on=draft.today, retailer=retailer, software=software, names=names)
     return Decision(f"Set {retailer}'s names for {software}.", [event])
 
 
-def close_month(command: CloseMonth, work: Work) -> Decision:
-    retailer, end = work.catalog.retailer(command.retailer).id, last_day(command.month)
-    if work.catalog.posting_day(retailer, end) > end:
+def close_month(command: CloseMonth, draft: DraftLedger) -> Decision:
+    retailer, end = draft.catalog.retailer(command.retailer).id, last_day(command.month)
+    if draft.catalog.posting_day(retailer, end) > end:
         return Decision(f"{retailer}'s books are closed through {command.month} already.")
-    if end >= work.today:
-        raise Refused(f"{command.month} runs to {end}, so it cannot be closed on {work.today}.")
-    event = MonthClosed(on=work.today, retailer=retailer, month=command.month)
+    if end >= draft.today:
+        raise Refused(f"{command.month} runs to {end}, so it cannot be closed on {draft.today}.")
+    event = MonthClosed(on=draft.today, retailer=retailer, month=command.month)
     return Decision(f"Closed {retailer}'s books through {command.month}.", [event])

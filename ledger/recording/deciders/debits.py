@@ -22,26 +22,26 @@ from ledger.recording.deciders.payments import (
     recorded_by_hand,
 )
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.direct_debit import request_of
 from projections.account.state import Account
 from projections.money import debits
 
 
-def set_mandate(command: SetMandate, work: Work) -> Decision:
-    account = work.recent(command.account)
+def set_mandate(command: SetMandate, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
     given = BankAccount(**command.model_dump(include=set(BankAccount.model_fields)))
     mandate = account.debit.mandate
     stands = not account.debit.needs_new_mandate
-    if mandate and stands and work.details(BankAccount, account, mandate) == given:
+    if mandate and stands and draft.details(BankAccount, account, mandate) == given:
         return DUPLICATE
     details = seal(given)
-    event = MandateSet(on=work.today, details_digest=details.digest)
+    event = MandateSet(on=draft.today, details_digest=details.digest)
     return Decision(f"Account {account.id} now pays by direct debit.", [event], details=details)
 
 
-def end_mandate(command: EndMandate, work: Work) -> Decision:
-    account = work.recent(command.account)
+def end_mandate(command: EndMandate, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
     if not account.debit.mandate:
         raise Refused(f"Account {account.id} has no mandate.")
     return Decision(
@@ -51,31 +51,31 @@ def end_mandate(command: EndMandate, work: Work) -> Decision:
     )
 
 
-def request(command: RequestDebit, work: Work) -> Decision:
-    account = work.recent(command.account)
+def request(command: RequestDebit, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
     if request_of(account.debit, command.debit_on):
         return DUPLICATE
-    event = debits.request(account, work.today, command.debit_on)
+    event = debits.request(account, draft.today, command.debit_on)
     return Decision(f"Requested ¥{event.yen:,}.", [event]) if event else DUPLICATE
 
 
-def withdraw(command: WithdrawDebit, work: Work) -> Decision:
-    if not request_of(work.recent(command.account).debit, command.debit_on):
+def withdraw(command: WithdrawDebit, draft: DraftLedger) -> Decision:
+    if not request_of(draft.recent(command.account).debit, command.debit_on):
         return DUPLICATE
-    event = DebitWithdrawn(on=work.today, debit_on=command.debit_on, reason=command.reason)
+    event = DebitWithdrawn(on=draft.today, debit_on=command.debit_on, reason=command.reason)
     return Decision(f"Withdrew the debit for {command.debit_on}.", [event])
 
 
-def answer(command: AnswerDebit, work: Work) -> Decision:
+def answer(command: AnswerDebit, draft: DraftLedger) -> Decision:
     account, day, amount = (
-        account_paying(command.account, command.on, work),
+        account_paying(command.account, command.on, draft),
         command.on,
         command.amount,
     )
     asked = request_of(account.debit, day)
     warnings = []
     if asked is None:
-        _check_not_contradicted(command, account, work)
+        _check_not_contradicted(command, account, draft)
         warnings.append(f"No request of account {account.id} was open for {day}.")
         warnings += [f"The request for {e.debit_on} still stands." for e in account.debit.requests]
     elif amount != sum(asked.invoices.values()):
@@ -88,7 +88,7 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
         reason = failure_reason(command.failure)
         message = f"Account {account.id} still owes ¥{amount:,}: {reason}."
         return Decision(message, events, warnings=[message, *warnings])
-    if asked and (by_hand := recorded_by_hand(account, day, amount, ("debit",), work)):
+    if asked and (by_hand := recorded_by_hand(account, day, amount, ("debit",), draft)):
         message = f"Staff recorded this debit already, as {by_hand.payment}."
         if asked.excused and not by_hand.retailer_delay:
             warnings.append("The retailer took it late, so it bears no fee. Use correct-payment.")
@@ -110,10 +110,10 @@ def answer(command: AnswerDebit, work: Work) -> Decision:
     return Decision(f"Collected ¥{amount:,} from account {account.id}.", events, warnings=warnings)
 
 
-def _check_not_contradicted(command: AnswerDebit, account: Account, work: Work) -> None:
+def _check_not_contradicted(command: AnswerDebit, account: Account, draft: DraftLedger) -> None:
     if not (account.debit.mandate or account.debit.presented):
         return
-    for event in work.events(account.id):
+    for event in draft.events(account.id):
         if isinstance(event, DebitAnswered) and event.on == command.on:
             how = failure_reason(event.failure) if event.failure else "collected"
             raise Refused(

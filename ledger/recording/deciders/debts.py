@@ -8,7 +8,7 @@ from events.errors import Refused
 from events.payments import FeeWaived, WriteOffReversed, WrittenOff
 from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.fold import evolve
 from projections.money.allocation import allocate
 from projections.money.arrears import to_remind_of
@@ -16,13 +16,13 @@ from projections.money.fees import late_fees
 from projections.rating.rounding import tax_within
 
 
-def remind(command: Remind, work: Work) -> Decision:
-    account = work.recent(command.account)
+def remind(command: Remind, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
     if account.reminded_on == command.on:
         return Decision(f"Account {account.id} has a reminder of {command.on} already.")
     if command.pay_by < command.on:
         raise Refused(f"A letter of {command.on} cannot ask for payment before that.", "pay_by")
-    late = to_remind_of(account, work.catalog, command.on)
+    late = to_remind_of(account, draft.catalog, command.on)
     if not late:
         raise Refused(f"Account {account.id} has nothing overdue that no direct debit asks for.")
     unpaid: Counter[str] = Counter()
@@ -33,8 +33,8 @@ def remind(command: Remind, work: Work) -> Decision:
     return Decision(f"Recorded a reminder of ¥{event.yen:,} to account {account.id}.", [event])
 
 
-def waive_fee(command: WaiveFee, work: Work) -> Decision:
-    account, number = work.whole(command.account), command.invoice
+def waive_fee(command: WaiveFee, draft: DraftLedger) -> Decision:
+    account, number = draft.whole(command.account), command.invoice
     debts = [*account.debts, *(each.debt for each in account.taken_back)]
     charges = [debt for debt in debts if debt.kind == "charge" and number in debt.asked_by]
     if not charges:
@@ -46,15 +46,15 @@ def waive_fee(command: WaiveFee, work: Work) -> Decision:
         return DUPLICATE
     event = FeeWaived(on=command.on, invoice=number, reason=command.reason)
     message = f"Waived the late fee on invoice {number}."
-    fees = late_fees(allocate(evolve(account, event)), work.catalog)
+    fees = late_fees(allocate(evolve(account, event)), draft.catalog)
     named = {charge.fee_on for charge in charges}
     if credit := sum(max(0, fee.billed - fee.amount) for fee in fees if fee.charge in named):
         message += f" The next bill run credits the ¥{credit:,} already billed."
     return Decision(message, [event])
 
 
-def write_off(command: WriteOff, work: Work) -> Decision:
-    account, number = work.whole(command.account), command.invoice
+def write_off(command: WriteOff, draft: DraftLedger) -> Decision:
+    account, number = draft.whole(command.account), command.invoice
     unpaid = [s for s in allocate(account).standings if number in s.debt.asked_by and s.unpaid]
     if not unpaid:
         raise Refused(f"Account {account.id} has no invoice {number} with anything unpaid.")
@@ -63,7 +63,7 @@ def write_off(command: WriteOff, work: Work) -> Decision:
     by_rate: Counter[Decimal | None] = Counter()
     for standing in unpaid:
         debt = standing.debt
-        rate = work.catalog.published_tariffs[debt.tariff_version].tax.rate
+        rate = draft.catalog.published_tariffs[debt.tariff_version].tax.rate
         by_rate[rate if debt.kind == "charge" else debt.fee_tax_rate] += standing.unpaid
     tax = sum(tax_within(amount, rate) for rate, amount in by_rate.items() if rate)
     event = WrittenOff(
@@ -78,12 +78,12 @@ def write_off(command: WriteOff, work: Work) -> Decision:
     return Decision(f"Wrote off ¥{event.amount:,} of invoice {number}.", [event])
 
 
-def reverse_write_off(command: ReverseWriteOff, work: Work) -> Decision:
-    account, number = work.whole(command.account), command.invoice
+def reverse_write_off(command: ReverseWriteOff, draft: DraftLedger) -> Decision:
+    account, number = draft.whole(command.account), command.invoice
     # A replacement takes a write-off over, and either number then names it.
     names = {d.written_off_as for d in account.debts if d.written_off and number in d.asked_by}
     standing: dict[str, list[WrittenOff]] = {}
-    for event in work.events(account.id):
+    for event in draft.events(account.id):
         if isinstance(event, WrittenOff) and event.invoice in names:
             standing.setdefault(event.invoice, []).append(event)
         elif isinstance(event, WriteOffReversed):

@@ -28,7 +28,7 @@ from ledger.recording.deciders.applications import (
 )
 from ledger.recording.deciders.reads import reading_events
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.contracts.grounds import notice_grounds
 from projections.contracts.restriction import restrictions
 from projections.contracts.terms import term_on
@@ -54,8 +54,8 @@ def _check_retailer_may_end(timeline: Timeline, day: date, reason: RetailerReaso
         )
 
 
-def cancel(command: Cancel, work: Work) -> Decision:
-    timeline, last_day = work.timeline(command.account), command.on
+def cancel(command: Cancel, draft: DraftLedger) -> Decision:
+    timeline, last_day = draft.timeline(command.account), command.on
     contract = _contract_on(timeline, last_day)
     later = [(day, change) for day, change in timeline.changes if day > last_day]
     if stop := next(((day, change) for day, change in later if change.tariff is None), None):
@@ -64,11 +64,11 @@ def cancel(command: Cancel, work: Work) -> Decision:
                 f"Supply is cancelled already, as of {stop[0] - DAY} ({stop[1].reason}). "
                 "Withdraw that first."
             )
-        reading = _closing_reading(command, timeline, work.today)
+        reading = _closing_reading(command, timeline, draft.today)
         return Decision("Recorded the closing reading.", reading) if reading else DUPLICATE
 
-    notice_on = command.notice_on or min(work.today, last_day)
-    if notice_on > min(work.today, last_day):
+    notice_on = command.notice_on or min(draft.today, last_day)
+    if notice_on > min(draft.today, last_day):
         raise Refused("notice_on cannot be after the last day, or after the business date.")
     if command.reason == "breach":
         _check_retailer_may_end(timeline, last_day, "breach")
@@ -103,7 +103,7 @@ def cancel(command: Cancel, work: Work) -> Decision:
         for each in restrictions(after)
         if each.left_on == last_day
     ]
-    events += _closing_reading(command, after, work.today)
+    events += _closing_reading(command, after, draft.today)
     return Decision(
         f"Supply to account {command.account} ends on {last_day}.", events, (), warnings
     )
@@ -134,8 +134,8 @@ def _move_to_general(
     return kept_true(move, timeline), f"Account {command.account} moves to {move.tariff} on {day}."
 
 
-def object_to_renewal(command: ObjectToRenewal, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def object_to_renewal(command: ObjectToRenewal, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     contract = _contract_on(timeline, command.on)
     term = term_on(timeline, contract, command.on)
     if term is None:
@@ -145,16 +145,16 @@ def object_to_renewal(command: ObjectToRenewal, work: Work) -> Decision:
     return Decision(message, [RenewalObjected(on=command.on, by=command.by), move])
 
 
-def end_tariff(command: EndTariff, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def end_tariff(command: EndTariff, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     _check_retailer_may_end(timeline, command.on, command.reason)
     start = Start(after_first_read_from=command.on)
     move, message = _move_to_general(command, timeline, start, command.reason)
     return Decision(message, [move])
 
 
-def find_ineligible(command: FindIneligible, work: Work) -> Decision:
-    timeline, catalog, on = work.timeline(command.account), work.catalog, command.on
+def find_ineligible(command: FindIneligible, draft: DraftLedger) -> Decision:
+    timeline, catalog, on = draft.timeline(command.account), draft.catalog, command.on
     account = timeline.account
     if command.since > on:
         raise Refused(f"since must be on or before the day of the finding, {on}.")

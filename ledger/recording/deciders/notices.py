@@ -26,15 +26,15 @@ from ledger.recording.deciders.payments import (
 )
 from ledger.recording.deciders.suspense import METHODS, assignment, reversal
 from ledger.recording.decision import DUPLICATE, Decision
+from ledger.recording.draft import DraftLedger
 from ledger.recording.receipts import CANCELLED_WITHIN
-from ledger.recording.work import Work
 from projections.account.state import Account
 from projections.money.receipts import AT_A_COUNTER, Receipt
 
 
-def notify(line: Notify, work: Work) -> Decision:
-    work.check_has_come(line.on, "on")
-    judge = _Judge(line, work)
+def notify(line: Notify, draft: DraftLedger) -> Decision:
+    draft.check_has_come(line.on, "on")
+    judge = _Judge(line, draft)
     decision = {
         "payment": judge.payment,
         "cancellation": judge.cancellation,
@@ -44,16 +44,16 @@ def notify(line: Notify, work: Work) -> Decision:
 
 
 class _Judge:
-    def __init__(self, line: Notify, work: Work) -> None:
-        self._line, self._work = line, work
+    def __init__(self, line: Notify, draft: DraftLedger) -> None:
+        self._line, self._draft = line, draft
         self.payer = seal(Payer(payer=line.payer)) if line.payer else None
-        equal = [(each, self._is_same_payer(each)) for each in work.receipts.equal_to(line)]
+        equal = [(each, self._is_same_payer(each)) for each in draft.receipts.equal_to(line)]
         self._like = [each for each, same in equal if same]
         self._doubtful = [e for e, same in equal if same is None and e.notice.on == line.on]
 
     def _is_same_payer(self, receipt: Receipt) -> bool | None:
         """None where one of them gives nothing that the other gives."""
-        line, notice, payer = self._line, receipt.notice, self._work.receipts.payer(receipt)
+        line, notice, payer = self._line, receipt.notice, self._draft.receipts.payer(receipt)
         if notice.channel in AT_A_COUNTER or line.channel in AT_A_COUNTER:
             return notice.reference == line.reference
         if notice.paid_into != line.paid_into:
@@ -112,7 +112,7 @@ class _Judge:
 
     def _whose(self) -> tuple[Account | None, str | None]:
         """The account that matching found, unless it may have this money already; else why not."""
-        line, work = self._line, self._work
+        line, draft = self._line, self._draft
         for other in self._doubtful:
             if other.account and not other.was_told(line.channel, "payment"):
                 return None, (
@@ -122,10 +122,10 @@ class _Judge:
         if not line.account:
             return None, line.note
         account, methods = (
-            account_paying(line.account, line.on, work),
+            account_paying(line.account, line.on, draft),
             (None, METHODS[line.channel]),
         )
-        if paid := recorded_by_hand(account, line.on, line.amount, methods, work):
+        if paid := recorded_by_hand(account, line.on, line.amount, methods, draft):
             return None, (
                 f"Staff recorded an equal payment, {paid.payment}. If it is this one, dismiss it."
             )
@@ -142,7 +142,7 @@ class _Judge:
             *(NoticeRepeated(payment=notice.payment, **each._asdict()) for each in early.told),
             reversal(notice, early.notice.on, f"Cancelled by {early.id}."),
             NoticeClosed(
-                on=self._work.today, payment=early.id, reason=f"It cancels {notice.payment}."
+                on=self._draft.today, payment=early.id, reason=f"It cancels {notice.payment}."
             ),
         ]
 
@@ -151,13 +151,13 @@ class _Judge:
         return (notice.channel, notice.reference or "") == (line.channel, line.reference)
 
     def cancellation(self) -> Decision:
-        line, work = self._line, self._work
+        line, draft = self._line, self._draft
         if before := self._as_told_before():
             return before
         likely = self._likely_cancelled()
         if line.is_lump_sum and not likely:
             return self._passed_over()
-        if len({(e.notice.on, e.account, work.receipts.payer(e)) for e in likely}) != 1:
+        if len({(e.notice.on, e.account, draft.receipts.payer(e)) for e in likely}) != 1:
             which = f"could be of any of {', '.join(e.id for e in likely[:5])}" if likely else None
             return self._for_staff(f"A cancellation that {which or 'matches no payment'}.")
         receipt = likely[0]
@@ -169,8 +169,8 @@ class _Judge:
             return self._for_staff(why)
         taken_back = reversal(receipt.notice, line.on, f"Cancelled in a {line.channel} file.")
         if receipt.account:
-            work.include(receipt.account)
-            work.whole(receipt.account)
+            draft.include(receipt.account)
+            draft.whole(receipt.account)
             same = taken_back.model_dump(include={"on", "payment", "amount", "reason"})
             events.append(PaymentUnassigned(cause="reversal", **same))
         message = f"Reversed {receipt.id} of ¥{line.amount:,}, which was cancelled."
@@ -202,7 +202,7 @@ class _Judge:
 
     def _notice(self, note: str | None) -> NoticeReceived:
         return NoticeReceived(
-            payment=self._work.receipts.next_id(self._line.on),
+            payment=self._draft.receipts.next_id(self._line.on),
             details_digest=self.payer.digest if self.payer else None,
             note=note,
             **self._line.model_dump(include=set(NoticeReceived.model_fields) - {"note"}),

@@ -16,7 +16,7 @@ from events.payments import (
 )
 from ledger.commands import CorrectPayment, Pay, Refund, ReversePayment
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.money.allocation import allocate
@@ -54,16 +54,16 @@ def received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
     )
 
 
-def account_paying(account_id: str, on: date, work: Work) -> Account:
+def account_paying(account_id: str, on: date, draft: DraftLedger) -> Account:
     """With as much history as a payment of that day can change."""
-    account = work.recent(account_id)
+    account = draft.recent(account_id)
     return (
-        work.whole(account_id) if account.closed and on <= account.closed.paid_through else account
+        draft.whole(account_id) if account.closed and on <= account.closed.paid_through else account
     )
 
 
 def recorded_by_hand(
-    account: Account, on: date, amount: int, methods: tuple[Method | None, ...], work: Work
+    account: Account, on: date, amount: int, methods: tuple[Method | None, ...], draft: DraftLedger
 ) -> PaymentAssigned | None:
     """A payment of staff's that a bank's line could be. The account is from `account_paying`."""
     equal = {
@@ -71,7 +71,7 @@ def recorded_by_hand(
         for each in account.payments
         if (each.on, each.amount + each.refunded) == (on, amount) and not is_receipt(each.id)
     }
-    for event in work.events(account.id) if equal else ():
+    for event in draft.events(account.id) if equal else ():
         if (
             isinstance(event, PaymentAssigned)
             and event.payment in equal
@@ -95,8 +95,8 @@ def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
     return warnings
 
 
-def pay(command: Pay, work: Work) -> Decision:
-    account = account_paying(command.account, command.on, work)
+def pay(command: Pay, draft: DraftLedger) -> Decision:
+    account = account_paying(command.account, command.on, draft)
     paid = PaymentAssigned(
         on=command.on,
         payment=next_payment_id(account),
@@ -111,8 +111,8 @@ def pay(command: Pay, work: Work) -> Decision:
     balance, warnings = account.balance - paid.amount, payment_warnings(paid, account)
     late = ""
     if any(paid.on > debt.terms.deadline for debt in account.debts):
-        before = fees_not_invoiced(account, work.catalog)
-        if (fee := fees_not_invoiced(evolve(account, paid), work.catalog) - before) > 0:
+        before = fees_not_invoiced(account, draft.catalog)
+        if (fee := fees_not_invoiced(evolve(account, paid), draft.catalog) - before) > 0:
             late = f" A late fee of ¥{fee:,} will be billed."
     return Decision(
         f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. "
@@ -122,9 +122,11 @@ def pay(command: Pay, work: Work) -> Decision:
     )
 
 
-def _named_payment(account: Account, name: str, work: Work) -> tuple[PaymentAssigned, str | None]:
+def _named_payment(
+    account: Account, name: str, draft: DraftLedger
+) -> tuple[PaymentAssigned, str | None]:
     """With the cause for which it was since taken off the account, if it was."""
-    events = work.events(account.id)
+    events = draft.events(account.id)
     assigned = [each for each in events if isinstance(each, PaymentAssigned)]
     named = [e for e in assigned if e.payment == name] or [e for e in assigned if e.key == name]
     if not named:
@@ -156,9 +158,9 @@ def _taken_back(
     return [unassigned, PaymentReversed(on=unassigned.on, **shared)]
 
 
-def reverse_payment(command: ReversePayment, work: Work) -> Decision:
-    account = work.whole(command.account)
-    paid, taken_off = _named_payment(account, command.payment, work)
+def reverse_payment(command: ReversePayment, draft: DraftLedger) -> Decision:
+    account = draft.whole(command.account)
+    paid, taken_off = _named_payment(account, command.payment, draft)
     if taken_off == "reversal":
         return DUPLICATE
     if taken_off:
@@ -172,16 +174,16 @@ def reverse_payment(command: ReversePayment, work: Work) -> Decision:
     )
 
 
-def correct_payment(command: CorrectPayment, work: Work) -> Decision:
-    account, target = (work.whole(each) for each in command.accounts)
-    wrong, taken_off = _named_payment(account, command.payment, work)
+def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
+    account, target = (draft.whole(each) for each in command.accounts)
+    wrong, taken_off = _named_payment(account, command.payment, draft)
     if taken_off:
         raise _gone(wrong, taken_off)
     moves = target.id != account.id
     if target.retailer != account.retailer:
         raise Refused(f"Account {target.id} is with {target.retailer}, who did not get the money.")
     if command.paid_on:
-        work.check_has_come(command.paid_on, "paid_on")
+        draft.check_has_come(command.paid_on, "paid_on")
     if command.invoice and command.no_invoice:
         raise Refused("Give invoice or no_invoice, not both.")
     changes = command.model_dump(include={"amount", "retailer_delay"}, exclude_none=True)
@@ -196,7 +198,7 @@ def correct_payment(command: CorrectPayment, work: Work) -> Decision:
     if (right.on, right.amount) == (wrong.on, wrong.amount):
         undone = undone[:1]  # The money came as recorded. Only its assignment was wrong.
         if moves and is_receipt(right.payment):
-            redone.append(PaymentMatched(on=work.today, payment=right.payment, account=target.id))
+            redone.append(PaymentMatched(on=draft.today, payment=right.payment, account=target.id))
     else:
         right = right.model_copy(update={"payment": next_payment_id(target)})
         redone.append(received(right, target))
@@ -205,8 +207,8 @@ def correct_payment(command: CorrectPayment, work: Work) -> Decision:
     return Decision(message, undone, elsewhere=(target.id, redone))
 
 
-def refund(command: Refund, work: Work) -> Decision:
-    account = work.whole(command.account)
+def refund(command: Refund, draft: DraftLedger) -> Decision:
+    account = draft.whole(command.account)
     if account.written_off:
         raise Refused(f"Nothing can be refunded while {_written_off(account)}")
     taken_from, left = {}, command.amount

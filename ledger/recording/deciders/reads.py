@@ -17,7 +17,7 @@ from events.meters import (
 )
 from ledger.commands import ConfirmRead, Estimate, Read
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import Account, Mark
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
@@ -145,24 +145,24 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
     return [*replaced, read]
 
 
-def _timeline_from(day: date, account_id: str, work: Work) -> Timeline:
-    account = work.recent(account_id)
+def _timeline_from(day: date, account_id: str, draft: DraftLedger) -> Timeline:
+    account = draft.recent(account_id)
     # A period that ended between regular reads has its season from the next of them.
     if account.closed and (day <= account.closed.through or not account.closed.on_regular_read):
-        account = work.whole(account_id)
-    return Timeline(account, work.catalog)
+        account = draft.whole(account_id)
+    return Timeline(account, draft.catalog)
 
 
-def read(command: Read, work: Work) -> Decision:
-    events = reading_events(command, _timeline_from(command.on, command.account, work))
+def read(command: Read, draft: DraftLedger) -> Decision:
+    events = reading_events(command, _timeline_from(command.on, command.account, draft))
     message = (
         f"Recorded the reading {command.reading} on {command.on} for account {command.account}."
     )
     return Decision(message, events) if events else DUPLICATE
 
 
-def estimate(command: Estimate, work: Work) -> Decision:
-    timeline = _timeline_from(command.on, command.account, work)
+def estimate(command: Estimate, draft: DraftLedger) -> Decision:
+    timeline = _timeline_from(command.on, command.account, draft)
     if any(
         mark.kind in ("read", "carried", "estimated")
         for mark in marks_on(timeline.account, command.on)
@@ -175,8 +175,8 @@ def estimate(command: Estimate, work: Work) -> Decision:
     return Decision(f"The usage up to {command.on} is estimated.", [event])
 
 
-def confirm_read(command: ConfirmRead, work: Work) -> Decision:
-    timeline = _timeline_from(command.on, command.account, work)
+def confirm_read(command: ConfirmRead, draft: DraftLedger) -> Decision:
+    timeline = _timeline_from(command.on, command.account, draft)
     period = next((each for each in Metering(timeline).periods if each.end == command.on), None)
     if period is None:
         raise Refused(f"Account {command.account} has no period that ends on {command.on}.")

@@ -10,7 +10,7 @@ from ledger.commands import CorrectRead, VoidRead
 from ledger.recording.deciders.applications import check_day_is_free, with_events
 from ledger.recording.deciders.reads import counted, cycle_for, marks_on, meter_read
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import Mark
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, month_of
@@ -28,18 +28,18 @@ def _entries(command: CorrectRead | VoidRead, timeline: Timeline) -> list[Mark]:
     return marks
 
 
-def correct_read(command: CorrectRead, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def correct_read(command: CorrectRead, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     marks = _entries(command, timeline)
     mark = next((each for each in reversed(marks) if each.kind != "exchanged"), marks[-1])
     if mark.kind == "estimated":
         raise Refused(f"The usage up to {mark.on} is an estimate. Record the reading with `read`.")
     digits = command.rollover_digits or mark.rollover_digits
-    reading = counted(command.reading, timeline.account, work.catalog, digits)
+    reading = counted(command.reading, timeline.account, draft.catalog, digits)
     delay = mark.retailer_delay if command.retailer_delay is None else command.retailer_delay
     if command.taken_on and command.taken_on != mark.on:
         if mark.kind != "opening":
-            work.check_has_come(command.taken_on, "taken_on")
+            draft.check_has_come(command.taken_on, "taken_on")
         events = _moved(command, command.taken_on, mark, timeline, digits, delay)
         return Decision(f"Moved the entry of {mark.on} to {command.taken_on}.", events)
     if mark.kind == "exchanged":
@@ -114,8 +114,8 @@ def _check_stays_in_order(timeline: Timeline, old: date, new: date) -> None:
             check_day_is_free(timeline, day)
 
 
-def void_read(command: VoidRead, work: Work) -> Decision:
-    mark = _entries(command, work.timeline(command.account))[-1]
+def void_read(command: VoidRead, draft: DraftLedger) -> Decision:
+    mark = _entries(command, draft.timeline(command.account))[-1]
     if mark.kind == "carried":
         raise Refused("A carried-over reading cannot be voided. Correct it, or carry over again.")
     event = ReadVoided(on=mark.on, read=mark.version, reason=command.reason)

@@ -23,7 +23,7 @@ from ledger.recording.deciders.payments import (
     payment_warnings,
 )
 from ledger.recording.decision import DUPLICATE, Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import Account
 from projections.money.receipts import Receipt
 
@@ -62,8 +62,8 @@ def reversal(notice: NoticeReceived, on: date, reason: str) -> PaymentReversed:
     )
 
 
-def _waiting(receipt_id: str, work: Work) -> Receipt:
-    receipt = work.receipts.get(receipt_id)
+def _waiting(receipt_id: str, draft: DraftLedger) -> Receipt:
+    receipt = draft.receipts.get(receipt_id)
     if receipt is None:
         raise Refused(f"There is no {receipt_id} in suspense.", "receipt")
     if receipt.closed:
@@ -76,17 +76,17 @@ def _waiting(receipt_id: str, work: Work) -> Receipt:
     return receipt
 
 
-def assign(command: Assign, work: Work) -> Decision:
-    receipt = _waiting(command.receipt, work)
-    notice, payer = receipt.notice, work.receipts.payer(receipt)
+def assign(command: Assign, draft: DraftLedger) -> Decision:
+    receipt = _waiting(command.receipt, draft)
+    notice, payer = receipt.notice, draft.receipts.payer(receipt)
     if notice.kind != "payment":
         raise Refused(f"{receipt.id} is a {notice.kind}, not money. Deal with it, then dismiss it.")
-    account = account_paying(command.account, notice.on, work)
+    account = account_paying(command.account, notice.on, draft)
     if account.retailer != notice.retailer:
         raise Refused(
             f"Account {account.id} is with {account.retailer}, who did not get the money."
         )
-    matched, assigned = assignment(notice, account, command.invoice, work.today)
+    matched, assigned = assignment(notice, account, command.invoice, draft.today)
     events: list[Event] = [matched, assigned]
     message = (
         f"Assigned {receipt.id} of ¥{notice.amount:,} to account {account.id}. "
@@ -95,23 +95,23 @@ def assign(command: Assign, work: Work) -> Decision:
     details = None
     if payer and assigned.method == "transfer" and not command.once:
         details = seal(Payer(payer=payer))
-        events.append(PayerConfirmed(on=work.today, details_digest=details.digest))
+        events.append(PayerConfirmed(on=draft.today, details_digest=details.digest))
         message += f" Later transfers from {payer} will go there too."
     return Decision(message, events, warnings=payment_warnings(assigned, account), details=details)
 
 
-def dismiss(command: Dismiss, work: Work) -> Decision:
-    notice = _waiting(command.receipt, work).notice
-    event: Event = NoticeClosed(on=work.today, payment=notice.payment, reason=command.reason)
+def dismiss(command: Dismiss, draft: DraftLedger) -> Decision:
+    notice = _waiting(command.receipt, draft).notice
+    event: Event = NoticeClosed(on=draft.today, payment=notice.payment, reason=command.reason)
     if notice.kind == "payment":
         # As of its own day, so that no day counts money that was never a customer's.
         event = reversal(notice, notice.on, command.reason)
     return Decision(f"Dismissed {notice.payment} of ¥{notice.amount:,}.", [event])
 
 
-def forget_payers(command: ForgetPayers, work: Work) -> Decision:
-    account = work.recent(command.account)
-    said = [e for e in work.events(account.id) if isinstance(e, PayerConfirmed | PayersForgotten)]
+def forget_payers(command: ForgetPayers, draft: DraftLedger) -> Decision:
+    account = draft.recent(command.account)
+    said = [e for e in draft.events(account.id) if isinstance(e, PayerConfirmed | PayersForgotten)]
     if not said:
         raise Refused(f"No payer's name has been confirmed for account {account.id}.")
     if isinstance(said[-1], PayersForgotten):

@@ -10,14 +10,14 @@ from ledger.commands import Withdraw
 from ledger.recording.deciders.applications import FIRST_DAYS, with_events
 from ledger.recording.deciders.endings import INELIGIBLE
 from ledger.recording.decision import Decision
-from ledger.recording.work import Work
+from ledger.recording.draft import DraftLedger
 from projections.account.state import Change, Finding, Mark
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 
 
-def withdraw(command: Withdraw, work: Work) -> Decision:
-    timeline = work.timeline(command.account)
+def withdraw(command: Withdraw, draft: DraftLedger) -> Decision:
+    timeline = draft.timeline(command.account)
     chosen, findings = _chosen(timeline, command.effective), timeline.account.findings
     if (
         findings

@@ -13,13 +13,13 @@ from ledger.audit.search import Entry, recorded_under
 from ledger.commands import Command
 from ledger.commands.parsing import COMMANDS
 from ledger.database.accounts import plain_number
+from ledger.formatting import yen
 from ledger.queries import directory
 from ledger.queries.accounts import AccountSummary
 from ledger.web import forms
 from ledger.web.actions import ACTIONS
 from ledger.web.forms import fingerprint
 from ledger.web.visit import Operator, Visit
-from ledger.words import yen
 
 router = APIRouter()
 

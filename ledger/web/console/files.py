@@ -19,7 +19,7 @@ from ledger.web.forms import fingerprint
 from ledger.web.visit import Administrator, Auditor, Operator, Visit
 
 if TYPE_CHECKING:
-    from ledger.printing.api import Parts
+    from ledger.printing.documents import Parts
 
 router = APIRouter(prefix="/files")
 _ROWS_SHOWN = 200

@@ -7,7 +7,7 @@ import click
 from events.errors import Refused
 from ledger.cli import common, options
 from ledger.database.location import describe, locate
-from ledger.words import counted, yen
+from ledger.formatting import counted, yen
 
 
 @click.command(cls=common.Command, examples=["backup 2026-06-01.backup"])

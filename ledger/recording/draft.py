@@ -40,7 +40,7 @@ _PRICE_NOTHING = (
 )  # fmt: skip
 
 
-class Work:
+class DraftLedger:
     def __init__(
         self, connection: Connection, catalog: Catalog, today: date, account_ids: Collection[str]
     ) -> None:
