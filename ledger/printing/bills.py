@@ -115,7 +115,7 @@ def _earlier(account: Account, unpaid: int, to_pay: int) -> Iterator[Pair]:
 
 def _usages(account: Account, bills: dict[str, Bill]) -> dict[str, Decimal]:
     """By the month of the read."""
-    carried = (mark for mark in account.marks if mark.kind == "carried")
+    carried = (each for each in account.meter_entries if each.kind == "carried")
     usages = {
         m.cycle: m.previous_usage for m in carried if m.cycle and m.previous_usage is not None
     }

@@ -187,11 +187,11 @@ def _rulings(history: list[StoredEvent]) -> Iterator[Ruling]:
 
 
 def _readings(account: Account) -> Iterator[Reading]:
-    for mark in account.marks:
-        reading = None if mark.kind == "estimated" else mark.reading
-        yield Reading(mark.on, mark.kind, mark.meter or None, reading, bool(mark.corrected_by))
-        if mark.new_reading is not None:
-            yield Reading(mark.on, "fitted", mark.meter, mark.new_reading, False)
+    for entry in account.meter_entries:
+        reading = None if entry.kind == "estimated" else entry.reading
+        yield Reading(entry.on, entry.kind, entry.meter or None, reading, bool(entry.corrected_by))
+        if entry.new_reading is not None:
+            yield Reading(entry.on, "fitted", entry.meter, entry.new_reading, False)
 
 
 def _payments(events: list[Event]) -> list[Payment]:

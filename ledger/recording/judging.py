@@ -25,12 +25,12 @@ def after_events(before: Account, after: Account, around: Surroundings) -> list[
     """Refuses what cannot be, and gives warnings of what a decision did not allow for."""
     is_decision = after.changes is not before.changes
     schedule_stays = after.read_days is before.read_days and after.routes is before.routes
-    if schedule_stays and after.marks is before.marks and not is_decision:
+    if schedule_stays and after.meter_entries is before.meter_entries and not is_decision:
         return []
     new = Timeline(after, around.catalog)
     if refusal := contradiction(new):
         # Published read dates can leave several entries out of place, to be voided one by one.
-        is_void = len(after.marks) < len(before.marks)
+        is_void = len(after.meter_entries) < len(before.meter_entries)
         if not (is_void and contradiction(Timeline(before, around.catalog))):
             raise refusal
     if not (before.changes and (is_decision or is_changing(before))):

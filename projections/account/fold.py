@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import RULES_VERSION, Event
 from projections.account import debts, decisions, direct_debit, invoicing
-from projections.account.state import Account, Mark, Payment, in_force, inserted
+from projections.account.state import Account, MeterEntry, Payment, in_force, inserted
 
 E = TypeVar("E", bound=Event)
 T = TypeVar("T")
@@ -132,13 +132,13 @@ def _decided(account: Account, event: Event) -> Account:
     return decisions.evolve(account, event)
 
 
-def _marked(account: Account, mark: Mark) -> Account:
+def _with_entry(account: Account, entry: MeterEntry) -> Account:
     """Within a day the opening reading comes first, and the rest as they were recorded."""
-    return replace(account, marks=inserted(account.marks, mark, _mark_order))
+    return replace(account, meter_entries=inserted(account.meter_entries, entry, _entry_order))
 
 
-def _mark_order(mark: Mark) -> tuple[date, bool]:
-    return mark.on, mark.kind != "opening"
+def _entry_order(entry: MeterEntry) -> tuple[date, bool]:
+    return entry.on, entry.kind != "opening"
 
 
 def _confirmed(account: Account, event: Event) -> Account:
@@ -150,7 +150,7 @@ _on(meters.UsageConfirmed)(_confirmed)
 
 @_on(meters.MeterRead)
 def _read(account: Account, event: meters.MeterRead) -> Account:
-    mark = Mark(
+    entry = MeterEntry(
         account.version,
         event.on,
         event.kind,
@@ -162,18 +162,18 @@ def _read(account: Account, event: meters.MeterRead) -> Account:
         previous_usage=event.previous_usage,
         rules_version=event.rules_version,
     )
-    return _marked(_confirmed(account, event) if event.confirmed else account, mark)
+    return _with_entry(_confirmed(account, event) if event.confirmed else account, entry)
 
 
 @_on(meters.ReadEstimated)
 def _estimated(account: Account, event: meters.ReadEstimated) -> Account:
-    mark = Mark(account.version, event.on, "estimated", cycle=event.cycle)
-    return _marked(account, replace(mark, rules_version=event.rules_version))
+    entry = MeterEntry(account.version, event.on, "estimated", cycle=event.cycle)
+    return _with_entry(account, replace(entry, rules_version=event.rules_version))
 
 
 @_on(meters.MeterExchanged)
 def _exchanged(account: Account, event: meters.MeterExchanged) -> Account:
-    mark = Mark(
+    entry = MeterEntry(
         account.version,
         event.on,
         "exchanged",
@@ -183,27 +183,29 @@ def _exchanged(account: Account, event: meters.MeterExchanged) -> Account:
         new_reading=event.new_reading,
     )
     if event.replaces is None:
-        return _marked(account, mark)
+        return _with_entry(account, entry)
     # In the same place, since its order against that day's read says which meter was read.
-    marks = tuple(mark if old.version == event.replaces else old for old in account.marks)
-    return replace(account, marks=marks)
+    entries = tuple(
+        entry if old.version == event.replaces else old for old in account.meter_entries
+    )
+    return replace(account, meter_entries=entries)
 
 
 @_on(meters.ReadCorrected)
 def _corrected(account: Account, event: meters.ReadCorrected) -> Account:
-    marks = tuple(
+    entries = tuple(
         replace(
-            mark,
+            entry,
             reading=event.reading,
             rollover_digits=event.rollover_digits,
             retailer_delay=event.retailer_delay,
             corrected_by=account.version,
         )
-        if mark.version == event.read
-        else mark
-        for mark in account.marks
+        if entry.version == event.read
+        else entry
+        for entry in account.meter_entries
     )
-    account = _unconfirmed(replace(account, marks=marks), event)
+    account = _unconfirmed(replace(account, meter_entries=entries), event)
     return _confirmed(account, event) if event.confirmed else account
 
 
@@ -214,8 +216,8 @@ def _unconfirmed(account: Account, event: Event) -> Account:
 
 @_on(meters.ReadVoided)
 def _voided(account: Account, event: meters.ReadVoided) -> Account:
-    marks = tuple(mark for mark in account.marks if mark.version != event.read)
-    return _unconfirmed(replace(account, marks=marks), event)
+    entries = tuple(entry for entry in account.meter_entries if entry.version != event.read)
+    return _unconfirmed(replace(account, meter_entries=entries), event)
 
 
 @_on(meters.SupplyInterrupted)

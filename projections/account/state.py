@@ -15,7 +15,9 @@ from events.invoices import InvoiceIssued, InvoiceKind
 T = TypeVar("T")
 
 ContractOrigin = Literal["new", "switch", "carried"]
-MarkKind = Literal["opening", "carried", "fitted", "read", "removed", "exchanged", "estimated"]
+MeterEntryKind = Literal[
+    "opening", "carried", "fitted", "read", "removed", "exchanged", "estimated"
+]
 
 
 class Record(Struct, frozen=True, array_like=True, gc=False):
@@ -38,12 +40,12 @@ class Change(Record, frozen=True):
     supply_since: date | None = None
 
 
-class Mark(Record, frozen=True):
+class MeterEntry(Record, frozen=True):
     """Something noted at a meter."""
 
     version: int
     on: date
-    kind: MarkKind
+    kind: MeterEntryKind
     meter: str = ""
     reading: Decimal = Decimal(0)
     cycle: str | None = None
@@ -216,7 +218,7 @@ class Account(Record, frozen=True):
     set_aside: tuple[tuple[int, Change], ...] = ()
     """Each with the stream version of the change that it gave way to."""
     findings: tuple[Finding, ...] = ()
-    marks: tuple[Mark, ...] = ()
+    meter_entries: tuple[MeterEntry, ...] = ()
     confirmed: tuple[date, ...] = ()
     interruptions: tuple[tuple[date, date], ...] = ()
     invoices: tuple[InvoiceIssued, ...] = ()
@@ -249,7 +251,7 @@ class Account(Record, frozen=True):
     @property
     def last_fact_on(self) -> date:
         """Of the readings and payments that the state still holds."""
-        last_read = self.marks[-1].on if self.marks else date.min
+        last_read = self.meter_entries[-1].on if self.meter_entries else date.min
         return max(last_read, self.payments[-1].on) if self.payments else last_read
 
     def invoice_number(self, sequence: int) -> str:

@@ -46,7 +46,7 @@ def bills_in(invoices: Iterable[InvoiceIssued]) -> dict[str, Bill]:
 
 def billed_through(account: Account) -> date | None:
     cancelled = [each.corrects for each in account.invoices if each.kind == "cancellation"]
-    ends = [mark.on for mark in account.marks if mark.kind == "carried"]
+    ends = [entry.on for entry in account.meter_entries if entry.kind == "carried"]
     for invoice in account.invoices:
         if invoice.kind == "gas" and invoice.period_end and invoice.number not in cancelled:
             ends.append(invoice.period_end)

@@ -34,7 +34,7 @@ def close(
     for day, change in (*timeline.changes, *timeline.lapsed):
         if not change.day and day <= through + DAY and timeline.read_month(change) > last_read:
             return account  # Its read may yet come, and move it.
-    if account.marks and account.marks[-1].on > through:
+    if account.meter_entries and account.meter_entries[-1].on > through:
         metering = Metering(timeline, through)
     if metering.periods and metering.periods[-1].estimate == "estimated":
         return account  # The next real read may yet change it.
@@ -102,7 +102,7 @@ def closed_at(
         ),
         set_aside=(),
         findings=(),
-        marks=tuple(mark for mark in account.marks if mark.on > through),
+        meter_entries=tuple(entry for entry in account.meter_entries if entry.on > through),
         confirmed=tuple(day for day in account.confirmed if day > through),
         interruptions=tuple(days for days in account.interruptions if days[1] > through),
         invoices=(),

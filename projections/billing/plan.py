@@ -92,7 +92,7 @@ def _next_work(account: Account, hold: Hold | None, today: date) -> date | None:
         return hold.period_end
     if account.last_fact_on <= today:
         return None
-    days = [*(mark.on for mark in account.marks), *(paid.on for paid in account.payments)]
+    days = [*(entry.on for entry in account.meter_entries), *(paid.on for paid in account.payments)]
     return min(day for day in days if day > today)
 
 

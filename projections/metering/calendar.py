@@ -12,7 +12,7 @@ class ReadCalendar:
         self._account = account
         self._published = catalog.read_dates
         self.taken = dict(account.closed.regular_reads) if account.closed else {}
-        self.taken.update({mark.cycle: mark.on for mark in account.marks if mark.cycle})
+        self.taken.update({entry.cycle: entry.on for entry in account.meter_entries if entry.cycle})
 
     def read_date(self, month: str) -> date:
         """The day the read was taken, else the route's published date, else the read day."""

@@ -42,8 +42,8 @@ def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
     """The reads that were due before today and that billing is waiting for, with their kind."""
     metering, calendar = Metering(timeline), timeline.calendar
     closed = timeline.account.closed
-    read = {mark.on for mark in timeline.account.marks if mark.kind != "opening"}
-    opened = {mark.on for mark in timeline.account.marks if mark.kind == "opening"}
+    read = {entry.on for entry in timeline.account.meter_entries if entry.kind != "opening"}
+    opened = {entry.on for entry in timeline.account.meter_entries if entry.kind == "opening"}
     billed = billed_through(timeline.account) or date.min
     missing = {period.end: "parallel" for period in metering.periods if period.unread}
     for contract in timeline.contracts:

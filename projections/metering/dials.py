@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from events.errors import Refused
 from events.invoices import Dial
-from projections.account.state import Mark
+from projections.account.state import MeterEntry
 from projections.rating.rounding import EXACT
 
 
@@ -18,51 +18,51 @@ class Dials:
         self._latest_versions: dict[str, tuple[int, ...]] = {}
         self._stretches: list[Dial] = []
 
-    def take(self, mark: Mark, measuring: bool) -> None:
-        meter = mark.meter
-        if mark.kind == "fitted" and meter in self.readings:
-            raise Refused(f"Meter {meter} is already in place on {mark.on}.")
-        if measuring and mark.kind not in ("opening", "fitted"):
-            self._stretches.append(self._stretch_to(mark))
-        self.readings[meter] = mark.reading if mark.new_reading is None else mark.new_reading
-        versions = (mark.version, mark.corrected_by) if mark.corrected_by else (mark.version,)
+    def take(self, entry: MeterEntry, measuring: bool) -> None:
+        meter = entry.meter
+        if entry.kind == "fitted" and meter in self.readings:
+            raise Refused(f"Meter {meter} is already in place on {entry.on}.")
+        if measuring and entry.kind not in ("opening", "fitted"):
+            self._stretches.append(self._stretch_to(entry))
+        self.readings[meter] = entry.reading if entry.new_reading is None else entry.new_reading
+        versions = (entry.version, entry.corrected_by) if entry.corrected_by else (entry.version,)
         self.versions += versions
         self._latest_versions[meter] = versions
-        if mark.kind == "removed":
+        if entry.kind == "removed":
             del self.readings[meter], self._latest_versions[meter]
             if not self.readings:
-                raise Refused(f"Removing meter {meter} on {mark.on} would leave no meter.")
+                raise Refused(f"Removing meter {meter} on {entry.on} would leave no meter.")
 
-    def _stretch_to(self, mark: Mark) -> Dial:
-        if mark.meter not in self.readings:
+    def _stretch_to(self, entry: MeterEntry) -> Dial:
+        if entry.meter not in self.readings:
             raise Refused(
-                f"There is no meter {mark.meter} on {mark.on}. "
+                f"There is no meter {entry.meter} on {entry.on}. "
                 f"In place: {', '.join(sorted(self.readings))}."
             )
-        previous, digits = self.readings[mark.meter], mark.rollover_digits
-        if mark.reading >= previous:
+        previous, digits = self.readings[entry.meter], entry.rollover_digits
+        if entry.reading >= previous:
             digits = None
         elif digits is None:
             raise Refused(
-                f"The reading {mark.reading} on {mark.on} is below the one before it, {previous}. "
-                "If the meter's digits rolled over, give rollover_digits.",
+                f"The reading {entry.reading} on {entry.on} is below the one before it, "
+                f"{previous}. If the meter's digits rolled over, give rollover_digits.",
                 "reading",
             )
         elif previous >= 10**digits:
-            raise Refused(f"The reading before {mark.on}, {previous}, has over {digits} digits.")
+            raise Refused(f"The reading before {entry.on}, {previous}, has over {digits} digits.")
         return Dial(
-            meter=mark.meter, previous=previous, current=mark.reading, rollover_digits=digits
+            meter=entry.meter, previous=previous, current=entry.reading, rollover_digits=digits
         )
 
     def stretches(self) -> tuple[Dial, ...]:
         return tuple(self._stretches)
 
-    def count_on(self, marks: list[Mark]) -> int:
-        """The meters in place on the day of these marks, one removed that day too."""
-        return len(self.readings) + sum(mark.kind == "removed" for mark in marks)
+    def count_on(self, entries: list[MeterEntry]) -> int:
+        """The meters in place on the day of these entries, one removed that day too."""
+        return len(self.readings) + sum(entry.kind == "removed" for entry in entries)
 
-    def unread_in(self, marks: list[Mark]) -> list[str]:
-        read = {mark.meter for mark in marks if mark.kind != "opening"}
+    def unread_in(self, entries: list[MeterEntry]) -> list[str]:
+        read = {entry.meter for entry in entries if entry.kind != "opening"}
         return sorted(self.readings.keys() - read)
 
     def restart(self) -> None:

@@ -1,4 +1,4 @@
-"""Billing periods (料金算定期間) and their usage, from the marks at an account's meters."""
+"""Billing periods (料金算定期間) and their usage, from the entries at an account's meters."""
 
 from datetime import date
 from decimal import Decimal
@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from events.errors import Refused
 from events.invoices import Dial, PeriodKind
-from projections.account.state import Mark, Usage
+from projections.account.state import MeterEntry, Usage
 from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY, days_from
 from projections.metering.dials import Dials, used
@@ -41,7 +41,7 @@ class Period(Struct):
 
 
 class Metering:
-    """Walks the marks in date order. Raises Refused where they contradict one another."""
+    """Walks the entries in date order. Raises Refused where they contradict one another."""
 
     def __init__(self, timeline: Timeline, through: date = date.max) -> None:
         self._timeline = timeline
@@ -54,28 +54,28 @@ class Metering:
         """The first day not yet in a period; None while there is no supply to measure."""
         self._read_through = closed.through if closed else date.min
         self._estimated: list[Period] = []
-        for day, marks in groupby(timeline.account.marks, key=lambda mark: mark.on):
+        for day, entries in groupby(timeline.account.meter_entries, key=lambda entry: entry.on):
             if day <= through:
-                self._take_day(day, list(marks))
+                self._take_day(day, list(entries))
 
-    def _take_day(self, day: date, marks: list[Mark]) -> None:
+    def _take_day(self, day: date, entries: list[MeterEntry]) -> None:
         contract = self._timeline.contract_on(day)
-        self._check_supply(day, contract, marks[0])
-        read = [mark for mark in marks if mark.kind in ("read", "carried", "estimated")]
-        for mark in marks:
-            if mark.kind == "opening":
+        self._check_supply(day, contract, entries[0])
+        read = [entry for entry in entries if entry.kind in ("read", "carried", "estimated")]
+        for entry in entries:
+            if entry.kind == "opening":
                 self.next_start, self.on_regular_read = day, False
-            if mark.previous_usage is not None:
-                self.earlier_usages = (Usage(day, 30, mark.previous_usage),)
-            if mark.kind != "estimated":
-                self.dials.take(mark, measuring=self.next_start is not None)
+            if entry.previous_usage is not None:
+                self.earlier_usages = (Usage(day, 30, entry.previous_usage),)
+            if entry.kind != "estimated":
+                self.dials.take(entry, measuring=self.next_start is not None)
 
-        cycle = next((mark.cycle for mark in read if mark.cycle), None)
-        carried = any(mark.kind == "carried" for mark in read)
+        cycle = next((entry.cycle for entry in read if entry.cycle), None)
+        carried = any(entry.kind == "carried" for entry in read)
         if not read or not (cycle or carried or (contract and contract.end == day)):
             return
         if contract and not carried:
-            self._end_period(day, contract, cycle, marks)
+            self._end_period(day, contract, cycle, entries)
         self.next_start, self.on_regular_read = day + DAY, cycle is not None
         self._read_through = day
         if not self._estimated:
@@ -83,7 +83,7 @@ class Metering:
         if contract and contract.ends_supply and contract.end == day:
             self.next_start, self.dials = None, Dials({}, ())
 
-    def _check_supply(self, day: date, contract: Contract | None, first: Mark) -> None:
+    def _check_supply(self, day: date, contract: Contract | None, first: MeterEntry) -> None:
         on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
         if not contract and not on_the_eve:
             raise Refused(
@@ -109,20 +109,22 @@ class Metering:
             )
 
     def _end_period(
-        self, day: date, contract: Contract, cycle: str | None, marks: list[Mark]
+        self, day: date, contract: Contract, cycle: str | None, entries: list[MeterEntry]
     ) -> None:
         start = self.next_start or contract.start
-        estimated = any(mark.kind == "estimated" for mark in marks)
+        estimated = any(entry.kind == "estimated" for entry in entries)
         if estimated and contract.end == day and contract.ends_supply:
             raise Refused(f"The closing reading on {day} cannot be an estimate.")
         closing = cycle is None or (contract.end == day and contract.ends_supply)
-        unread = [] if estimated else self.dials.unread_in(marks)
+        unread = [] if estimated else self.dials.unread_in(entries)
         kind: PeriodKind = (
             "closing" if closing else "regular" if self.on_regular_read else "opening"
         )
-        days, delay = days_from(start, day), any(mark.retailer_delay for mark in marks)
+        days, delay = days_from(start, day), any(entry.retailer_delay for entry in entries)
         # A changed reading of the rules applies to the entries that were recorded under it.
-        by_first_rules = any(mark.rules_version == 1 for mark in marks if mark.kind != "opening")
+        by_first_rules = any(
+            entry.rules_version == 1 for entry in entries if entry.kind != "opening"
+        )
         calendar, catalog = self._timeline.calendar, self._timeline.catalog
         if cycle is None:
             cycle = (
@@ -140,14 +142,14 @@ class Metering:
             usage=self._estimate(days, by_first_rules)
             if estimated
             else used(self.dials.stretches()),
-            meters=self.dials.count_on(marks),
+            meters=self.dials.count_on(entries),
             retailer_delay=delay,
             interrupted_days=sum(
                 max(0, days_from(max(first, start), min(last, day)))
                 for first, last in self._timeline.account.interruptions
             ),
             dials=() if estimated else self.dials.stretches(),
-            read_versions=(marks[-1].version,) if estimated else self.dials.versions,
+            read_versions=(entries[-1].version,) if estimated else self.dials.versions,
             estimate="estimated" if estimated else None,
             unread=unread,
             problem=self._problem(start, day, contract, unread),

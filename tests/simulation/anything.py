@@ -70,13 +70,13 @@ class Anything:
         }
 
     def reading(self, day, meter="1"):
-        before = [m for m in self.state.marks if m.on <= day and m.meter == (meter or "1")]
+        before = [m for m in self.state.meter_entries if m.on <= day and m.meter == (meter or "1")]
         last = before[-1] if before else None
         shown = 0 if not last else last.reading if last.new_reading is None else last.new_reading
         return shown + self.random.choice([0, 20, 68, 143, self.random.randrange(200)] * 9 + [2000])
 
-    def mark(self):
-        return self.random.choice(self.state.marks[-5:] or [None])
+    def entry(self):
+        return self.random.choice(self.state.meter_entries[-5:] or [None])
 
     def invoice(self):
         return self.random.choice([each.number for each in self.state.invoices[-6:]] or ["0" * 16])
@@ -98,7 +98,7 @@ class Anything:
             calendar, month = timeline.calendar, month_of(today)
             is_near = -2 <= (today - calendar.read_date(month)).days <= 5
             if is_near and month not in calendar.taken and timeline.contract_on(today):
-                for meter in {m.meter for m in self.state.marks if m.meter} or ["1"]:
+                for meter in {m.meter for m in self.state.meter_entries if m.meter} or ["1"]:
                     self.do("read", on=today, reading=self.reading(today, meter), meter=meter)
 
     def take_a_step(self, random):
@@ -134,7 +134,7 @@ class Anything:
     @step(1)
     def carry_over(self):
         some, tariff = self.some, self.random.choice(self.tariffs)
-        carried = [mark.on for mark in self.state.marks if mark.kind == "carried"]
+        carried = [entry.on for entry in self.state.meter_entries if entry.kind == "carried"]
         read_on = carried[0] if carried else self.past()
         unpaid = {
             "period_end": read_on,
@@ -237,33 +237,39 @@ class Anything:
     @step(6)
     def correct_read(self):
         """Law 7: whatever was recorded after it, any reading can be put to one that fits."""
-        if not (mark := self.mark()) or mark.kind in ("estimated", "exchanged"):
+        if not (entry := self.entry()) or entry.kind in ("estimated", "exchanged"):
             return
-        if mark.kind == "read" and self.some(True):
-            both = {"old_reading": mark.reading, "new_reading": mark.reading}
-            self.do("exchange-meter", on=mark.on, meter=mark.meter, **both)
-        reading = max(0, int(mark.reading) + self.random.choice([-40, -1, 1, 40]))
-        marks = tuple(replace(m, reading=reading) if m is mark else m for m in self.state.marks)
-        fits = not contradiction(Timeline(replace(self.state, marks=marks), self.world.catalog))
-        same_day = [m for m in self.state.marks if m.on == mark.on and m.kind != "exchanged"]
-        entry = mark.kind if len(same_day) > 1 and mark.kind != "carried" else None
-        is_done = self.do(
-            "correct-read", on=mark.on, reading=reading, meter=mark.meter, entry=entry, **WHY
+        if entry.kind == "read" and self.some(True):
+            both = {"old_reading": entry.reading, "new_reading": entry.reading}
+            self.do("exchange-meter", on=entry.on, meter=entry.meter, **both)
+        reading = max(0, int(entry.reading) + self.random.choice([-40, -1, 1, 40]))
+        entries = tuple(
+            replace(m, reading=reading) if m is entry else m for m in self.state.meter_entries
         )
-        if fits and not is_done and (entry or len(same_day) == 1):
-            is_twice = sum((m.kind, m.meter) == (mark.kind, mark.meter) for m in same_day) > 1
+        fits = not contradiction(
+            Timeline(replace(self.state, meter_entries=entries), self.world.catalog)
+        )
+        same_day = [
+            m for m in self.state.meter_entries if m.on == entry.on and m.kind != "exchanged"
+        ]
+        kind = entry.kind if len(same_day) > 1 and entry.kind != "carried" else None
+        is_done = self.do(
+            "correct-read", on=entry.on, reading=reading, meter=entry.meter, entry=kind, **WHY
+        )
+        if fits and not is_done and (kind or len(same_day) == 1):
+            is_twice = sum((m.kind, m.meter) == (entry.kind, entry.meter) for m in same_day) > 1
             is_refused = self.world.last.outcome == "refused" and not is_twice
-            hold(not is_refused, 7, self.name, f"{mark} stays: {self.world.last.message}")
+            hold(not is_refused, 7, self.name, f"{entry} stays: {self.world.last.message}")
 
     @step(3)
     def move_read(self):
-        if mark := self.mark():
+        if entry := self.entry():
             self.do(
                 "correct-read",
-                on=mark.on,
-                reading=mark.reading,
-                meter=mark.meter or None,
-                taken_on=mark.on + self.random.choice([-6, -1, 1, 2, 6]) * DAY,
+                on=entry.on,
+                reading=entry.reading,
+                meter=entry.meter or None,
+                taken_on=entry.on + self.random.choice([-6, -1, 1, 2, 6]) * DAY,
                 rollover_digits=self.some(9, 0.1),
                 confirmed=self.some(True),
                 retailer_delay=self.some(True),
@@ -272,16 +278,16 @@ class Anything:
 
     @step(4)
     def void_read(self):
-        if mark := self.mark():
-            entry = self.some(mark.kind if mark.kind not in ("estimated", "carried") else None)
-            self.do("void-read", on=mark.on, meter=mark.meter or None, entry=entry, **WHY)
+        if entry := self.entry():
+            kind = self.some(entry.kind if entry.kind not in ("estimated", "carried") else None)
+            self.do("void-read", on=entry.on, meter=entry.meter or None, entry=kind, **WHY)
 
     @step(5)
     def tend_the_meters(self):
-        mark, some = self.mark(), self.some
-        on = mark.on if mark and self.random.random() < 0.5 else self.past()
+        entry, some = self.entry(), self.some
+        on = entry.on if entry and self.random.random() < 0.5 else self.past()
         digits, second = some(9, 0.2), {"on": on, "meter": "2", "reading": self.reading(on, "2")}
-        old = mark.reading if mark and mark.on == on else self.reading(on)
+        old = entry.reading if entry and entry.on == on else self.reading(on)
         exchange = {
             "old_reading": old,
             "new_reading": self.random.choice([0, old]),

@@ -14,42 +14,44 @@ def mistake(make):
 
 
 def _a_read(account, random):
-    return random.choice([m for m in account.state.marks if m.kind == "read"][-3:] or [None])
+    return random.choice(
+        [m for m in account.state.meter_entries if m.kind == "read"][-3:] or [None]
+    )
 
 
-def _read_again(account, mark, on=None, reading=None):
-    reading = mark.reading if reading is None else reading
-    return account.do("read", on=on or mark.on, reading=reading, month=mark.cycle, confirmed=True)
+def _read_again(account, entry, on=None, reading=None):
+    reading = entry.reading if reading is None else reading
+    return account.do("read", on=on or entry.on, reading=reading, month=entry.cycle, confirmed=True)
 
 
 @mistake
 def mistype_a_reading(account, random):
     def correct(reading):
-        return account.do("correct-read", on=mark.on, reading=reading, confirmed=True, **WHY)
+        return account.do("correct-read", on=entry.on, reading=reading, confirmed=True, **WHY)
 
-    if (mark := _a_read(account, random)) and correct(
-        mark.reading + random.choice([-19, -1, 1, 19])
+    if (entry := _a_read(account, random)) and correct(
+        entry.reading + random.choice([-19, -1, 1, 19])
     ):
-        return lambda: correct(mark.reading)
+        return lambda: correct(entry.reading)
     return None
 
 
 @mistake
 def void_a_good_read(account, random):
-    if (mark := _a_read(account, random)) and account.do("void-read", on=mark.on, **WHY):
-        return lambda: _read_again(account, mark)
+    if (entry := _a_read(account, random)) and account.do("void-read", on=entry.on, **WHY):
+        return lambda: _read_again(account, entry)
     return None
 
 
 @mistake
 def misdate_a_read(account, random):
     def move(old, new):
-        given = {"on": old, "taken_on": new, "reading": mark.reading, "confirmed": True}
+        given = {"on": old, "taken_on": new, "reading": entry.reading, "confirmed": True}
         return account.do("correct-read", **given, **WHY)
 
-    mark, days = _a_read(account, random), random.choice([-7, -1, 1, 2, 7]) * DAY
-    if mark and move(mark.on, mark.on + days):
-        return lambda: move(mark.on + days, mark.on)
+    entry, days = _a_read(account, random), random.choice([-7, -1, 1, 2, 7]) * DAY
+    if entry and move(entry.on, entry.on + days):
+        return lambda: move(entry.on + days, entry.on)
     return None
 
 
@@ -59,7 +61,7 @@ def _withdrawal(account, **given):
 
 @mistake
 def cancel_the_wrong_account(account, random):
-    last, today = account.state.marks[-1], account.world.today
+    last, today = account.state.meter_entries[-1], account.world.today
     on = today - random.randrange(3) * DAY
     calendar = account.world.timeline(account.name).calendar
     is_between_reads = last.on < on and calendar.read_date(calendar.cycle_of(on)) != on

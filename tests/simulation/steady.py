@@ -48,7 +48,7 @@ class Steady:
         """Gives the read that is due, and goes on to the next month."""
         if self.world.timeline(self.name).calendar.planned(self.month) > self.world.today:
             return None
-        top = max(mark.reading for mark in self.state.marks)
+        top = max(entry.reading for entry in self.state.meter_entries)
         reading = int(top) + random.randrange(40, 160)
         month, self.month = self.month, add_months(self.month, 1)
         return {"on": self.world.today, "reading": reading, "month": month, "confirmed": True}
@@ -239,10 +239,14 @@ class Twins:
                 self.do("object-to-renewal", on=today)
             case 5:
                 self.do("set-account", on=today + 20 * DAY, read_day=random.choice([8, 12]))
-            case 6 if state.marks[-1].kind == "read":
-                reading = state.marks[-1].reading + random.choice([-7, 7])
+            case 6 if state.meter_entries[-1].kind == "read":
+                reading = state.meter_entries[-1].reading + random.choice([-7, 7])
                 self.do(
-                    "correct-read", on=state.marks[-1].on, reading=reading, confirmed=True, **WHY
+                    "correct-read",
+                    on=state.meter_entries[-1].on,
+                    reading=reading,
+                    confirmed=True,
+                    **WHY,
                 )
             case _:
                 self._pay(random)
@@ -277,15 +281,21 @@ class Twins:
         """Law 3. Both get the same mend, and for one a run falls between its steps."""
         world = self.world
         world.run()
-        mark = random.choice([m for m in self.clean.state.marks if m.kind == "read"][-2:] or [None])
-        if not mark or len(self.clean.state.invoices) != len(self.mended.state.invoices):
+        entry = random.choice(
+            [m for m in self.clean.state.meter_entries if m.kind == "read"][-2:] or [None]
+        )
+        if not entry or len(self.clean.state.invoices) != len(self.mended.state.invoices):
             return  # The run must be all that differs.
-        on = min(world.today, mark.on + random.choice([-1, 0, 1]) * DAY)
-        read = {"on": on, "reading": mark.reading + random.choice([-1, 0, 1]), "month": mark.cycle}
+        on = min(world.today, entry.on + random.choice([-1, 0, 1]) * DAY)
+        read = {
+            "on": on,
+            "reading": entry.reading + random.choice([-1, 0, 1]),
+            "month": entry.cycle,
+        }
         self.in_a_mend = "quietly"
-        if self.mended.do("void-read", on=mark.on, **WHY):
+        if self.mended.do("void-read", on=entry.on, **WHY):
             world.run()
-            self.clean.do("void-read", on=mark.on, **WHY)
+            self.clean.do("void-read", on=entry.on, **WHY)
             self.do("read", confirmed=True, **read)
             world.run()
             self._compare(

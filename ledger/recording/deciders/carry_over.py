@@ -111,7 +111,7 @@ def _undo_earlier(command: CarryOver, timeline: Timeline, draft: DraftLedger) ->
     ]
     events += [
         ReadVoided(on=m.on, read=m.version, reason=reason)
-        for m in account.marks
+        for m in account.meter_entries
         if m.kind == "carried"
     ]
     standing = {payment.id for payment in account.payments}

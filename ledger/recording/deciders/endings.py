@@ -171,7 +171,7 @@ def find_ineligible(command: FindIneligible, draft: DraftLedger) -> Decision:
     tariff_for(account, catalog, general, None, on)
 
     ends = [period.end for period in Metering(timeline, on).periods]
-    carried = [mark.on for mark in account.marks if mark.kind == "carried"]
+    carried = [entry.on for entry in account.meter_entries if entry.kind == "carried"]
     events: list[Event] = []
     warnings = []
     for contract in liable:

@@ -18,14 +18,14 @@ def exchange_meter(command: ExchangeMeter, draft: DraftLedger) -> Decision:
         new_reading=counted(command.new_reading, account, draft.catalog),
         rollover_digits=command.rollover_digits,
     )
-    for mark in account.marks:
-        if (mark.on, mark.meter, mark.kind) == (day, meter, "exchanged"):
-            if (mark.reading, mark.new_reading) == (exchange.old_reading, exchange.new_reading):
+    for entry in account.meter_entries:
+        if (entry.on, entry.meter, entry.kind) == (day, meter, "exchanged"):
+            if (entry.reading, entry.new_reading) == (exchange.old_reading, exchange.new_reading):
                 return DUPLICATE
             if not command.reason:
                 raise Refused(f"An exchange on {day} is recorded. To replace it, give a reason.")
             exchange = exchange.model_copy(
-                update={"replaces": mark.version, "reason": command.reason}
+                update={"replaces": entry.version, "reason": command.reason}
             )
     return Decision(f"Recorded the exchange of meter {meter} on {day}.", [exchange])
 

@@ -18,7 +18,7 @@ from events.meters import (
 from ledger.commands import ConfirmRead, Estimate, Read
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
-from projections.account.state import Account, Mark
+from projections.account.state import Account, MeterEntry
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months, month_of
@@ -61,10 +61,10 @@ def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
     if named:
         return named
     account = timeline.account
-    if account.closed and not account.marks:
+    if account.closed and not account.meter_entries:
         meters = set(account.closed.dials)
     else:
-        that_day = {mark.meter for mark in marks_on(account, day) if mark.meter}
+        that_day = {entry.meter for entry in entries_on(account, day) if entry.meter}
         meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
     if len(meters) > 1:
         raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
@@ -99,29 +99,29 @@ def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
     return month
 
 
-def marks_on(account: Account, day: date) -> list[Mark]:
-    return [mark for mark in account.marks if mark.on == day]
+def entries_on(account: Account, day: date) -> list[MeterEntry]:
+    return [entry for entry in account.meter_entries if entry.on == day]
 
 
 def reading_events(command: Read, timeline: Timeline) -> list[Event]:
     """None where the reading is recorded already."""
     account, day = timeline.account, command.on
-    meter, marks = which_meter(timeline, day, command.meter), marks_on(account, day)
+    meter, entries = which_meter(timeline, day, command.meter), entries_on(account, day)
     contract = timeline.contract_on(day)
     same_kinds = ["read", "carried"]
     if contract and contract.start == day and contract.began_by.origin == "new":
-        if not any(mark.kind == "opening" for mark in marks):
+        if not any(entry.kind == "opening" for entry in entries):
             return [meter_read(timeline, "opening", day, meter, command.reading)]
         # A second reading that day is a new one only if the regular read is due, or supply ends.
         calendar = timeline.calendar
         is_due = command.month or calendar.read_date(calendar.cycle_of(day)) == day
         if not is_due and contract.end != day:
             same_kinds += ["opening", "fitted"]
-    for mark in marks:
-        if mark.meter == meter and mark.kind in same_kinds:
-            if mark.reading != counted(command.reading, account, timeline.catalog):
+    for entry in entries:
+        if entry.meter == meter and entry.kind in same_kinds:
+            if entry.reading != counted(command.reading, account, timeline.catalog):
                 raise Refused(
-                    f"The reading on {day} is recorded as {mark.reading}. Use correct-read.",
+                    f"The reading on {day} is recorded as {entry.reading}. Use correct-read.",
                     "reading",
                 )
             newly_confirmed = command.confirmed and day not in account.confirmed
@@ -138,9 +138,9 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
         retailer_delay=command.retailer_delay,
     )
     replaced = [
-        ReadVoided(on=day, read=mark.version, reason="The meter was read after all.")
-        for mark in marks
-        if mark.kind == "estimated"
+        ReadVoided(on=day, read=entry.version, reason="The meter was read after all.")
+        for entry in entries
+        if entry.kind == "estimated"
     ]
     return [*replaced, read]
 
@@ -164,8 +164,8 @@ def read(command: Read, draft: DraftLedger) -> Decision:
 def estimate(command: Estimate, draft: DraftLedger) -> Decision:
     timeline = _timeline_from(command.on, command.account, draft)
     if any(
-        mark.kind in ("read", "carried", "estimated")
-        for mark in marks_on(timeline.account, command.on)
+        entry.kind in ("read", "carried", "estimated")
+        for entry in entries_on(timeline.account, command.on)
     ):
         raise Refused(f"The account has a reading or an estimate on {command.on} already.")
     cycle = cycle_for(timeline, command.on, command.month)

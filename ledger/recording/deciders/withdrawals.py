@@ -11,7 +11,7 @@ from ledger.recording.deciders.applications import FIRST_DAYS, with_events
 from ledger.recording.deciders.endings import INELIGIBLE
 from ledger.recording.decision import Decision
 from ledger.recording.draft import DraftLedger
-from projections.account.state import Change, Finding, Mark
+from projections.account.state import Change, Finding, MeterEntry
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 
@@ -51,12 +51,12 @@ def withdraw(command: Withdraw, draft: DraftLedger) -> Decision:
     # Unless a change that comes back takes effect there too, and had the reading first.
     needed = {day - DAY for day, each in with_events(timeline, *events).changes if each.tariff}
     readings = [
-        mark
-        for mark in readings
-        if mark.on not in needed or not restored or mark.version == change.version + 1
+        entry
+        for entry in readings
+        if entry.on not in needed or not restored or entry.version == change.version + 1
     ]
     events += [ReadVoided(on=m.on, read=m.version, reason=command.reason) for m in readings]
-    warnings += [f"The reading of {mark.on} is voided with it." for mark in readings]
+    warnings += [f"The reading of {entry.on} is voided with it." for entry in readings]
     return Decision(f"Withdrew the {what}.", events, warnings=warnings)
 
 
@@ -80,7 +80,7 @@ def _first_days(timeline: Timeline, change: Change) -> tuple[date, Change] | Non
         return None
     day, first = timeline.changes[-2]
     came_with_it = (first.reason, first.version) == (FIRST_DAYS, change.version - 1)
-    is_unread = all(mark.on <= day for mark in timeline.account.marks)
+    is_unread = all(entry.on <= day for entry in timeline.account.meter_entries)
     return (day, first) if came_with_it and is_unread else None
 
 
@@ -115,11 +115,11 @@ def _check_mistake(command: Withdraw, what: str, takes_effect: date) -> None:
         raise Refused(f"The {what} has taken effect. If it was recorded in error, give `mistake`.")
 
 
-def _readings_for(timeline: Timeline, day: date, change: Change) -> list[Mark]:
+def _readings_for(timeline: Timeline, day: date, change: Change) -> list[MeterEntry]:
     """Those that were taken only because of the change."""
-    marks = timeline.account.marks
+    entries = timeline.account.meter_entries
     if change.origin == "new":
-        return [mark for mark in marks if mark.on == day]
+        return [entry for entry in entries if entry.on == day]
     if not timeline.contract_on(day - DAY):
-        return [mark for mark in marks if mark.on == day - DAY]
-    return [m for m in marks if m.on == day - DAY and m.kind == "read" and m.cycle is None]
+        return [entry for entry in entries if entry.on == day - DAY]
+    return [m for m in entries if m.on == day - DAY and m.kind == "read" and m.cycle is None]
