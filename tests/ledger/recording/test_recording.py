@@ -10,7 +10,7 @@ import pytest
 from books import TOCHIGI, fields
 
 from ledger import Ledger, Refused, commands
-from ledger.recording import spool, work
+from ledger.recording import draft, spool
 from ledger.recording.identity import identify
 
 PAY = {"do": "pay", "account": "A", "on": "2026-05-01", "amount": 500}
@@ -283,7 +283,7 @@ def test_a_chunk_that_replays_much_history_goes_on_in_parts_and_stays_all_or_not
     books, monkeypatch
 ):
     books.crowd(6).ledger.bill()
-    monkeypatch.setattr(work, "_MOST_EVENTS_REPLAYED", 6)
+    monkeypatch.setattr(draft, "_MOST_EVENTS_REPLAYED", 6)
     lines = [
         {
             "do": "correct-read",
