@@ -19,7 +19,9 @@ from ledger import Ledger, bundled
 from ledger.database.layout import Layout
 from projections.dates import add_months
 
-CASES = Path(__file__).with_name("cases")
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+RELEASED = ROOT / "tests" / "released"
 
 TOCHIGI = "tochigi-ac"
 TATEBAYASHI = "tatebayashi-small-ac"

@@ -6,12 +6,11 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from hashlib import sha256
-from pathlib import Path
 
 import psycopg
 import pytest
 from bank_files import transfer, type_01
-from books import CASES, Books, day, plain
+from books import CASES, ROOT, Books, day, plain
 from office import add_users
 
 from ledger import Ledger, Refused, Unavailable
@@ -130,7 +129,7 @@ def test_an_earlier_holder_is_erased_and_the_present_one_kept(billed):
 
 
 def test_the_manuals_role_does_a_days_work_and_cannot_alter_the_log(billed, embedded_server):
-    manual = (Path(__file__).parents[1] / "docs/deployment.md").read_text("utf-8")
+    manual = (ROOT / "docs/deployment.md").read_text("utf-8")
     billed.sql(re.search(r"```sql\n(.*?)```", manual, re.S)[1])
     with closing(Books(billed.url.replace("//ledger@", "//gas_ledger_app@"))) as limited:
         limited.start("tochigi-ac", "2026-04-11", "1002")

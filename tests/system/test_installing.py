@@ -9,9 +9,9 @@ from pathlib import Path
 
 import httpx2
 import pytest
+from books import ROOT
 
 pytestmark = pytest.mark.slow
-ROOT = Path(__file__).parents[1]
 UV = Path(sys.executable).with_name("uv")
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 import tariff_page
+from books import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SAVED_AS = {"toml": "general.toml", "json": "may.jsonl", "python": "example.py"}
 

@@ -3,20 +3,18 @@
 import gzip
 import json
 from contextlib import closing
-from pathlib import Path
 
 import pytest
-from books import CASES, Books
+from books import CASES, RELEASED, Books
 from released.story import facts, load_tables
 
 from events.registry import EVENT_TYPES
 from events.store import log, schema
 from ledger import Ledger, Unavailable
 
-FOLDER = Path(__file__).with_name("released")
 STORED = {
     file.name.partition(".")[0]: json.loads(gzip.decompress(file.read_bytes()))
-    for file in FOLDER.glob("*.json.gz")
+    for file in RELEASED.glob("*.json.gz")
 }
 
 
@@ -25,7 +23,7 @@ def as_it_was_stored(revision, url):
 
 
 def from_its_backup(revision, url):
-    Ledger.restore(FOLDER / f"{revision}.backup", url)
+    Ledger.restore(RELEASED / f"{revision}.backup", url)
 
 
 @pytest.mark.parametrize("load", [as_it_was_stored, from_its_backup])

@@ -5,18 +5,17 @@ import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from pathlib import Path
 
 import psycopg
 import pytest
-from books import Books, day, wait_for
+from books import RELEASED, ROOT, Books, day, wait_for
 from released.story import load_tables
 from simulation.laws import explanation_adds_up
 
 from events.store import log
 from ledger import Ledger, Unavailable
 
-FAULTS = Path(__file__).with_name("released") / "faults"
+FAULTS = RELEASED / "faults"
 STORED = json.loads(gzip.decompress((FAULTS / "0001.json.gz").read_bytes()))
 TODAY = STORED["today"]
 # What each account that was charged wrongly should owe, with its fees.
@@ -129,7 +128,7 @@ def test_two_programs_that_start_at_once_upgrade_it_once(earlier):
 
 
 def test_a_role_that_may_not_upgrade_is_told_what_to_run(earlier, embedded_server):
-    manual = (Path(__file__).parents[1] / "docs/deployment.md").read_text("utf-8")
+    manual = (ROOT / "docs/deployment.md").read_text("utf-8")
     recipe = re.search(r"```sql\n(.*?)```", manual, re.S)[1]
     sql(earlier, recipe.replace("gas_ledger_app", "before_upgrade"))
     limited = earlier.replace("//ledger@", "//before_upgrade@")
