@@ -1,13 +1,15 @@
-"""The Ledger class, through which the command line does everything too."""
+"""The Ledger class: the one way in, for programs, the command line and the web alike."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from copy import copy
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
+
+from sqlalchemy import select
 
 from events.catalog import Retailer
 from events.errors import Refused
@@ -32,18 +34,22 @@ from ledger.queries.invoices import Invoice, all_invoices
 from ledger.recording.decision import Outcome, unless_refused
 from ledger.recording.recorder import Recorder
 from ledger.retailers import retailer_commands
-from ledger.session import KnownAt, PathLike, Session
+from ledger.session import KnownAt as KnownAt
+from ledger.session import PathLike, Session
 from scheduler import history
 
 if TYPE_CHECKING:
+    from ledger.access.control import Access
     from ledger.audit.chain import Anchor
     from ledger.audit.findings import Verification
     from ledger.audit.questions import Audit
     from ledger.collecting.collection import Collecting
+    from ledger.operations.dashboard import Dashboard
     from ledger.operations.status import Status
     from ledger.pricing.plans import PlanComparison
     from ledger.pricing.what_if import WhatIf
     from ledger.printing.documents import Documents
+    from scheduler.service import Scheduler
 
 CommandLike = Command | Mapping[str, object]
 
@@ -68,11 +74,11 @@ class Ledger:
     ) -> None:
         self._session = Session(db, today, actor, source, create)
 
-    @classmethod
-    def _of(cls, session: Session) -> Self:
-        ledger = cls.__new__(cls)
-        ledger._session = session
-        return ledger
+    def acting_as(self, actor: str, source: str) -> Self:
+        """This ledger, with other names on its events. Closing either closes both."""
+        other = copy(self)
+        other._session = self._session.acting_as(actor, source)
+        return other
 
     @property
     def _database(self) -> Database:
@@ -95,6 +101,11 @@ class Ledger:
     @property
     def is_rehearsal(self) -> bool:
         return self._session.catalog().rehearsal
+
+    def check_connection(self) -> None:
+        """Raises Unavailable if the database does not answer."""
+        with self._database.transaction() as connection:
+            connection.execute(select(1))
 
     def add_retailers(self, *retailers: PathLike) -> list[Outcome]:
         """Add bundled retailers, by id and with their tariffs, or others from their files."""
@@ -162,10 +173,11 @@ class Ledger:
     def preview(self, command: CommandLike, *, another: bool = False) -> preview.Preview:
         """Who a command would affect, and by how much. Nothing is recorded."""
         checked, origin = _command(command), self._session.origin(writes=False)
-        with Recorder(self._database, origin, by_hand=True, another=another).trial(checked) as work:
+        recorder = Recorder(self._database, origin, by_hand=True, another=another)
+        with recorder.trial(checked) as draft:
             if isinstance(checked, AccountCommand):
-                return preview.of_accounts(work)
-        return preview.of_publication(self._database, origin, work, checked)
+                return preview.of_accounts(draft)
+        return preview.of_publication(self._database, origin, draft, checked)
 
     def bills(
         self,
@@ -214,6 +226,11 @@ class Ledger:
     def retailers(self) -> list[Retailer]:
         return [retailer for _, retailer in sorted(self._session.catalog().retailers.items())]
 
+    def retailer(self, retailer: str | None = None) -> Retailer:
+        """The one with this id, or else the ledger's only one."""
+        catalog = self._session.catalog()
+        return catalog.retailer(catalog.named_or_only(retailer))
+
     def held(
         self, retailer: str | None = None, *, after: str = ""
     ) -> Iterator[worklists.HeldAccount]:
@@ -261,6 +278,11 @@ class Ledger:
         """Accounts, by the start of their number, a payer code, or part of a name or its kana."""
         with self._session.moment(known_at, after) as known:
             return directory.find(known, text, limit)
+
+    def account_numbered(self, number: str) -> str | None:
+        """The account with this very number, or else with this payer code."""
+        with self._session.moment() as now:
+            return directory.numbered(now, number)
 
     def what_if(
         self,
@@ -315,19 +337,48 @@ class Ledger:
         with self._database.transaction() as connection:
             return history.runs(connection, job, limit)
 
-    @cached_property
+    def scheduler(
+        self,
+        *,
+        bill_at: str | None,
+        checks_at: str | None,
+        verify_at: str | None,
+        workers: int,
+        against: Sequence[str],
+        poll_seconds: int,
+    ) -> "Scheduler":
+        """With the options of `schedule`, and not yet running. A time of None is off."""
+        from ledger.operations.jobs import jobs
+        from scheduler.service import Scheduler
+
+        timed = jobs(self._session, bill_at, checks_at, verify_at, workers, against)
+        return Scheduler(self._database.session, timed, poll_seconds)
+
+    @property
+    def access(self) -> "Access":
+        from ledger.access.control import Access
+
+        return Access(self._database)
+
+    @property
+    def dashboard(self) -> "Dashboard":
+        from ledger.operations.dashboard import Dashboard
+
+        return Dashboard(self._session)
+
+    @property
     def audit(self) -> "Audit":
         from ledger.audit.questions import Audit
 
         return Audit(self._session)
 
-    @cached_property
+    @property
     def collection(self) -> "Collecting":
         from ledger.collecting.collection import Collecting
 
         return Collecting(self._session)
 
-    @cached_property
+    @property
     def documents(self) -> "Documents":
         from ledger.printing.documents import Documents
 

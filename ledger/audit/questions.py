@@ -9,9 +9,10 @@ from events.catalog import Software
 from events.errors import Refused
 from ledger.audit import balances, chain, reports
 from ledger.audit.diff import AccountDiff, View, diff
+from ledger.audit.feed import Feed, feed
 from ledger.audit.findings import Verification
 from ledger.audit.rebuild import Rebuilt, rebuild
-from ledger.audit.search import Entry, Search, search
+from ledger.audit.search import Entry, Search, recorded_under, search
 from ledger.audit.verify import verify
 from ledger.audit.vouchers import vouchers
 from ledger.commands.parsing import parse
@@ -31,6 +32,16 @@ class Audit:
         checked = parse(Search, wanted)
         with self._session.moment(known_at) as known:
             yield from search(known, checked)
+
+    def feed(self, *, after: int, limit: int) -> Feed:
+        """The log itself, from a position."""
+        with self._session.moment() as now:
+            return feed(now, after, limit)
+
+    def recorded_under(self, key: str) -> list[Entry]:
+        """The first events of the command that had this idempotency key."""
+        with self._session.moment() as now:
+            return recorded_under(now, key)
 
     def diff(
         self,

@@ -31,7 +31,8 @@ def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
     Invoices whose debit failed are presented again. For a day that has been requested, it writes
     the same file again and asks for nothing more.
     """
-    ledger, retailer = common.open_ledger_of(retailer)
+    ledger = common.open_ledger()
+    retailer = ledger.retailer(retailer).id
     collection = ledger.collection
     asked = collection.request_debit(retailer, on, dry_run=True)
     if asked.accounts and not dry_run:
@@ -64,7 +65,8 @@ def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
 @click.option("--reason", required=True, help="Why. It is kept in the log.")
 def withdraw(retailer: str | None, on: date, account: str | None, reason: str) -> None:
     """Withdraw a request that the bank will not act on, which frees its invoices."""
-    ledger, retailer = common.open_ledger_of(retailer)
+    ledger = common.open_ledger()
+    retailer = ledger.retailer(retailer).id
     count = ledger.collection.withdraw_debit(retailer, on, reason, account=account)
     if common.wants_json():
         common.print_json({"accounts": count})

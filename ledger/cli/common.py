@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,7 +15,6 @@ from ledger.progress import Progress
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
-    from ledger.session import Session
 
 
 class Command(click.Command):
@@ -49,26 +48,11 @@ def given_db() -> str | None:
     return db
 
 
-def open_ledger(*, create: bool = False) -> "Ledger":
+def open_ledger(*, source: str = "command line", create: bool = False) -> "Ledger":
     from ledger.api import Ledger
 
-    ledger = Ledger(given_db(), source="command line", create=create)
+    ledger = Ledger(given_db(), source=source, create=create)
     return click.get_current_context().with_resource(ledger)
-
-
-def open_ledger_of(retailer: str | None) -> tuple["Ledger", str]:
-    """With the retailer that is named, or else its only one."""
-    from ledger.api import Ledger
-
-    session = open_session()
-    return Ledger._of(session), session.catalog().named_or_only(retailer)
-
-
-def open_session(source: str = "command line") -> "Session":
-    from ledger.session import Session
-
-    session = Session(given_db(), None, None, source, create=False)
-    return click.get_current_context().with_resource(closing(session))
 
 
 def with_options(message: str, fields: Iterable[str]) -> str:

@@ -1,15 +1,11 @@
 """Running unattended, and serving the console."""
 
 import signal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ledger.cli import common, options
-
-if TYPE_CHECKING:
-    from ledger.session import Session
-    from scheduler.service import Scheduler
 
 
 def _timing(text: str) -> str | None:
@@ -48,13 +44,6 @@ def _timetable() -> list[click.Parameter]:
     ]
 
 
-def _scheduler(session: "Session", poll_seconds: int, **timetable: Any) -> "Scheduler":
-    from ledger.operations.jobs import jobs
-    from scheduler.service import Scheduler
-
-    return Scheduler(session.database.session, jobs(session, **timetable), poll_seconds)
-
-
 @click.command(
     cls=common.Command,
     examples=["schedule", "schedule --bill-at 05:30 --verify-at 'sat 01:00' --workers 2"],
@@ -70,7 +59,7 @@ def schedule(**timetable: Any) -> None:
     from scheduler.logs import log_to_standard_error
 
     log_to_standard_error()
-    scheduler = _scheduler(common.open_session("scheduler"), **timetable)
+    scheduler = common.open_ledger(source="scheduler").scheduler(**timetable)
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, lambda *_: scheduler.stop())
     scheduler.run()
@@ -89,19 +78,15 @@ def serve(host: str, port: int, with_schedule: bool, **timetable: Any) -> None:
     It speaks plain HTTP, so put a reverse proxy with TLS before it for other machines. The times
     are those of `schedule`, and count only with --schedule.
     """
-    from ledger.access import users
     from ledger.web.server import serve
 
     def announce(url: str) -> None:
         click.echo(f"The console is at {url}. Ctrl-C stops it.")
-        with session.database.transaction() as connection:
-            if not users.everyone(connection):
-                click.echo("Nobody can sign in yet: gas-ledger user add NAME --role administrator")
+        if not ledger.access.users():
+            click.echo("Nobody can sign in yet: gas-ledger user add NAME --role administrator")
 
-    session = common.open_session("scheduler")
-    serve(
-        session, host, port, announce, _scheduler(session, **timetable) if with_schedule else None
-    )
+    ledger = common.open_ledger(source="scheduler")
+    serve(ledger, host, port, announce, ledger.scheduler(**timetable) if with_schedule else None)
 
 
 @click.command(cls=common.Command, examples=["status", "status --json"])

@@ -137,7 +137,8 @@ def contracts(on: date | None, retailer: str | None, known_at: _KnownAt) -> None
 @click.option("--month", type=_month, metavar="MONTH", required=True)
 def export_journal(file: Path, software: Software, retailer: str | None, month: str) -> None:
     """Write a month's journal for 弥生会計, freee or マネーフォワード."""
-    ledger, retailer = common.open_ledger_of(retailer)
+    ledger = common.open_ledger()
+    retailer = ledger.retailer(retailer).id
     audit = ledger.audit
     save(file, audit.journal_file(software, retailer, month))
     print_written([file])

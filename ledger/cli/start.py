@@ -1,6 +1,5 @@
 """Commands that create a ledger."""
 
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -37,8 +36,8 @@ def demo(folder: Path | None, serve: bool, port: int) -> None:
 
 
 def _serve_demo(folder: Path, port: int) -> None:
+    from ledger.api import Ledger
     from ledger.demo.build import LAST_DAY, add_users
-    from ledger.session import Session
     from ledger.web.server import serve
 
     def announce(url: str) -> None:
@@ -46,9 +45,9 @@ def _serve_demo(folder: Path, port: int) -> None:
         for name, password in logins.items():
             click.echo(f"  {name:14} {password}")
 
-    with closing(Session(folder, LAST_DAY, None, "console", create=False)) as session:
-        logins = add_users(session)
-        serve(session, "127.0.0.1", port, announce)
+    with Ledger(folder, today=LAST_DAY, source="console") as ledger:
+        logins = add_users(ledger)
+        serve(ledger, "127.0.0.1", port, announce)
 
 
 @click.command(

@@ -1,21 +1,12 @@
 """Users of the console, and tokens for the API."""
 
 import sys
-from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING
 
 import click
 
 from ledger.access.roles import ROLES, Role
 from ledger.cli import common, options
 from ledger.cli.rows import print_rows
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
-
-def _transaction() -> AbstractContextManager["Connection"]:
-    return common.open_session().database.transaction()
 
 
 def _ask_password() -> str:
@@ -45,11 +36,8 @@ def user() -> None:
 @click.option("--no-password", is_flag=True, help="For a program, which has only tokens.")
 def add(name: str, role: Role, no_password: bool) -> None:
     """Add a user. The password is asked for, or is the first line of standard input."""
-    from ledger.access import users
-
-    transaction, password = _transaction(), None if no_password else _ask_password()
-    with transaction as connection:
-        users.add(connection, name, role, password)
+    access = common.open_ledger().access
+    access.add_user(name, role, None if no_password else _ask_password())
     _say(f"Added {name} as {role}.", name=name, role=role)
 
 
@@ -60,13 +48,10 @@ def add(name: str, role: Role, no_password: bool) -> None:
 @click.option("--disable/--enable", default=None, help="Disabling ends logins and tokens.")
 def set_user(name: str, role: Role | None, password: bool, disable: bool | None) -> None:
     """Change a user's role or password, or disable the user."""
-    from ledger.access import users
-
     if not (role or password or disable is not None):
         raise click.UsageError("Give --role, --password, --disable or --enable.")
-    transaction, new = _transaction(), _ask_password() if password else None
-    with transaction as connection:
-        users.change(connection, name, role=role, password=new, disabled=disable)
+    access, new = common.open_ledger().access, _ask_password() if password else None
+    access.change_user(name, role=role, password=new, disabled=disable)
     _say(f"Changed {name}.", name=name)
 
 
@@ -74,10 +59,7 @@ def set_user(name: str, role: Role | None, password: bool, disable: bool | None)
 @options.export
 def list_users() -> None:
     """List the users."""
-    from ledger.access import users
-
-    with _transaction() as connection:
-        print_rows(users.everyone(connection), "name role disabled", "There is no user.")
+    print_rows(common.open_ledger().access.users(), "name role disabled", "There is no user.")
 
 
 @click.group(cls=common.Group)
@@ -91,11 +73,7 @@ def token() -> None:
 @click.option("--days", type=int, metavar="N", help="How long it lasts. Default: a year.")
 def add_token(user: str, label: str, days: int | None) -> None:
     """Print a new token that acts as a user. It is shown only this once."""
-    from ledger.access import credentials
-
-    with _transaction() as connection:
-        lasts = credentials.USUAL_TOKEN_DAYS if days is None else days
-        secret = credentials.add_token(connection, user, label, lasts)
+    secret = common.open_ledger().access.add_token(user, label, days)
     _say(secret, token=secret)
 
 
@@ -103,10 +81,7 @@ def add_token(user: str, label: str, days: int | None) -> None:
 @click.argument("id", type=int)
 def revoke(id: int) -> None:
     """Revoke a token at once, by the id that `token list` gives."""
-    from ledger.access import credentials
-
-    with _transaction() as connection:
-        credentials.revoke_token(connection, id)
+    common.open_ledger().access.revoke_token(id)
     _say(f"Revoked token {id}.", id=id)
 
 
@@ -114,8 +89,5 @@ def revoke(id: int) -> None:
 @options.export
 def list_tokens() -> None:
     """List the tokens."""
-    from ledger.access import credentials
-
-    with _transaction() as connection:
-        found = credentials.tokens(connection)
+    found = common.open_ledger().access.tokens()
     print_rows(found, "id user label used_at expires_at", "There is no token.")

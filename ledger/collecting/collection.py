@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from sqlalchemy import func, select
 
+from events.catalog import Collection
 from events.errors import Refused
 from ledger.collecting import debits, suspense
 from ledger.collecting.debits import DebitDay, DebitRequest, FailedDebit
@@ -24,6 +25,10 @@ _DEBIT_LOCK = 0x6761_7305
 class Collecting:
     def __init__(self, session: Session) -> None:
         self._session = session
+
+    def settings(self, retailer: str) -> Collection:
+        """What `set-collection` has set."""
+        return self._session.catalog().collection(retailer)
 
     def request_debit(self, retailer: str, on: date, *, dry_run: bool = False) -> DebitRequest:
         """Ask for all that accounts with a mandate owe. A day's request is made once."""

@@ -9,7 +9,6 @@ from random import Random
 
 from events.errors import LedgerError, Refused
 from ledger import bundled
-from ledger.access import users
 from ledger.access.roles import ROLES
 from ledger.api import Ledger
 from ledger.commands import Command
@@ -18,7 +17,6 @@ from ledger.database import embedded, folders
 from ledger.database.layout import Layout
 from ledger.demo import story
 from ledger.demo.story import Customer, Line
-from ledger.session import Session
 from projections.dates import add_months, day_in
 
 _RUN_DAY = 13
@@ -145,11 +143,10 @@ def _from_the_bank(ledger: Ledger) -> list[Command]:
     return [failed, story.UNMATCHED]
 
 
-def add_users(session: Session) -> dict[str, str]:
+def add_users(ledger: Ledger) -> dict[str, str]:
     """One for each role, named after it. Gives their new passwords."""
     logins: dict[str, str] = {}
-    with session.database.transaction() as connection:
-        for role in reversed(ROLES):
-            logins[role] = secrets.token_hex(8)
-            users.add(connection, role, role, logins[role])
+    for role in reversed(ROLES):
+        logins[role] = secrets.token_hex(8)
+        ledger.access.add_user(role, role, logins[role])
     return logins

@@ -5,16 +5,15 @@ import secrets
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field, replace
-from datetime import date
+from dataclasses import dataclass, field
 from threading import Event, Lock
 
 from events.errors import LedgerError, NotFound
+from ledger.api import Ledger
+from ledger.operations.dashboard import Viewpoint
 from ledger.pricing.what_if import WhatIf
 from ledger.progress import Progress
-from ledger.queries.moment import Moment
-from ledger.queries.overview import Overview, overview
-from ledger.session import KnownAt, Session
+from ledger.queries.overview import Overview
 from scheduler.history import Stopped
 
 _WAIT_SECONDS = 2.0
@@ -41,8 +40,8 @@ class Trial:
 
 
 class Background:
-    def __init__(self, session: Session) -> None:
-        self._session, self._lock, self._closing = session, Lock(), Event()
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._lock, self._closing = ledger, Lock(), Event()
         self._counter, self._runner = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
         self._figures: dict[int | None, _Figures] = {}
         self._jobs: dict[str, Future[object]] = {}
@@ -59,31 +58,28 @@ class Background:
         if self._closing.is_set():
             raise Stopped
 
-    def figures(self, moment: Moment) -> Overview | None:
+    def figures(self, at: Viewpoint) -> Overview | None:
         """Up to date where that is quick. Else the latest, or None while the first are counted."""
-        known_at = moment.position if moment.is_past else None
+        known_at = at.position if at.is_past else None
         with self._lock:
             kept = self._figures[known_at] = self._figures.pop(known_at, _Figures())
             for old in [each for each in self._figures if each is not None][:-_MOMENTS_KEPT]:
                 if counting := self._figures.pop(old).counting:
                     counting.cancel()
             is_quick = kept.took < _WAIT_SECONDS / 2
-            is_stale = not kept.latest or (kept.latest.position, kept.latest.on) != (
-                moment.position,
-                moment.today,
-            )
+            counted_at = kept.latest and (kept.latest.position, kept.latest.on)
+            is_stale = counted_at != (at.position, at.today)
             has_rested = is_quick or time.monotonic() > kept.ended + _RESTS_FOR_TIMES * kept.took
             is_new = is_stale and has_rested and not (kept.counting and not kept.counting.done())
             if is_new:
-                kept.counting = self._counter.submit(self._count, kept, known_at, moment.today)
+                kept.counting = self._counter.submit(self._count, kept, at)
         if is_new and is_quick and kept.counting and wait([kept.counting], _WAIT_SECONDS).done:
             kept.counting.result()
         return kept.latest
 
-    def _count(self, kept: _Figures, known_at: KnownAt, today: date) -> None:
+    def _count(self, kept: _Figures, at: Viewpoint) -> None:
         started = time.monotonic()
-        with self._session.moment(known_at) as moment:
-            kept.latest = overview(replace(moment, today=today), self._pause)
+        kept.latest = self._ledger.dashboard.count(at, self._pause)
         kept.ended = time.monotonic()
         kept.took = kept.ended - started
 

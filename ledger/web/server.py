@@ -8,14 +8,14 @@ from collections.abc import Callable
 import uvicorn
 
 from events.errors import Refused
-from ledger.session import Session
+from ledger.api import Ledger
 from ledger.web.app import create_app
 from scheduler.logs import log_to_standard_error
 from scheduler.service import Scheduler
 
 
 def serve(
-    session: Session,
+    ledger: Ledger,
     host: str,
     port: int,
     announce: Callable[[str], None],
@@ -30,7 +30,7 @@ def serve(
         raise Refused(f"Cannot listen on {host} port {port}: {error.strerror}.") from None
     # An access log would keep the names that people search for.
     config = uvicorn.Config(
-        create_app(session), log_config=None, access_log=False, server_header=False,
+        create_app(ledger), log_config=None, access_log=False, server_header=False,
         timeout_graceful_shutdown=30,
     )  # fmt: skip
     server = uvicorn.Server(config)

@@ -13,12 +13,10 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
 from events.errors import Refused
-from ledger.access import credentials
 from ledger.access.roles import Forbidden, Role, User
-from ledger.api import Ledger
+from ledger.api import KnownAt, Ledger
 from ledger.clock import as_moment
 from ledger.files import cells
-from ledger.session import KnownAt, Session
 from ledger.web.background import Background
 from ledger.web.language import LANGUAGES
 from ledger.web.rendering import render
@@ -44,8 +42,7 @@ class Visit:
         self.form = FormData()
         self.background: Background = request.app.state.background
         self.uploads: Uploads = request.app.state.uploads
-        self.session: Session = request.app.state.session.acting_as(self.name, "console")
-        self.ledger = Ledger._of(self.session)
+        self.ledger: Ledger = request.app.state.ledger.acting_as(self.name, "console")
 
     @property
     def name(self) -> str:
@@ -130,10 +127,8 @@ def _anyone(request: Request) -> Visit:
 
 def _signed_in(role: Role) -> Callable[[Request], Visit]:
     def admit(request: Request) -> Visit:
-        session: Session = request.app.state.session
-        with session.database.transaction() as connection:
-            secret = request.cookies.get(COOKIE, "")
-            user = credentials.holder_of(connection, secret, is_token=False)
+        ledger: Ledger = request.app.state.ledger
+        user = ledger.access.holder_of(request.cookies.get(COOKIE, ""), is_token=False)
         if user is None:
             raise SignInNeeded(request)
         visit = request.state.visit = Visit(request, user)

@@ -9,12 +9,10 @@ from fastapi import Depends, HTTPException, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator
 
-from ledger.access import credentials
 from ledger.access.roles import Role, User
 from ledger.api import Ledger
 from ledger.clock import as_moment
 from ledger.files.output import as_json
-from ledger.session import Session
 
 PREFIX = "/api/v1"
 
@@ -47,11 +45,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 @dataclass(frozen=True)
 class Caller:
     user: User
-    session: Session
-
-    @property
-    def ledger(self) -> Ledger:
-        return Ledger._of(self.session)
+    ledger: Ledger
 
 
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
@@ -59,14 +53,13 @@ _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto
 
 def _admit(role: Role) -> Callable[[Request, _Bearer], Caller]:
     def admit(request: Request, bearer: _Bearer) -> Caller:
-        session: Session = request.app.state.session
-        with session.database.transaction() as connection:
-            user = bearer and credentials.holder_of(connection, bearer.credentials, is_token=True)
+        ledger: Ledger = request.app.state.ledger
+        user = bearer and ledger.access.holder_of(bearer.credentials, is_token=True)
         if not user:
             challenge = {"WWW-Authenticate": "Bearer"}
             raise HTTPException(401, "Give a valid token as `Authorization: Bearer`.", challenge)
         user.require(role)
-        return Caller(user, session.acting_as(user.name, "api"))
+        return Caller(user, ledger.acting_as(user.name, "api"))
 
     return admit
 

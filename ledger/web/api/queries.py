@@ -10,7 +10,7 @@ from events.tariff.schema import Tariff
 from events.values import Day, Id, Month, Volume
 from ledger.audit import balances, reports
 from ledger.audit.diff import AccountDiff
-from ledger.audit.feed import Feed, feed
+from ledger.audit.feed import Feed
 from ledger.audit.search import Entry, Kind
 from ledger.collecting.debits import DebitDay, FailedDebit
 from ledger.collecting.suspense import InSuspense
@@ -34,8 +34,7 @@ PAGE = 100
 @router.get("/events", response_model=Feed)
 def event_feed(caller: Auditor, after: Position = 0, limit: Limit = PAGE) -> Response:
     """The log in order, from a position."""
-    with caller.session.moment() as now:
-        return json(feed(now, after, limit))
+    return json(caller.ledger.audit.feed(after=after, limit=limit))
 
 
 @router.get("/accounts", response_model=Page[Listing])

@@ -9,12 +9,11 @@ from fastapi import APIRouter, Response
 from events.errors import NotFound, Refused
 from events.tariff.schema import Tariff
 from ledger.access.roles import Forbidden, role_for
-from ledger.audit.search import Entry, recorded_under
+from ledger.audit.search import Entry
 from ledger.commands import Command
 from ledger.commands.parsing import COMMANDS
 from ledger.database.accounts import plain_number
 from ledger.formatting import yen
-from ledger.queries import directory
 from ledger.queries.accounts import AccountSummary
 from ledger.web import forms
 from ledger.web.actions import ACTIONS
@@ -43,10 +42,9 @@ class _Form:
         self.account = self._account() if name != "open-account" else None
 
     def _account(self) -> AccountSummary | None:
-        with self.visit.session.moment() as now:
-            typed = plain_number(self.typed.get("account", ""))
-            if not (found := typed and directory.numbered(now, typed)):
-                return None
+        typed = plain_number(self.typed.get("account", ""))
+        if not (found := typed and self.visit.ledger.account_numbered(typed)):
+            return None
         self.typed["account"] = found
         return self.visit.ledger.account(found)
 
@@ -112,11 +110,13 @@ class _Form:
 
 def _standing(form: _Form) -> dict[str, str]:
     """A retailer's settings, so that its form shows what is there."""
-    catalog, retailer = form.visit.session.catalog(), form.typed.get("retailer", "")
-    if form.name not in ("set-retailer", "set-collection") or retailer not in catalog.retailers:
+    ledger, retailer = form.visit.ledger, form.typed.get("retailer", "")
+    if form.name not in ("set-retailer", "set-collection"):
         return {}
-    held = (
-        catalog.retailer(retailer) if form.name == "set-retailer" else catalog.collection(retailer)
+    if retailer not in {each.id for each in ledger.retailers()}:
+        return {}
+    held = (ledger.retailer if form.name == "set-retailer" else ledger.collection.settings)(
+        retailer
     )
     return {
         name: "\n".join(value) if isinstance(value, tuple) else str(value)
@@ -178,7 +178,4 @@ def just_recorded(visit: Visit) -> list[Entry]:
 
 
 def _recorded_under(visit: Visit, key: str) -> list[Entry]:
-    if not _KEY.fullmatch(key):
-        return []
-    with visit.session.moment() as now:
-        return recorded_under(now, key)
+    return visit.ledger.audit.recorded_under(key) if _KEY.fullmatch(key) else []

@@ -85,9 +85,7 @@ def empty_table(visit: Auditor, kind: str) -> Response:
 
 
 def _debit(visit: Visit) -> tuple[str, date]:
-    return visit.session.catalog().named_or_only(visit.text("retailer")), visit.required(
-        "on", cells.day
-    )
+    return visit.ledger.retailer(visit.text("retailer")).id, visit.required("on", cells.day)
 
 
 @router.post("/debit")

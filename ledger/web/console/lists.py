@@ -12,7 +12,7 @@ from ledger.files.output import Format
 from ledger.queries import worklists
 from ledger.queries.overview import Worklist
 from ledger.web.downloads import download_list
-from ledger.web.paging import PAGE, page_of
+from ledger.web.paging import page_of
 from ledger.web.rendering import columns
 from ledger.web.visit import Auditor, Visit
 
@@ -38,11 +38,10 @@ class Listed:
         if self.among is None:
             yield from self.whole(visit, after)
             return
-        with visit.session.moment(visit.known_at) as moment:
-            figures = visit.background.figures(moment)
-            likely = [a for a in figures.accounts_on[self.among] if a > after] if figures else []
-            for start in range(0, len(likely), PAGE):
-                yield from self.among(moment, moment.states(likely[start : start + PAGE]))
+        dashboard = visit.ledger.dashboard
+        figures = visit.background.figures(dashboard.viewpoint())
+        likely = [a for a in figures.accounts_on[self.among] if a > after] if figures else []
+        yield from dashboard.still_on(self.among, likely)
 
 
 LISTS = {
@@ -92,8 +91,8 @@ def listing(visit: Auditor, name: str, after: str = "", file: Format | None = No
         return visit.go(f"/lists/{name}", known_at=None, as_of=None)
     if file:
         return download_list(listed.whole(visit), name, file, field_names(listed.columns))
-    with visit.session.moment() as now:
-        figures = visit.background.figures(now) if listed.among else None
+    now = visit.ledger.dashboard.viewpoint()
+    figures = visit.background.figures(now) if listed.among else None
     return visit.page(
         "list.html",
         name=name,

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
 from events.errors import Refused
-from ledger.access import credentials, users
+from ledger.access import credentials
 from ledger.web.visit import COOKIE, Anyone, Auditor, Visit
 
 router = APIRouter()
@@ -31,9 +31,7 @@ def _address(visit: Visit) -> str:
 
 
 def _signed_in(visit: Visit, name: str, path: str) -> Response:
-    with visit.session.database.transaction() as connection:
-        credentials.end_login(connection, visit.secret)
-        secret = credentials.start_login(connection, name)
+    secret = visit.ledger.access.start_login(name, instead_of=visit.secret)
     is_own_page = re.fullmatch(r"/(?![/\\])[!-~]*", path)
     return _with_cookie(RedirectResponse(path if is_own_page else "/", 303), visit, secret)
 
@@ -51,9 +49,7 @@ def login_form(visit: Anyone) -> Response:
 def login(visit: Anyone) -> Response:
     name, address = visit.text("name").lower(), _address(visit)
     try:
-        credentials.check_password(
-            visit.session.database, name, _password(visit, "password"), address
-        )
+        visit.ledger.access.check_password(name, _password(visit, "password"), address)
     except Refused as refusal:
         logger.warning("login refused", extra={"address": address})
         status = 429 if isinstance(refusal, credentials.TooManyAttempts) else 401
@@ -64,8 +60,7 @@ def login(visit: Anyone) -> Response:
 
 @router.post("/logout")
 def logout(visit: Auditor) -> Response:
-    with visit.session.database.transaction() as connection:
-        credentials.end_login(connection, visit.secret)
+    visit.ledger.access.end_login(visit.secret)
     response = RedirectResponse("/login", 303)
     response.delete_cookie(COOKIE)
     return response
@@ -78,15 +73,12 @@ def password_form(visit: Auditor) -> Response:
 
 @router.post("/password")
 def change_password(visit: Auditor) -> Response:
-    database, new = visit.session.database, _password(visit, "new")
+    access, new = visit.ledger.access, _password(visit, "new")
     try:
-        credentials.check_password(
-            database, visit.name, _password(visit, "current"), _address(visit)
-        )
+        access.check_password(visit.name, _password(visit, "current"), _address(visit))
         if new != _password(visit, "again"):
             raise Refused("The two new passwords differ.")
-        with database.transaction() as connection:
-            users.change(connection, visit.name, password=new)
+        access.change_user(visit.name, password=new)
     except Refused as refusal:
         return visit.page("password.html", 422, error=str(refusal))
     return _signed_in(visit, visit.name, "/password?changed=1")

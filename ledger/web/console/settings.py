@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any, cast
 
 from fastapi import APIRouter, Response
-from sqlalchemy import Connection
 
 from events.errors import Refused
-from ledger.access import credentials, users
+from ledger.access.control import Access
 from ledger.access.roles import ROLES, Role
 from ledger.files import cells
 from ledger.web.actions import ACTIONS
@@ -19,20 +18,18 @@ logger = logging.getLogger("gas-ledger.access")
 
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
-    with visit.session.database.transaction() as connection:
-        lists = {"users": users.everyone(connection), "tokens": credentials.tokens(connection)}
     return visit.page(
         "admin.html", status, actions=ACTIONS, roles=ROLES,
         retailers=visit.ledger.retailers(),
         tariffs=visit.ledger.tariffs(), closed=visit.ledger.audit.closed_through(),
-        **lists, **{"error": None, "secret": None} | said,
+        users=visit.ledger.access.users(), tokens=visit.ledger.access.tokens(),
+        **{"error": None, "secret": None} | said,
     )  # fmt: skip
 
 
-def _change(visit: Visit, what: str, change: Callable[[Connection], str | None]) -> Response:
+def _change(visit: Visit, what: str, change: Callable[[Access], str | None]) -> Response:
     try:
-        with visit.session.database.transaction() as connection:
-            secret = change(connection)
+        secret = change(visit.ledger.access)
     except Refused as refusal:
         return _page(visit, 422, error=refusal)
     given = {name: visit.text(name) or None for name in ("role", "disabled", "label", "token")}
@@ -52,7 +49,9 @@ def _password(visit: Visit) -> str | None:
 @router.post("/users")
 def add_user(visit: Administrator) -> Response:
     name, role = visit.text("name"), cast(Role, visit.text("role"))
-    return _change(visit, "user added", lambda db: users.add(db, name, role, _password(visit)))
+    return _change(
+        visit, "user added", lambda access: access.add_user(name, role, _password(visit))
+    )
 
 
 @router.post("/users/change")
@@ -62,7 +61,7 @@ def change_user(visit: Administrator) -> Response:
     return _change(
         visit,
         "user changed",
-        lambda db: users.change(db, name, role=role, password=password, disabled=disabled),
+        lambda access: access.change_user(name, role=role, password=password, disabled=disabled),
     )
 
 
@@ -73,10 +72,10 @@ def add_token(visit: Administrator) -> Response:
         visit.text("label"),
         int(visit.required("days", cells.number)),
     )
-    return _change(visit, "token added", lambda db: credentials.add_token(db, name, label, days))
+    return _change(visit, "token added", lambda access: access.add_token(name, label, days))
 
 
 @router.post("/tokens/revoke")
 def revoke_token(visit: Administrator) -> Response:
     token = int(visit.required("token", cells.number))
-    return _change(visit, "token revoked", lambda db: credentials.revoke_token(db, token))
+    return _change(visit, "token revoked", lambda access: access.revoke_token(token))

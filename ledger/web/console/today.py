@@ -2,8 +2,6 @@
 
 from fastapi import APIRouter, Response
 
-from ledger.operations.status import PRICE_WARNING_DAYS
-from ledger.queries import worklists
 from ledger.web.charts import bar_chart
 from ledger.web.console import lists
 from ledger.web.console.actions import just_recorded
@@ -19,9 +17,10 @@ _WORK = ("held", "missing-reads", "failed-debits", "suspense")
 
 @router.get("/")
 def today(visit: Auditor) -> Response:
-    with visit.session.moment(visit.known_at) as moment:
-        figures, is_past = visit.background.figures(moment), moment.is_past
-        windows = [] if is_past else worklists.windows_missing(moment, PRICE_WARNING_DAYS)
+    dashboard = visit.ledger.dashboard
+    at = dashboard.viewpoint(visit.known_at)
+    figures, is_past = visit.background.figures(at), at.is_past
+    windows = [] if is_past else dashboard.missing_price_windows()
     charts = {}
     if figures:
         months, ages = figures.months, figures.overdue_by_age
@@ -36,7 +35,7 @@ def today(visit: Auditor) -> Response:
     return visit.page(
         "today.html",
         figures=figures,
-        is_stale=bool(figures and figures.position != moment.position),
+        is_stale=bool(figures and figures.position != at.position),
         charts=charts,
         status=None if is_past else visit.ledger.status(),
         is_billing=visit.background.is_running("bill"),
