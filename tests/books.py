@@ -80,10 +80,11 @@ class Books:
 
     def __init__(self, url):
         self.url, self.ledger = url, Ledger(url, today=self.FAR_AHEAD, actor="clerk")
+        self.session = self.ledger._session
 
     def at(self, today):
         """Moves the business date. Opening the ledger anew each time would double a test's time."""
-        self.ledger._session._rehearsal_date = day(str(today))
+        self.session._rehearsal_date = day(str(today))
         return self
 
     def close(self):

@@ -7,26 +7,26 @@ import socket
 import subprocess
 import tempfile
 from contextlib import closing
-from datetime import date
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-import psycopg
 import pytest
-from books import AT_BASE, TOCHIGI, Books
+from books import AT_BASE, CASES, TOCHIGI
 from click.testing import CliRunner
+from databases import Server, built_once
 from hypothesis import settings
 from office import Office
 
-from ledger import Ledger, bundled
 from ledger.cli.app import app
 from ledger.database import embedded, folders
 from ledger.database.binaries import bin_folder
 from ledger.database.layout import Layout
+from ledger.gc_tuning import collect_less_often
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+collect_less_often()
 
 _numbers = itertools.count()
 
@@ -56,33 +56,17 @@ def folder(scratch):
     embedded.stop(path)
 
 
-class Server:
-    def __init__(self, url_pattern):
-        self.url = url_pattern.format
-        template = self.create("template0", "five_retailers")
-        with Ledger(template, today=date(2026, 1, 1), create=True) as ledger:
-            ledger.add_retailers(*bundled.retailer_ids())
-
-    def run(self, statement):
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(statement)
-
-    def create(self, template, name=None):
-        name = name or f"test{next(_numbers)}"
-        self.run(f"CREATE DATABASE {name} TEMPLATE {template}")
-        return self.url(name)
-
-
 @pytest.fixture(scope="session")
 def embedded_server(scratch):
     with closing(embedded.EmbeddedServer(scratch / "shared")) as server:
         server.connect().close()
         sockets = quote(Layout(scratch / "shared").socket_folder(), safe="")
         shared = Server(f"postgresql://ledger@{sockets}/{{}}")
-        # Each test makes and drops a database. Those about crashes have servers of their own.
+        # Tests about crashes have servers of their own.
         shared.run("ALTER SYSTEM SET fsync = off")
         shared.run("SELECT pg_reload_conf()")
         yield shared
+        shared.close()
 
 
 @pytest.fixture(scope="session")
@@ -120,31 +104,28 @@ def external_server(scratch):
         server.crash = lambda: run("pg_ctl", "stop", "-w", "-m", "immediate")
         server.start = start
         yield server
+        server.close()
     finally:
         run("pg_ctl", "stop", "-w", "-m", "immediate")
-
-
-def _books(server):
-    url = server.create("five_retailers")
-    with closing(Books(url)) as books:
-        yield books
-    server.run(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
 
 
 @pytest.fixture
 def books(embedded_server):
     """A rehearsal ledger with the five retailers."""
-    yield from _books(embedded_server)
+    with embedded_server.books() as books:
+        yield books
 
 
 @pytest.fixture
 def other_books(embedded_server):
-    yield from _books(embedded_server)
+    with embedded_server.books() as books:
+        yield books
 
 
 @pytest.fixture(params=["embedded_server", "external_server"])
 def books_on_each_server(request):
-    yield from _books(request.getfixturevalue(request.param))
+    with request.getfixturevalue(request.param).books() as books:
+        yield books
 
 
 @pytest.fixture
@@ -154,7 +135,8 @@ def empty_url(embedded_server):
 
 @pytest.fixture
 def books_over_tcp(external_server):
-    yield from _books(external_server)
+    with external_server.books() as books:
+        yield books
 
 
 @pytest.fixture
@@ -171,13 +153,22 @@ def cli(books):
 
 
 @pytest.fixture
+@built_once
 def billed(books):
     """Account 1001 owes ¥22,432 (8,096 + 143.36 × 100): early until 1 June, due on 29 June."""
     books.prices(AT_BASE[TOCHIGI])
     books.start(TOCHIGI, "2026-04-11", "1001")
     books.read("2026-05-10", 100, "1001")
     books.bill("2026-05-11")
-    return books.at("2026-05-20")
+    books.at("2026-05-20")
+
+
+@pytest.fixture
+@built_once
+def history(books):
+    """The ten made-up accounts of cases/history.jsonl, billed to the end of 2027."""
+    books.at("2027-12-31").record(CASES / "history.jsonl")
+    books.ledger.bill()
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from html import unescape
 from html.parser import HTMLParser
 
 from fastapi.testclient import TestClient
-from pwdlib import PasswordHash
+from pwdlib.hashers.argon2 import Argon2Hasher
 
 from ledger.access import credentials
 from ledger.access.roles import ROLES
@@ -19,7 +19,8 @@ PASSWORD = "made-up password"
 
 @cache
 def _hash():
-    return PasswordHash.recommended().hash(PASSWORD)
+    """A hash carries its own cost, and these users' is the least that Argon2 allows."""
+    return Argon2Hasher(time_cost=1, memory_cost=8, parallelism=1).hash(PASSWORD)
 
 
 def add_users(books):
@@ -51,7 +52,7 @@ class Tags(HTMLParser):
 
 class Office:
     def __init__(self, books):
-        self.books, self.session = books, books.ledger._session
+        self.books, self.session = books, books.session
         self.app = create_app(self.session)
         self._lifespan = TestClient(self.app)
         add_users(books)

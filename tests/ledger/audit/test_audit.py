@@ -17,13 +17,6 @@ PAYMENTS = [line for line in LINES if line["do"] == "pay"]
 
 
 @pytest.fixture
-def history(books):
-    books.at("2027-12-31").record(CASES / "history.jsonl")
-    books.ledger.bill()
-    return books
-
-
-@pytest.fixture
 def shop(books):
     """22,432 yen for May, issued on the 11th and due on 29 June. Today is 5 June."""
     books.prices(AT_BASE[TOCHIGI])

@@ -7,7 +7,6 @@ from hashlib import sha256
 
 import psycopg
 import pytest
-from books import CASES
 from msgspec.structs import replace
 
 from events.store import chain
@@ -16,11 +15,9 @@ from projections.account import snapshot
 
 
 @pytest.fixture
-def history(books, monkeypatch):
+def history(history, monkeypatch):
     monkeypatch.setattr(derivation, "_EVENTS_IN_A_SPAN", 40)
-    books.at("2027-12-31").record(CASES / "history.jsonl")
-    books.ledger.bill()
-    return books
+    return history
 
 
 def tamper(books, statement):

@@ -50,7 +50,7 @@ def test_this_format_and_every_kind_of_event_is_kept():
 
 def test_an_event_from_a_later_release_is_refused_clearly(billed):
     *_, last = billed.ledger.audit.search()
-    with billed.ledger._session.database.transaction() as connection:
+    with billed.session.database.transaction() as connection:
         [*_, stored] = log.read(connection, ["account/1001"])
         columns, text = log.new_event(
             stored.stream, stored.version + 1, stored.event, log.Origin("", "", last.on)

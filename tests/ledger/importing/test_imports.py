@@ -198,7 +198,7 @@ def test_each_template_is_understood(books, cli, tmp_path, kind):
 
 
 def test_a_list_keeps_text_as_text(billed, cli, tmp_path):
-    billed.ledger._session._actor = "=HYPERLINK(1)"
+    billed.session._actor = "=HYPERLINK(1)"
     billed.pay("2026-05-20", 5300, "1001")
     cli(f"search payments --xlsx {tmp_path}/p.xlsx")
     cli(f"search payments --csv {tmp_path}/p.csv")

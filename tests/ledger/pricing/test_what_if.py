@@ -39,7 +39,7 @@ def test_it_foretells_what_the_bill_run_then_issues(books):
     unchanged = [books.ledger.what_if(draft=tariff, **scope) for tariff in TARIFFS.values()]
     assert [(each.change, each.bills > 0) for each in unchanged] == [(0, True)] * 5
     foretold = books.ledger.what_if(prices={"lng": 123_450}, **scope)
-    windows = books.ledger._session.catalog().prices
+    windows = books.session.catalog().prices
     books.record(
         {"do": "publish-prices", "window": w, "lng": 123_450, "reason": "x"} for w in windows
     )
