@@ -1,10 +1,11 @@
 """What a direct debit (口座振替) may ask for."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from events.collection import STOPPED_BY_BILLER, DebitRequested, failure_reason
 from events.errors import Refused
-from projections.account.state import Account
+from projections.account.state import Account, Debt
 from projections.money.allocation import allocate
 
 
@@ -18,27 +19,34 @@ def in_open_requests(account: Account) -> set[str]:
     return asked | {debt.invoice for debt in account.debts if asked.intersection(debt.asked_by)}
 
 
+def _not_requested(account: Account) -> Iterator[tuple[Debt, int]]:
+    """A request holds the yen that it asked for, whichever invoice asks for them now."""
+    asked = _requested(account)
+    unpaid = [each for each in allocate(account).standings if each.unpaid and each.debt.invoice]
+    spare = sum(yen for each in account.debit.requests for yen in each.invoices.values())
+    spare -= sum(each.unpaid for each in unpaid if each.debt.invoice in asked)
+    moved = [each for each in unpaid if each.debt.invoice not in asked]
+    charges = {debt.asked_by[0] for debt in account.debts if asked.intersection(debt.asked_by)}
+    held = {}
+    # A fee that was taken back and billed anew is in the request that had it the first time.
+    for each in sorted(moved, key=lambda standing: standing.debt.asked_by[0] not in charges):
+        if each.debt.kind == "fee" or each.debt.asked_by[0] in charges:
+            held[id(each)] = min(each.unpaid, max(0, spare))
+            spare -= each.unpaid
+    for each in moved:
+        if yen := each.unpaid - held.get(id(each), 0):
+            yield each.debt, yen
+
+
 def request(account: Account, today: date, debit_on: date) -> DebitRequested | None:
     """For all that is unpaid and not asked for already. Refused where it must be left out."""
-    debit, asked = account.debit, _requested(account)
+    debit = account.debit
     if debit.mandate is None:
         return None
     unpaid: dict[str, int] = {}
     excused = []
-    standings = allocate(account).standings
-    spare = sum(yen for each in debit.requests for yen in each.invoices.values()) - sum(
-        each.unpaid for each in standings if asked.intersection(each.debt.asked_by)
-    )
-    for standing in standings:
-        debt = standing.debt
-        if not debt.invoice or asked.intersection(debt.asked_by):
-            continue
-        # A fee that was taken back and billed anew is in the request that had it the first time.
-        covered = min(standing.unpaid, max(0, spare)) if debt.kind == "fee" else 0
-        spare -= covered
-        if standing.unpaid == covered:
-            continue
-        unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + standing.unpaid - covered
+    for debt, yen in _not_requested(account):
+        unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + yen
         failures = {debit.failed.get(number) for number in debt.asked_by}
         in_our_hands = debt.kind == "charge" and failures <= {None, STOPPED_BY_BILLER}
         if in_our_hands and debit.since <= debt.terms.deadline < debit_on:
