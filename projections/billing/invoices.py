@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from events.invoices import FeeLine, RatedPeriod
 from projections.account.invoicing import without_fee
 from projections.account.recall import is_awaited, is_same_supply, stretch_of
-from projections.account.state import Account
+from projections.account.state import Account, Debt
 from projections.billing.bills import Bill, bills_in
 from projections.billing.closing import HistoryNeeded
 from projections.billing.differences import Differences
@@ -180,13 +180,16 @@ def _correct_fee(issuer: Issuer, fee: Fee, change: int) -> None:
 
 def _issue_the_rest(issuer: Issuer, no_bill_to_come: bool) -> None:
     """What has no bill to go on. These come last in line, so issuing one changes no fee."""
-    allocation = allocate(issuer.account, issuer.today)
-    for fee in late_fees(allocation, issuer.catalog):
+    for fee in _fees_now(issuer):
         has_no_bill = no_bill_to_come or not _is_carried(fee, issuer.catalog)
         if fee.amount and not fee.billed and has_no_bill:
             issuer.fee_invoice(fee.line(fee.amount), fee.tariff_version)
-    while owed := next(
-        (e.debt for e in allocation.standings if e.unpaid and not e.debt.invoice), None
-    ):
+    while owed := _not_asked_for(issuer):
         issuer.repayment(owed)
-        allocation = allocate(issuer.account, issuer.today)
+
+
+def _not_asked_for(issuer: Issuer) -> Debt | None:
+    if all(debt.invoice for debt in issuer.account.debts):
+        return None
+    standings = allocate(issuer.account, issuer.today).standings
+    return next((each.debt for each in standings if each.unpaid and not each.debt.invoice), None)

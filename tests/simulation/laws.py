@@ -86,9 +86,9 @@ def _untrue(world, timeline):
             for theirs in Timeline(other, catalog).contracts:
                 for ours in timeline.contracts:
                     tariffs = [catalog.version_on(e.tariff, ours.start) for e in (ours, theirs)]
-                    last = min(ours.end or date.max, theirs.end or date.max)
+                    pairs = (ours, theirs), (theirs, ours)
                     is_sole = any(each.tariff.contract.sole_contract for each in tariffs)
-                    if is_sole and max(ours.start, theirs.start) < last:
+                    if is_sole and all(a.start < (b.end or date.max) for a, b in pairs):
                         yield "the premises have two contracts", True, other.id
 
 
