@@ -23,7 +23,6 @@ from events.catalog import (
     TariffPublished,
 )
 from events.errors import Refused
-from events.tariff.rates import AppliesFrom
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from projections.dates import add_months, day_in, last_day
@@ -69,6 +68,8 @@ class Catalog(Struct, frozen=True):
     """The versions that stand, newest first."""
     published_tariffs: dict[int, Tariff] = {}
     """Replaced ones too, since issued invoices cite them."""
+    retailer_at: dict[int, Retailer] = {}
+    """A tariff's retailer, as it was when that version was published."""
     prices: dict[str, Prices] = {}
     subsidies: dict[str, Subsidy] = {}
     read_dates: dict[tuple[str, str, str], date] = {}
@@ -120,20 +121,21 @@ class Catalog(Struct, frozen=True):
         supply_since: date | None = None,
     ) -> TariffVersion | None:
         for published in self.versions(tariff):
-            by_supply = published.tariff.contract.continuing == "supply"
-            since = supply_since if by_supply and supply_since else contract_start
-            if _prices_period(published.tariff.applies_from, start, end, since):
+            if _prices_period(published.tariff, start, end, contract_start, supply_since):
                 return published
         return None
 
-    def version_standing(self, version: int, start: date, end: date) -> int:
+    def version_standing(
+        self, version: int, start: date, end: date, contract_start: date, supply_since: date
+    ) -> int:
         """What has become of the version that priced a period: itself, or a later publication."""
         priced_by = self.published_tariffs[version]
         day = priced_by.applies_from.day
         for published in self.tariffs[priced_by.id]:
-            rule = published.tariff.applies_from
-            is_later = published.version > version and _prices_period(rule, start, end, date.min)
-            if rule.day == day or is_later:
+            if published.tariff.applies_from.day == day or (
+                published.version > version
+                and _prices_period(published.tariff, start, end, contract_start, supply_since)
+            ):
                 return published.version
         return version
 
@@ -166,10 +168,14 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(sorted(names)) or "none"
 
 
-def _prices_period(rule: AppliesFrom, start: date, end: date, contract_start: date) -> bool:
+def _prices_period(
+    tariff: Tariff, start: date, end: date, contract_start: date, supply_since: date | None
+) -> bool:
+    rule, by_supply = tariff.applies_from, tariff.contract.continuing == "supply"
+    since = supply_since if by_supply and supply_since else contract_start
     if rule.period_start is None:
         return end >= rule.day
-    if rule.continuing_after_next_read and contract_start < rule.period_start:
+    if rule.continuing_after_next_read and since < rule.period_start:
         return start > rule.period_start
     return start >= rule.period_start
 
@@ -189,7 +195,8 @@ def evolve(catalog: Catalog, event: Event) -> Catalog:
             names = catalog.journal_names | {(event.retailer, event.software): event.names}
             return replace(catalog, journal_names=names)
         case TariffPublished(tariff=tariff):
-            return _with_tariff(catalog, tariff)
+            then = catalog.retailer_at | {version: catalog.retailers[tariff.retailer]}
+            return replace(_with_tariff(catalog, tariff), retailer_at=then)
         case PricesPublished(window=window):
             prices = catalog.prices | {window: Prices(version, event.yen_per_tonne)}
             if window in catalog.prices:

@@ -66,14 +66,20 @@ def with_fee_remitted(debts: Debts, name: str, amount: int) -> Debts:
 
 
 def with_fee_waived(account: Account, invoice: str) -> Account:
-    def waived(debt: Debt) -> Debt:
-        is_named = debt.kind == "charge" and invoice in debt.asked_by
+    """Yen that had come off its charges are waived too, in case they are asked for again."""
+    charges = {d.asked_by[0] for d in account.debts if d.kind == "charge" and invoice in d.asked_by}
+
+    def waived(debt: Debt, names: set[str]) -> Debt:
+        is_named = debt.kind == "charge" and not names.isdisjoint(debt.asked_by)
         return replace(debt, fee_waived=True) if is_named else debt
 
     return replace(
         account,
-        debts=tuple(map(waived, account.debts)),
-        taken_back=tuple(replace(each, debt=waived(each.debt)) for each in account.taken_back),
+        debts=tuple(waived(debt, {invoice}) for debt in account.debts),
+        taken_back=tuple(
+            replace(each, debt=waived(each.debt, {invoice, *charges}))
+            for each in account.taken_back
+        ),
     )
 
 

@@ -96,7 +96,9 @@ def _with_taken_back(
 ) -> Account:
     kind = next(each.kind for each in (*account.invoices, invoice) if each.number == invoice.bill)
     is_replaced = invoice.kind == "cancellation" and kind in ("gas", "opening")
-    allocation = allocate(account)
+    # As it stood before this run, whose earlier cancellations have freed some money.
+    cancelled = [each.debt for each in account.taken_back if each.awaited and each.on == invoice.on]
+    allocation = allocate(replace(account, debts=in_line(account.debts, *cancelled)))
     was_behind = allocation.is_behind(invoice.on)
     was_ever_late = was_behind or any(each.paid_late for each in allocation.standings)
     records = [
@@ -117,7 +119,13 @@ def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
         return replace(account, debts=in_line(account.debts, new)) if is_debt else account
 
     found = recall(account, invoice)
-    debts, new = asking_again.with_asked_again(account, invoice, found, new)
+    left = found.left
+    if invoice.kind == "gas":
+        left = tuple(_billed_through(each, new.stretch[1]) for each in left)
+    account, new = asking_again.with_asked_again(
+        replace(account, taken_back=left), invoice, found, new
+    )
+    debts = account.debts
     if new.amount or (is_bill and not found.asked_again):
         debts = in_line(debts, new)
     for line in invoice.fees:
@@ -126,10 +134,7 @@ def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
             if amount := found.new_fees.pop(line.invoice, 0):
                 fee = replace(new, kind="fee", amount=amount, fee_on=line.invoice, shares_fee=False)
                 debts = in_line(debts, replace(fee, fee_tax_rate=line.tax_rate))
-    left = found.left
-    if invoice.kind == "gas":
-        left = tuple(_billed_through(each, new.stretch[1]) for each in left)
-    return replace(account, debts=debts, taken_back=left)
+    return replace(account, debts=debts)
 
 
 def _billed_through(each: TakenBack, day: date) -> TakenBack:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -55,8 +56,10 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     mine = [index for index, each in enumerate(left) if each.of == kind]
     replaced = {i for i in mine if invoice.kind != "correction" and is_awaited(left[i], stretch)}
     mine = [i for i in mine if i in replaced or is_same_supply(left[i].debt.stretch, stretch)]
+    reductions = {left[i].by: left[i].debt.stretch for i in reversed(mine) if i not in replaced}
+    steps = {by: _steps(by, days, invoice, account.invoices) for by, days in reductions.items()}
     restored: dict[str, bool] = {}
-    for index in sorted(mine, key=lambda i: _turn(left[i], i in replaced)):
+    for index in sorted(mine, key=lambda i: _turn(left[i], i in replaced, steps.get(left[i].by))):
         each, debt = left[index], left[index].debt
         if debt.kind == "fee":
             some = min(debt.amount, fees[debt.fee_on]) if index in replaced else 0
@@ -64,7 +67,7 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
         else:
             if index not in replaced and each.by not in restored:
                 same = [left[i] for i in mine if left[i].by == each.by]
-                restored[each.by] = _undoes(invoice, charge, same, account.invoices)
+                restored[each.by] = _undoes(charge, same, steps[each.by])
             some = min(debt.amount, charge) if index in replaced or restored[each.by] else 0
             charge -= some
         if some:
@@ -74,32 +77,49 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     return Recall(asked_again, tuple(each for each in left if each.debt.amount), charge, +fees)
 
 
-def _turn(each: TakenBack, is_replaced: bool) -> tuple[bool, int, str]:
-    """A cancelled bill's yen as they were first asked for, then the latest reduction's."""
+class _Steps(NamedTuple):
+    """What a period was priced by: around a reduction, before an extra amount, and with it."""
+
+    then: RatingInputs
+    lowering: RatingInputs
+    last: RatingInputs
+    now: RatingInputs
+    was_an_undo: bool
+
+
+def _steps(
+    reduction: str, stretch: Stretch, invoice: InvoiceIssued, issued: Sequence[InvoiceIssued]
+) -> _Steps | None:
+    priced = [e for e in issued if e.one_period and is_same_supply(stretch_of(e), stretch)]
+    count = sum(each.number < reduction for each in priced)
+    if not (invoice.one_period and 0 < count < len(priced)):
+        return None
+    inputs = [each.rated[0].inputs for each in (*priced, invoice)]
+    then, lowering = inputs[count - 1 : count + 1]
+    return _Steps(then, lowering, inputs[-2], inputs[-1], lowering in inputs[:count])
+
+
+def _turn(each: TakenBack, is_replaced: bool, steps: _Steps | None) -> tuple[int, int, str]:
+    """A cancelled bill's yen as first asked for, a reduction's that is undone, then the latest."""
     if is_replaced:
-        return False, 0, each.debt.asked_by[0]
-    return True, -int(each.by), each.debt.asked_by[0]
+        return 0, 0, each.debt.asked_by[0]
+    return 1 if steps and steps.then == steps.now else 2, -int(each.by), each.debt.asked_by[0]
 
 
-def _undoes(
-    invoice: InvoiceIssued, extra: int, lowered: list[TakenBack], issued: Sequence[InvoiceIssued]
-) -> bool:
+def _undoes(extra: int, lowered: list[TakenBack], steps: _Steps | None) -> bool:
     """Whether an extra amount puts right what a reduction got wrong.
 
     If it has another cause, the reduction was right, and its yen should never have been asked.
     """
     amount = sum(each.debt.amount for each in lowered if each.debt.kind == "charge")
-    stretch, by = lowered[0].debt.stretch, lowered[0].by
-    priced = [e for e in issued if e.one_period and is_same_supply(stretch_of(e), stretch)]
-    earlier = [each for each in priced if each.number < by]
-    if not (invoice.one_period and lowered[0].of == "gas" and 0 < len(earlier) < len(priced)):
+    if not (steps and lowered[0].of == "gas"):
         return extra == amount
-    steps = earlier[-1], priced[len(earlier)], priced[-1], invoice
-    then, lowering, last, now = (each.rated[0].inputs for each in steps)
+    then, lowering, last, now, was_an_undo = steps
+    goes_past = extra >= amount and not (lowered[0].was_behind or was_an_undo)
     if _days_apart(then, lowering):
         return _days_apart(then, now) < min(_days_apart(then, last), _days_apart(lowering, now))
     return not _days_apart(last, now) and any(
-        getattr(now, name) == getattr(then, name) or (extra >= amount and not lowered[0].was_behind)
+        getattr(now, name) == getattr(then, name) or goes_past
         for name in RatingInputs.model_fields
         if getattr(then, name) != getattr(lowering, name)
         and getattr(last, name) != getattr(now, name)
@@ -113,6 +133,11 @@ def _days_apart(one: RatingInputs, other: RatingInputs) -> int:
 def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
     """Whether the customer can have acted on not owing these yen: by paying less, or nothing."""
     if each.refunded or account.payment_count != each.payment_count:
+        return True
+    # The money that had paid them may have been a credit, which has since been taken back.
+    if not each.awaited and any(
+        debt.named_from and debt.asked_by[debt.named_from] > each.by for debt in account.debts
+    ):
         return True
     for later in account.invoices:
         if later.number > each.by and later.total > 0:

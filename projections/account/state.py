@@ -77,6 +77,15 @@ class Terms(Record, frozen=True):
     """The last day without a fee. This and `due` are `date.max` until an invoice asks."""
     due: date
 
+    def or_later(self, other: "Terms") -> "Terms":
+        """In the same place in line."""
+        return Terms(
+            self.arises_on,
+            max(self.counted_from, other.counted_from),
+            max(self.deadline, other.deadline),
+            max(self.due, other.due),
+        )
+
 
 class Debt(Record, frozen=True):
     """Yen that were first asked for together, and have shared one fate since."""
@@ -110,8 +119,6 @@ class Debt(Record, frozen=True):
     """What an invoice that asked for them again told a customer who was not yet late."""
     shares_fee: bool = False
     """With the yen of a cancelled bill, together with which they make up one month's charge."""
-    was_paid_in_time: bool = False
-    """And then credited by mistake. They bear no fee a second time."""
     named_from: int = 0
     """Payments that name an earlier invoice of `asked_by` have gone elsewhere, for good."""
     written_off: int = 0

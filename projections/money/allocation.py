@@ -1,6 +1,6 @@
 """Which payment covers which debt (消込)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import date
 
 from msgspec import Struct
@@ -50,11 +50,14 @@ class Allocation(Struct, frozen=True):
         return any(each.unpaid and each.debt.terms.deadline < day for each in self.standings)
 
 
-def allocate(account: Account, through: date = date.max) -> Allocation:
-    """In date order, each payment goes to the invoice it names and then to the oldest debt."""
+def allocate(account: Account, through: date = date.max, today: date = date.min) -> Allocation:
+    """In date order, each payment goes to the invoice it names and then to the oldest debt.
+
+    Given `today`, a deadline before it is taken to have passed with no more money coming.
+    """
     standings = [Standing(debt, debt.amount - debt.written_off, []) for debt in account.debts]
     credits = []
-    oldest = 0
+    oldest, is_by_deadline = 0, account.rules_version > 1
     payments = [each for each in account.payments if each.on <= through]
     for index, payment in enumerate(payments):
         left = payment.amount
@@ -63,17 +66,9 @@ def allocate(account: Account, through: date = date.max) -> Allocation:
                 if payment.invoice in standing.debt.asked_by[standing.debt.named_from :]:
                     left -= _cover(standing, payment, left, named=True)
         while left and oldest < len(standings):
-            if (
-                standings[oldest].unpaid
-                and oldest + 1 < len(standings)
-                and account.rules_version > 1
-            ):
-                sooner = _due_sooner(standings, oldest, payment.on)
-                if sooner and _can_wait(
-                    standings[oldest:], payment.on, left, payments[index + 1 :]
-                ):
-                    for standing in sooner:
-                        left -= _cover(standing, payment, left)
+            if standings[oldest].unpaid and oldest + 1 < len(standings) and is_by_deadline:
+                for standing in _due_sooner(standings[oldest:], left, payments[index:], today):
+                    left -= _cover(standing, payment, left)
             left -= _cover(standings[oldest], payment, left)
             if not standings[oldest].unpaid:
                 oldest += 1
@@ -93,35 +88,34 @@ def _waits_until(debt: Debt, day: date) -> date:
     return max(_deadline_known(debt, day), debt.first_asked_on)
 
 
-def _due_sooner(standings: list[Standing], oldest: int, day: date) -> list[Standing]:
-    """A debt that can wait does not take the money for a younger one that cannot."""
-    waiting = standings[oldest].debt
+def _due_sooner(
+    line: list[Standing], left: int, payments: list[Payment], today: date
+) -> list[Standing]:
+    """Younger debts that the first of these payments goes to, if all are then paid in time."""
+    waiting, day, later = line[0].debt, payments[0].on, payments[1:]
     until = _waits_until(waiting, day)
     if waiting.kind == "fee" or until < day:
         return []
+    asked = [each for each in line if each.unpaid and each.debt.first_asked_on <= day]
 
-    def younger() -> Iterator[Standing]:
-        for index in range(oldest + 1, len(standings)):
-            debt = standings[index].debt
-            if debt.terms.arises_on > day:
-                return
-            if _deadline_known(debt, day) < until and debt.first_asked_on <= day:
-                yield standings[index]
+    def is_paid_by(last_day: date, owed: Iterable[Standing]) -> bool:
+        money = left + sum(each.amount for each in later if each.on <= last_day)
+        return money >= sum(each.unpaid for each in owed)
 
-    return sorted(younger(), key=lambda standing: _deadline_known(standing.debt, day))
-
-
-def _can_wait(line: list[Standing], day: date, left: int, later: list[Payment]) -> bool:
-    """The first in line has no reason to, once it is known that too little came in time."""
-    until = _waits_until(line[0].debt, date.max)
-    if all(each.on <= until for each in later):
-        return True
-    owed = sum(
-        each.unpaid
-        for each in line
-        if each.debt.terms.deadline <= until and each.debt.first_asked_on <= day
-    )
-    return left + sum(each.amount for each in later if each.on <= until) >= owed
+    sooner = [
+        each
+        for each in asked
+        if each is not line[0]
+        and each.debt.terms.arises_on <= day
+        and _deadline_known(each.debt, day) < until
+    ]
+    sooner.sort(key=lambda each: _deadline_known(each.debt, day))
+    while sooner and not is_paid_by(_waits_until(sooner[-1].debt, day), sooner):
+        sooner.pop()
+    last_day = _waits_until(waiting, date.max)
+    may_yet_come = max(today, payments[-1].on) <= last_day
+    due = (each for each in asked if each.debt.terms.deadline <= last_day)
+    return sooner if sooner and (may_yet_come or is_paid_by(last_day, due)) else []
 
 
 def _cover(standing: Standing, payment: Payment, available: int, named: bool = False) -> int:

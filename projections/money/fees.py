@@ -12,6 +12,7 @@ from events.tariff.rates import Interest
 from events.tariff.schema import Tariff
 from projections.account.state import Account, Debt, Payment
 from projections.catalog import Catalog
+from projections.contracts.timeline import Timeline
 from projections.money.allocation import Allocation, Part, Standing, allocate
 from projections.money.deadlines import deadline
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_yen
@@ -107,7 +108,7 @@ def late_fees(
 
 def fees_not_invoiced(account: Account, catalog: Catalog, rest_paid_on: date | None = None) -> int:
     """Given a day, the fees accruing up to it count too."""
-    fees = late_fees(allocate(account), catalog, rest_paid_on)
+    fees = late_fees(allocate(account, today=rest_paid_on or date.min), catalog, rest_paid_on)
     return sum(fee.amount - fee.billed for fee in fees)
 
 
@@ -134,7 +135,7 @@ def fee_on(
     first = (asked or standings)[0].debt
     version = first.tariff_version
     if account.rules_version > 1:
-        version = catalog.version_standing(version, *first.stretch)
+        version = _version_standing(first, account, catalog)
     tariff = catalog.published_tariffs[version]
     # Yen that share a deadline are settled together.
     unsettled = {
@@ -145,8 +146,8 @@ def fee_on(
     fixed = [each for each in asked if each.debt.terms.deadline not in unsettled]
     excuses = _Excuses(standings, account, tariff)
     late: list[tuple[Debt, LatePart]] = []
-    for standing in (each for each in fixed if not each.debt.was_paid_in_time):
-        last_day = _deadline(standing.debt, version, account, catalog)
+    for standing in fixed:
+        last_day = _deadline(standing.debt, version, catalog)
         parts = standing.parts
         if standing.unpaid and rest_paid_on:
             parts = [*parts, Part(Payment("", rest_paid_on, standing.unpaid), standing.unpaid)]
@@ -181,13 +182,19 @@ def fee_on(
     )
 
 
+def _version_standing(debt: Debt, account: Account, catalog: Catalog) -> int:
+    contract = Timeline(account, catalog).contract_on(debt.stretch[1])
+    since = (contract.start, contract.supply_since) if contract else (date.min, date.min)
+    return catalog.version_standing(debt.tariff_version, *debt.stretch, *since)
+
+
 def _makes_late(late: Debt, other: Debt) -> bool:
     """One late yen makes its whole charge late, and what was put off of that charge too."""
     first, then = late.terms.deadline, other.terms.deadline
     return first == then or (first < then and late.asked_by[0] == other.asked_by[0])
 
 
-def _deadline(debt: Debt, version: int, account: Account, catalog: Catalog) -> date:
+def _deadline(debt: Debt, version: int, catalog: Catalog) -> date:
     """The invoice's, or a later one where its tariff was since mended to allow more days."""
     tariffs = catalog.published_tariffs
     then, now = tariffs[debt.dated_by].payment, tariffs[version].payment
@@ -196,7 +203,7 @@ def _deadline(debt: Debt, version: int, account: Account, catalog: Catalog) -> d
         or now.days_without_fee <= then.days_without_fee
     ):
         return debt.terms.deadline
-    retailer = catalog.retailers[account.retailer]
+    retailer = catalog.retailer_at[version]  # Holidays that change later move no deadline.
     mended = deadline(debt.terms.counted_from, now.days_without_fee, now, retailer)
     return max(debt.terms.deadline, mended)
 

@@ -63,7 +63,7 @@ OLD_FAULTS = {
     ),
     "republished fee terms are ignored": (
         "projections.money.fees:fee_on",
-        "version = catalog.version_standing(version, *first.stretch)",
+        "version = _version_standing(first, account, catalog)",
         "pass",
         {4},
     ),
@@ -104,9 +104,9 @@ OLD_FAULTS = {
         {2},
     ),
     "a replaced bill goes into two debit requests": (
-        "projections.money.debits:request",
-        "asked.intersection(debt.asked_by)",
-        "debt.invoice in asked",
+        "projections.money.debits:_not_requested",
+        " or each.debt.asked_by[0] in charges",
+        "",
         {2},
     ),
     "a change of plan slides into the term": (

@@ -156,6 +156,9 @@ class Twins:
     def _settings(self):
         return self.world.catalog.tariffs, self.world.catalog.retailers
 
+    def _are_alike(self):
+        return all(each(self.clean) == each(self.mended) for each in (_terms, _charges))
+
     def _has_one_date_a_bill(self):
         """Else a replacement states the latest: a correction's, or that of changed settings."""
         is_corrected = any(each.corrects for each in self.mended.state.invoices)
@@ -187,7 +190,7 @@ class Twins:
     def after_run(self, issued):
         if not self.in_a_mend and any(each.name in issued for each in self.both):
             # A mistaken bill's later deadline stands, once the month's own bill takes it over.
-            is_alike = _terms(self.clean) == _terms(self.mended)
+            is_alike = self._are_alike()
             self._compare(exactly=is_alike)
             if not is_alike:
                 self._start_afresh(self.random)
@@ -274,7 +277,7 @@ class Twins:
         if days is None or (is_exact and not days and is_plain):
             is_same = _terms(self.mended, "charge") == before
             hold(is_same, 2, self.mended.name, f"{make.__name__} changed some yen's terms")
-        if _terms(self.clean) != _terms(self.mended):
+        if not self._are_alike():
             self._start_afresh(random)
 
     def _mend_in_two_steps(self, random):
@@ -358,6 +361,14 @@ def _terms(account, *kinds):
 
     debts = [d for d in account.state.debts if d.amount and d.kind in (kinds or [d.kind])]
     return [(key, sum(debt.amount for debt in group)) for key, group in groupby(debts, alike)]
+
+
+def _charges(account):
+    """Amounts that were first asked for apart have their fees rounded apart."""
+    amounts = Counter()
+    for debt in account.state.debts:
+        amounts[debt.fee_on] += debt.amount * (debt.kind == "charge")
+    return sorted((+amounts).values())
 
 
 def _facts(account):
