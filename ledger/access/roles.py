@@ -4,28 +4,15 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from events.errors import Refused
-from ledger import commands
+from ledger.commands import Command
 
 Role = Literal["auditor", "operator", "administrator"]
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that those before it may."""
 
-_FOR_ADMINISTRATORS = (
-    commands.PublishTariff,
-    commands.CloseMonth,
-    commands.SetRetailer,
-    commands.SetCollection,
-    commands.SetJournalNames,
-    commands.EraseDetails,
-)
-
 
 class Forbidden(Refused):
     pass
-
-
-def role_for(model: type[commands.Command]) -> Role:
-    return "administrator" if model in _FOR_ADMINISTRATORS else "operator"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +28,6 @@ class User:
         if not self.may(needed):
             raise Forbidden(f"This needs the role {needed}, and {self.name} has {self.role}.")
 
-    def require_for(self, command: commands.Command) -> None:
+    def require_for(self, command: Command) -> None:
         overrides = getattr(command, "override", None)
-        self.require("administrator" if overrides else role_for(type(command)))
+        self.require("administrator" if overrides else command.ROLE)

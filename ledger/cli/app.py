@@ -1,85 +1,72 @@
 """The command groups, each loaded only when it is called."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import click
 
-_NAMED = {
-    "demo": "start:demo",
-    "init": "start:init",
-    "record": "recording:record",
-    "tariff": "tariffs:tariff",
-    "quote": "tariffs:quote",
-    "bill": "billing:bill",
-    "schedule": "operations:schedule",
-    "status": "operations:status",
-    "history": "audit:history",
-    "search": "audit:search",
-    "diff": "audit:diff",
-    "verify": "audit:verify",
-    "rebuild": "audit:rebuild",
-    "export-log": "audit:export_log",
-    "report": "reports:report",
-    "bills": "accounts:bills",
-    "account": "accounts:account",
-    "explain": "accounts:explain",
-    "list": "lists:lists",
-    "import": "importing:import_file",
-    "template": "importing:template",
-    "debit": "collecting:debit",
-    "send-reminders": "collecting:send_reminders",
-    "print": "printing:print_pdf",
-    "export-journal": "reports:export_journal",
-    "serve": "operations:serve",
-    "user": "users:user",
-    "token": "users:token",
-    "what-if": "what_if:what_if",
-    "compare-plans": "what_if:compare_plans",
-    "backup": "database:backup",
-    "restore": "database:restore",
-    "db": "database:db",
+if TYPE_CHECKING:
+    from ledger.commands.base import Section
+
+# A section's title, and its commands that are written by hand, as module:name. Those that models
+# declare go where the * is, or else last.
+_SECTIONS: dict["Section", tuple[str, str]] = {
+    "start": ("Getting started", "start:demo start:init tariffs:quote"),
+    "serving": ("The console and the API", "operations:serve users:user users:token"),
+    "billing": (
+        "Billing",
+        "billing:bill accounts:bills printing:print accounts:explain accounts:account lists:list "
+        "operations:schedule operations:status",
+    ),
+    "files": ("Recording many", "importing:import importing:template recording:record"),
+    "money": ("Money", ""),
+    "collecting": ("Collecting", "collecting:debit * collecting:send-reminders"),
+    "meters": ("Meters", ""),
+    "contracts": ("Contracts", ""),
+    "accounts": ("Accounts", ""),
+    "publishing": ("Publishing", "tariffs:tariff"),
+    "audit": (
+        "Accounting and audit",
+        "reports:report * reports:export-journal audit:history audit:search audit:diff "
+        "audit:verify audit:rebuild audit:export-log",
+    ),
+    "what-if": ("What if", "what_if:what-if what_if:compare-plans"),
+    "data": ("Keeping data", "database:backup database:restore * database:db"),
+}
+_MODULE_OF = {
+    name: module
+    for _, listed in _SECTIONS.values()
+    for module, _, name in (each.partition(":") for each in listed.split() if each != "*")
 }
 
-_SECTIONS = {
-    "Getting started": "demo init quote",
-    "The console and the API": "serve user token",
-    "Billing": "bill bills print explain account list schedule status",
-    "Recording many": "import template record",
-    "Money": "pay correct-payment reverse-payment refund waive-fee write-off reverse-write-off",
-    "Collecting": "debit set-mandate end-mandate assign dismiss forget-payers remind "
-    "send-reminders set-collection",
-    "Meters": "read correct-read void-read confirm-read estimate exchange-meter add-meter "
-    "remove-meter interrupt void-interruption",
-    "Contracts": "apply switch cancel withdraw carry-over object-to-renewal end-tariff "
-    "find-ineligible",
-    "Accounts": "open-account change-details transfer set-account",
-    "Publishing": "tariff publish-prices publish-subsidy publish-read-dates set-retailer",
-    "Accounting and audit": "report close-month export-journal set-journal-names "
-    "history search diff verify rebuild export-log",
-    "What if": "what-if compare-plans",
-    "Keeping data": "backup restore erase-details db",
-}
+
+def _names_in(section: "Section") -> list[str]:
+    from ledger.commands.parsing import COMMANDS
+
+    declared = [name for name, model in COMMANDS.items() if section == model.SECTION]
+    before, _, after = _SECTIONS[section][1].partition("*")
+    return [each.rpartition(":")[2] for each in (*before.split(), *declared, *after.split())]
 
 
 class _App(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return " ".join(_SECTIONS.values()).split()
+        return [name for section in _SECTIONS for name in _names_in(section)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _MODULE_OF:
+            defined = vars(import_module(f"ledger.cli.{_MODULE_OF[cmd_name]}")).values()
+            return next(c for c in defined if isinstance(c, click.Command) and c.name == cmd_name)
         if cmd_name not in self.list_commands(ctx):
             return None
-        if cmd_name not in _NAMED:
-            from ledger.cli.actions import action
+        from ledger.cli.plain_commands import plain_command
+        from ledger.commands.parsing import COMMANDS
 
-            return action(cmd_name)
-        module, name = _NAMED[cmd_name].split(":")
-        command: click.Command = getattr(import_module(f"ledger.cli.{module}"), name)
-        return command
+        return plain_command(COMMANDS[cmd_name])
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.list_commands(ctx)))
-        for title, names in _SECTIONS.items():
-            commands = [(name, self.get_command(ctx, name)) for name in names.split()]
+        for section, (title, _) in _SECTIONS.items():
+            commands = [(name, self.get_command(ctx, name)) for name in _names_in(section)]
             rows = [
                 (name.ljust(width), cmd.get_short_help_str(120)) for name, cmd in commands if cmd
             ]

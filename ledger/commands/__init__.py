@@ -1,96 +1,17 @@
 """The commands that `Ledger.record` and `Ledger.submit` take: one for each `do` of a file."""
 
-from ledger.commands.accounts import ChangeDetails, EraseDetails, OpenAccount, SetAccount, Transfer
-from ledger.commands.base import Command
-from ledger.commands.catalog import (
-    CloseMonth,
-    PublishPrices,
-    PublishReadDates,
-    PublishSubsidy,
-    PublishTariff,
-    SetCollection,
-    SetJournalNames,
-    SetRetailer,
-)
-from ledger.commands.collection import Assign, Dismiss, EndMandate, ForgetPayers, Remind, SetMandate
-from ledger.commands.contracts import (
-    Apply,
-    Cancel,
-    CarryOver,
-    EndTariff,
-    FindIneligible,
-    ObjectToRenewal,
-    Switch,
-    UnpaidBill,
-    Withdraw,
-)
-from ledger.commands.meters import (
-    AddMeter,
-    ConfirmRead,
-    CorrectRead,
-    Estimate,
-    ExchangeMeter,
-    Interrupt,
-    Read,
-    RemoveMeter,
-    VoidInterruption,
-    VoidRead,
-)
-from ledger.commands.payments import (
-    CorrectPayment,
-    Pay,
-    Refund,
-    ReversePayment,
-    ReverseWriteOff,
-    WaiveFee,
-    WriteOff,
-)
+# Whole modules, so that a model is public as soon as it is declared in one of them.
+# ruff: noqa: F403
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "AddMeter",
-    "Apply",
-    "Assign",
-    "Cancel",
-    "CarryOver",
-    "ChangeDetails",
-    "CloseMonth",
-    "Command",
-    "ConfirmRead",
-    "CorrectPayment",
-    "CorrectRead",
-    "Dismiss",
-    "EndMandate",
-    "EndTariff",
-    "EraseDetails",
-    "Estimate",
-    "ExchangeMeter",
-    "FindIneligible",
-    "ForgetPayers",
-    "Interrupt",
-    "ObjectToRenewal",
-    "OpenAccount",
-    "Pay",
-    "PublishPrices",
-    "PublishReadDates",
-    "PublishSubsidy",
-    "PublishTariff",
-    "Read",
-    "Refund",
-    "Remind",
-    "RemoveMeter",
-    "ReversePayment",
-    "ReverseWriteOff",
-    "SetAccount",
-    "SetCollection",
-    "SetJournalNames",
-    "SetMandate",
-    "SetRetailer",
-    "Switch",
-    "Transfer",
-    "UnpaidBill",
-    "VoidInterruption",
-    "VoidRead",
-    "WaiveFee",
-    "Withdraw",
-    "WriteOff",
-]
+from ledger.commands.accounts import *
+from ledger.commands.base import Command as Command
+from ledger.commands.catalog import *
+from ledger.commands.collection import *
+from ledger.commands.contracts import *
+from ledger.commands.meters import *
+from ledger.commands.payments import *
+
+if not TYPE_CHECKING:
+    __all__ = ["Command", "UnpaidBill"]  # noqa: F405
+    __all__ += [name for name, each in dict(globals()).items() if hasattr(each, "DO")]

@@ -18,6 +18,14 @@ class OpenAccount(AccountCommand):
     """Open an account: one customer's supply at one premises."""
 
     DO = "open-account"
+    TITLE = "Open an account"
+    SECTION = "accounts"
+    EXAMPLES = (
+        "1001 --retailer tochigi-gas --customer C1 --name 見本商店 --premises P1 --read-day 10",
+    )
+    FORM = "account retailer name kana address customer premises read_day"
+    FORM_FOLDED = "route supply_point"
+    IN_MENU = False
     SERIAL = True
 
     retailer: Text
@@ -35,6 +43,10 @@ class ChangeDetails(DatedCommand):
     """Change the holder's name or other details. The customer stays the same."""
 
     DO = "change-details"
+    TITLE = "Change details"
+    SECTION = "accounts"
+    EXAMPLES = ("1001 --name 株式会社見本商店",)
+    FORM = "account name kana address supply_point on"
 
     name: Text | None = None
     kana: Kana = None
@@ -46,6 +58,11 @@ class Transfer(DatedCommand):
     """Pass the contract, with its balance, to another customer (名義変更)."""
 
     DO = "transfer"
+    TITLE = "Pass to another customer"
+    SECTION = "accounts"
+    EXAMPLES = ("1001 --customer C2 --name 見本食堂 --consent 'letter of 1 June'",)
+    FORM = "account customer name kana on"
+    FORM_FOLDED = "address consent"
     SERIAL = True
 
     customer: Customer
@@ -61,6 +78,10 @@ class SetAccount(AccountCommand):
     """Change an account's settings from a date. What is left out stays."""
 
     DO = "set-account"
+    TITLE = "Change settings"
+    SECTION = "accounts"
+    EXAMPLES = ("1001 --no-subsidy-eligible --on 2026-04-01",)
+    FORM_FOLDED = "route no_route due_days tariff_due_days"
 
     on: Day = Field(description="The first period end that it applies to.")
     read_day: ReadDay | None = None
@@ -75,6 +96,10 @@ class EraseDetails(AccountCommand):
     """Erase a former customer's personal details after the retention period, for good."""
 
     DO = "erase-details"
+    TITLE = "Erase personal details"
+    SECTION = "data"
+    ROLE = "administrator"
+    EXAMPLES = ("1001 --reason 'retention period over' --dry-run",)
     SERIAL = True
 
     reason: Reason

@@ -6,7 +6,6 @@ from typing import Annotated
 from pydantic import Field
 
 from events.catalog import (
-    Collection,
     Holiday,
     Imports,
     ReadingDecimals,
@@ -23,14 +22,37 @@ from ledger.commands.base import Command, OptionalReason
 SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
 
 
+class CloseMonth(Command):
+    """Close a month (月次締め), and those before it. Later facts post to the open month."""
+
+    DO = "close-month"
+    TITLE = "Close a month"
+    SECTION = "audit"
+    ROLE = "administrator"
+    ARGUMENTS = "retailer month"
+    EXAMPLES = ("tochigi-gas 2026-05",)
+
+    retailer: Id
+    month: Month
+
+
 class PublishPrices(Command):
     """Publish the three-month average fuel prices (平均原料価格) for every retailer."""
 
     DO = "publish-prices"
+    TITLE = "Publish prices"
+    SECTION = "publishing"
+    ARGUMENTS = "window"
+    EXAMPLES = ("2025-11 --lng 85940 --lpg 81040",)
+    FORM = "window lng lpg"
+    FORM_FOLDED = "propane butane reason"
+    ASKS_BEFORE_CORRECTING = True
 
-    window: Month = Field(description="The first of the three months.")
-    lng: YenPerTonne | None = Field(default=None, description="Yen per tonne.")
-    lpg: YenPerTonne | None = Field(default=None, description="Yen per tonne.")
+    window: Month = Field(
+        title="First of the three months", description="The first of the three months."
+    )
+    lng: YenPerTonne | None = Field(default=None, title="LNG", description="Yen per tonne.")
+    lpg: YenPerTonne | None = Field(default=None, title="LPG", description="Yen per tonne.")
     propane: YenPerTonne | None = Field(default=None, description="Yen per tonne.")
     butane: YenPerTonne | None = Field(default=None, description="Yen per tonne.")
     imports: dict[Fuel, tuple[Imports, Imports, Imports]] | None = Field(
@@ -45,9 +67,15 @@ class PublishSubsidy(Command):
     """Publish the government's discount for periods that end in a month."""
 
     DO = "publish-subsidy"
+    TITLE = "Publish a subsidy"
+    SECTION = "publishing"
+    ARGUMENTS = "month per_m3"
+    EXAMPLES = ("2026-04 6",)
+    FORM_FOLDED = "reason"
+    ASKS_BEFORE_CORRECTING = True
 
     month: Month = Field(description="The month of the read.")
-    per_m3: SubsidyRate = Field(description="Yen per m³, with tax.")
+    per_m3: SubsidyRate = Field(title="Yen per m³", description="Yen per m³, with tax.")
     reason: OptionalReason = None
 
 
@@ -55,6 +83,10 @@ class PublishReadDates(Command):
     """Publish the exact regular read dates (定例検針日) of a route."""
 
     DO = "publish-read-dates"
+    TITLE = "Publish read dates"
+    SECTION = "publishing"
+    ARGUMENTS = "retailer route"
+    EXAMPLES = ("tochigi-gas north --dates 2027-05=2027-05-11",)
 
     retailer: Id
     route: Text
@@ -67,6 +99,8 @@ class PublishTariff(Command):
     """Publish a tariff, or a version of one."""
 
     DO = "publish-tariff"
+    SECTION = None  # It takes a file, so `tariff publish` and its form are written by hand.
+    ROLE = "administrator"
 
     tariff: Tariff
     reason: OptionalReason = None
@@ -76,6 +110,17 @@ class SetRetailer(Command):
     """Register a retailer, or change its details and settings. What is left out stays."""
 
     DO = "set-retailer"
+    TITLE = "Retailer's details"
+    SECTION = "publishing"
+    ROLE = "administrator"
+    ARGUMENTS = "retailer"
+    EXAMPLES = (
+        "tochigi-gas --address 見本市1-1 --registration-number T0000000000000",
+        "tochigi-gas --holidays 12-29 --holidays 12-30",
+    )
+    FORM_FOLDED = (
+        "holidays weekend reading_decimals unusual_factor unusual_margin_m3 retention_years"
+    )
 
     retailer: Id
     name: Text | None = None
@@ -94,37 +139,27 @@ class SetRetailer(Command):
         default=None, description="Hold usage over this many times the highest recent month (10)..."
     )
     unusual_margin_m3: Volume | None = Field(
-        default=None, description="...if it also exceeds that month by this much (1000)."
+        default=None,
+        title="Unusual margin (m³)",
+        description="...if it also exceeds that month by this much (1000).",
     )
     retention_years: RetentionYears | None = Field(
         default=None, description="How long a former customer's details must be kept (10)."
     )
 
 
-class SetCollection(Collection, Command):
-    """Set how a retailer is paid: by debit, by transfer and at stores. What is left out stays."""
-
-    DO = "set-collection"
-
-    retailer: Id
-
-
 class SetJournalNames(Command):
     """Give the names that the retailer's accounting program uses. What is left out stays."""
 
     DO = "set-journal-names"
+    TITLE = "Journal names"
+    SECTION = "audit"
+    ROLE = "administrator"
+    ARGUMENTS = "retailer software"
+    EXAMPLES = ("tochigi-gas yayoi --names sales=ガス売上",)
 
     retailer: Id
     software: Software
     names: Annotated[dict[Id, Text], Field(min_length=1, max_length=50)] = Field(
         description="A heading or a tax class, and its name: sales=ガス売上."
     )
-
-
-class CloseMonth(Command):
-    """Close a month (月次締め), and those before it. Later facts post to the open month."""
-
-    DO = "close-month"
-
-    retailer: Id
-    month: Month

@@ -1,16 +1,24 @@
 """Commands about collecting: mandates, money in suspense, and reminders."""
 
+from typing import Annotated
+
 from pydantic import Field
 
+from events.catalog import Collection
 from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
 from events.values import Day, Flag, Id, InvoiceNumber
 from ledger.commands.base import AccountCommand, Command, DatedCommand, Reason
+
+Notice = Annotated[Id, Field(title="Notice", description="Its id, as `list suspense` gives it.")]
 
 
 class SetMandate(AccountCommand):
     """Record the bank account that a customer agreed to have debited (口座振替)."""
 
     DO = "set-mandate"
+    TITLE = "Set a mandate"
+    SECTION = "collecting"
+    EXAMPLES = ("1001 --bank 0000 --branch 001 --account-number 1234567 --holder ミホンショウテン",)
 
     bank: BankCode = Field(description="金融機関コード, 4 digits.")
     branch: BranchCode = Field(description="支店コード, 3 digits.")
@@ -23,6 +31,10 @@ class EndMandate(DatedCommand):
     """Stop collecting from an account by direct debit."""
 
     DO = "end-mandate"
+    TITLE = "End a mandate"
+    SECTION = "collecting"
+    EXAMPLES = ("1001 --reason 'asked by the customer'",)
+    FORM = "account reason on"
     UNDOES = True
 
     reason: Reason
@@ -32,20 +44,35 @@ class Assign(AccountCommand):
     """Assign money in suspense (仮受金) to an account, as of the day it was paid."""
 
     DO = "assign"
+    TITLE = "Assign money"
+    SECTION = "collecting"
+    ARGUMENTS = "receipt account"
+    EXAMPLES = ("R20260528-0000001 1001", "R20260528-0000001 1001 --once")
+    FORM = "receipt account once"
+    FORM_FOLDED = "invoice"
+    IN_MENU = False
     SERIAL = True
 
-    receipt: Id = Field(description="Its id, as `list suspense` gives it.")
+    receipt: Notice
     invoice: InvoiceNumber | None = Field(default=None, description="The invoice that it is for.")
-    once: Flag = Field(default=False, description="Do not match later transfers in this name.")
+    once: Flag = Field(
+        default=False,
+        title="Only this once",
+        description="Do not match later transfers in this name.",
+    )
 
 
 class Dismiss(Command):
     """Take something out of suspense: it is no customer's money, or has been dealt with."""
 
     DO = "dismiss"
+    TITLE = "Dismiss"
+    SECTION = "collecting"
+    ARGUMENTS = "receipt"
+    EXAMPLES = ("R20260528-0000001 --reason 'bank interest'",)
     SERIAL = True
 
-    receipt: Id = Field(description="Its id, as `list suspense` gives it.")
+    receipt: Notice
     reason: Reason
 
 
@@ -53,6 +80,10 @@ class ForgetPayers(DatedCommand):
     """Stop matching transfers to an account by the names confirmed so far."""
 
     DO = "forget-payers"
+    TITLE = "Forget payers' names"
+    SECTION = "collecting"
+    EXAMPLES = ("1001 --reason 'confirmed by mistake'",)
+    FORM = "account reason on"
 
     reason: Reason
 
@@ -61,6 +92,34 @@ class Remind(DatedCommand):
     """Record a reminder (督促状) for an account's overdue invoices."""
 
     DO = "remind"
+    TITLE = "Record a reminder"
+    SECTION = "collecting"
+    EXAMPLES = ("1001 --pay-by 2026-07-15",)
+    FORM = "account pay_by on"
 
     on: Day = Field(description="The date of the letter.")
     pay_by: Day = Field(description="The day by which it asks for payment.")
+
+
+class SetCollection(Collection, Command):
+    """Set how a retailer is paid: by debit, by transfer and at stores. What is left out stays."""
+
+    DO = "set-collection"
+    TITLE = "How it is paid"
+    SECTION = "collecting"
+    ROLE = "administrator"
+    ARGUMENTS = "retailer"
+    EXAMPLES = (
+        (
+            "tochigi-gas --consignor-code 0000000001 --consignor-name ミホンガス --bank 0000 "
+            "--branch 001 --account-number 0000001"
+        ),
+        "tochigi-gas --store-company-code 900000 --store-biller-code 00001",
+    )
+    FORM = (
+        "retailer transfer_to contact consignor_code consignor_name bank branch "
+        "account_type account_number store_company_code store_biller_code"
+    )
+    FORM_FOLDED = "stamp_from_yen agents"
+
+    retailer: Id

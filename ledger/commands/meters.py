@@ -28,6 +28,14 @@ class Read(DatedCommand):
     """Record a month's regular read (検針), or an opening or closing reading still missing."""
 
     DO = "read"
+    TITLE = "Enter a read"
+    SECTION = "meters"
+    ARGUMENTS = "account reading"
+    EXAMPLES = ("1001 412 --on 2026-05-10", "1001 23 --rollover-digits 4")
+    FORM = "account reading on"
+    FORM_FOLDED = "confirmed meter month rollover_digits retailer_delay"
+    IN_MENU = False
+    COMES_IN_PILES = True
 
     reading: Reading
     meter: Meter = None
@@ -41,6 +49,16 @@ class CorrectRead(DatedCommand):
     """Correct the reading of a day. The next bill run issues the difference."""
 
     DO = "correct-read"
+    TITLE = "Correct a read"
+    SECTION = "meters"
+    ARGUMENTS = "account reading"
+    EXAMPLES = (
+        "1001 421 --on 2026-05-10 --reason 'digits swapped'",
+        "1001 421 --on 2026-05-10 --taken-on 2026-05-11 --reason 'wrong day'",
+    )
+    FORM = "account on reading reason"
+    FORM_FOLDED = "taken_on confirmed meter entry rollover_digits"
+    IN_MENU = False
     NAMES_AN_ENTRY = True
 
     reading: Reading
@@ -57,6 +75,10 @@ class VoidRead(DatedCommand):
     """Void a day's reading, estimate or exchange. Its bills are cancelled and replaced."""
 
     DO = "void-read"
+    TITLE = "Void a read"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --on 2026-05-10 --reason 'wrong account'",)
+    FORM_FOLDED = "meter entry"
     UNDOES = NAMES_AN_ENTRY = True
 
     reason: Reason
@@ -68,12 +90,19 @@ class ConfirmRead(DatedCommand):
     """Vouch for the unusual usage of the period that ends on a day."""
 
     DO = "confirm-read"
+    TITLE = "Confirm unusual usage"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --on 2026-05-10",)
 
 
 class Estimate(DatedCommand):
     """The meter could not be read: bill the previous period's usage (推定検針)."""
 
     DO = "estimate"
+    TITLE = "Estimate a read"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --on 2026-06-10",)
+    FORM_FOLDED = "month"
 
     month: Cycle = None
 
@@ -82,6 +111,10 @@ class ExchangeMeter(DatedCommand):
     """Record a meter exchange (メーター交換). Give a reason to replace that day's exchange."""
 
     DO = "exchange-meter"
+    TITLE = "Exchange a meter"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --old-reading 950 --new-reading 0",)
+    FORM_FOLDED = "meter rollover_digits reason"
 
     old_reading: Volume = Field(description="The last reading of the old meter.")
     new_reading: Volume = Field(description="The first reading of the new one.")
@@ -94,6 +127,10 @@ class AddMeter(DatedCommand):
     """Add a parallel meter. An account's first meter is called 1 unless it was named."""
 
     DO = "add-meter"
+    TITLE = "Add a meter"
+    SECTION = "meters"
+    ARGUMENTS = "account meter reading"
+    EXAMPLES = ("1001 2 0",)
 
     meter: Id
     reading: Reading
@@ -103,6 +140,11 @@ class RemoveMeter(DatedCommand):
     """Remove a parallel meter, with its last reading."""
 
     DO = "remove-meter"
+    TITLE = "Remove a meter"
+    SECTION = "meters"
+    ARGUMENTS = "account meter reading"
+    EXAMPLES = ("1001 2 310",)
+    FORM_FOLDED = "rollover_digits"
 
     meter: Id
     reading: Reading
@@ -113,6 +155,9 @@ class Interrupt(DatedCommand):
     """Record an interruption of supply (供給中止), which lowers the basic charge."""
 
     DO = "interrupt"
+    TITLE = "Record an interruption"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --on 2026-06-01 --last-day 2026-06-05 --reason earthquake",)
 
     on: Day = Field(description="The first day without gas.")
     last_day: Day = Field(description="The last day without gas.")
@@ -123,6 +168,9 @@ class VoidInterruption(DatedCommand):
     """Void the interruption that was recorded as beginning on a day."""
 
     DO = "void-interruption"
+    TITLE = "Void an interruption"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --on 2026-06-01 --reason 'wrong district'",)
     UNDOES = True
 
     reason: Reason

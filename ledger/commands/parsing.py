@@ -11,12 +11,11 @@ from events.errors import Refused
 from events.values import shown
 from ledger import commands
 from ledger.commands.base import Command
+from ledger.commands.declarations import public_models_in
 
 M = TypeVar("M", bound=BaseModel)
 
-COMMANDS: dict[str, type[Command]] = {
-    model.DO: model for model in vars(commands).values() if hasattr(model, "DO")
-}
+COMMANDS = public_models_in(commands)
 
 _MESSAGES = {"extra_forbidden": "unknown key", "missing": "is required"}
 _MOST_PROBLEMS = 20

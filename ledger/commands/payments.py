@@ -16,6 +16,14 @@ class Pay(DatedCommand):
     """Record a payment (入金). It goes to the invoice it names, else to the oldest."""
 
     DO = "pay"
+    TITLE = "Record a payment"
+    SECTION = "money"
+    ARGUMENTS = "account amount"
+    EXAMPLES = ("1001 5300", "1001 5300 --on 2026-05-28 --method transfer")
+    FORM = "account amount on method reference"
+    FORM_FOLDED = "invoice retailer_delay"
+    IN_MENU = False
+    COMES_IN_PILES = True
     KNOWN_BY = frozenset({"account", "on", "amount", "method", "reference"})
 
     on: Day = Field(description="The day the customer paid.")
@@ -37,20 +45,20 @@ class Pay(DatedCommand):
         return self
 
 
-class ReversePayment(DatedCommand):
-    """Reverse a payment (入金取消). It then counts as never made."""
-
-    DO = "reverse-payment"
-    SERIAL = True
-
-    payment: PaymentName
-    reason: Reason
-
-
 class CorrectPayment(AccountCommand):
     """Correct a payment's date or amount, or move it to the right account or invoice."""
 
     DO = "correct-payment"
+    TITLE = "Correct a payment"
+    SECTION = "money"
+    ARGUMENTS = "account payment"
+    EXAMPLES = (
+        "1001 1001-P1 --paid-on 2026-05-27 --reason 'slip misread'",
+        "1001 1001-P1 --to-account 1010 --reason 'digits swapped' --dry-run",
+    )
+    FORM = "account payment paid_on amount to_account reason"
+    FORM_FOLDED = "invoice no_invoice"
+    IN_MENU = False
     SERIAL = True
 
     payment: PaymentName
@@ -67,10 +75,31 @@ class CorrectPayment(AccountCommand):
         return (self.account, self.to_account or self.account)
 
 
+class ReversePayment(DatedCommand):
+    """Reverse a payment (入金取消). It then counts as never made."""
+
+    DO = "reverse-payment"
+    TITLE = "Reverse a payment"
+    SECTION = "money"
+    ARGUMENTS = "account payment"
+    EXAMPLES = ("1001 1001-P1 --reason 'debit returned'",)
+    FORM = "account payment reason on"
+    IN_MENU = False
+    SERIAL = True
+
+    payment: PaymentName
+    reason: Reason
+
+
 class Refund(DatedCommand):
     """Pay back some or all of a customer's credit (返金)."""
 
     DO = "refund"
+    TITLE = "Refund"
+    SECTION = "money"
+    ARGUMENTS = "account amount"
+    EXAMPLES = ("1001 700 --reason overpaid",)
+    FORM = "account amount reason on"
     KNOWN_BY = frozenset({"account", "on", "amount"})
 
     amount: Yen
@@ -81,6 +110,11 @@ class WaiveFee(DatedCommand):
     """Waive the late fee on one invoice's charge, whether it has been billed yet or not."""
 
     DO = "waive-fee"
+    TITLE = "Waive a late fee"
+    SECTION = "money"
+    ARGUMENTS = "account invoice"
+    EXAMPLES = ("1001 0000001001000001 --reason 'our bill was late'",)
+    FORM = "account invoice reason on"
 
     invoice: InvoiceNumber
     reason: Reason
@@ -90,6 +124,11 @@ class WriteOff(DatedCommand):
     """Give up what is unpaid of an invoice as a bad debt (貸倒れ)."""
 
     DO = "write-off"
+    TITLE = "Write off"
+    SECTION = "money"
+    ARGUMENTS = "account invoice"
+    EXAMPLES = ("1001 0000001001000001 --reason bankrupt",)
+    FORM = "account invoice reason on"
 
     invoice: InvoiceNumber
     reason: Reason
@@ -99,6 +138,11 @@ class ReverseWriteOff(DatedCommand):
     """Make a written-off invoice owed again, as when the customer pays after all."""
 
     DO = "reverse-write-off"
+    TITLE = "Reverse a write-off"
+    SECTION = "money"
+    ARGUMENTS = "account invoice"
+    EXAMPLES = ("1001 0000001001000001 --reason 'paid after all'",)
+    FORM = "account invoice reason on"
 
     invoice: InvoiceNumber
     reason: Reason

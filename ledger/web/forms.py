@@ -7,15 +7,19 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import Literal, get_args, get_origin
 
+from pydantic.fields import FieldInfo
+
 from events.errors import Refused
+from events.values import Day, Month
 from ledger.commands import Command
 from ledger.commands.parsing import bare_type, parse
 from ledger.database.accounts import plain_number
 from ledger.files import cells
 from ledger.files.output import as_json
+from ledger.web.rendering import label
 
+Control = Literal["text", "number", "date", "month", "check", "choice", "lines"]
 Choices = list[tuple[str, str]]
-_MONTHS = ("window", "month", "term_ends")
 _CODES = ("account", "to_account", "bank", "branch", "account_number", "supply_point", "meter")
 _READERS: dict[object, Callable[[str], object]] = {
     date: cells.day,
@@ -27,7 +31,8 @@ _READERS: dict[object, Callable[[str], object]] = {
 @dataclass(frozen=True)
 class Field:
     name: str
-    control: Literal["text", "number", "date", "month", "check", "choice", "lines"]
+    label: str
+    control: Control
     required: bool
     help: str | None
     choices: Choices
@@ -40,7 +45,7 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
         listed = [(each, each) for each in get_args(kind)]
     elif kind is bool and info.default is None:
         listed = [("yes", "Yes"), ("no", "No")]
-    controls: dict[object, Literal["number", "date", "check", "lines"]] = {
+    controls: dict[object, Control] = {
         int: "number",
         Decimal: "number",
         date: "date",
@@ -48,12 +53,19 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
         tuple: "lines",
         dict: "lines",
     }
-    given = info.is_required(), None if name == "tariff" else info.description, listed
-    if listed or name in choices:
-        return Field(name, "choice", *given)
+    control = "month" if _is_month(info) else controls.get(get_origin(kind) or kind, "text")
     return Field(
-        name, "month" if name in _MONTHS else controls.get(get_origin(kind) or kind, "text"), *given
+        name,
+        info.title or label(name),
+        "choice" if listed or name in choices else control,
+        info.is_required(),
+        None if name == "tariff" else info.description,
+        listed,
     )
+
+
+def _is_month(info: FieldInfo) -> bool:
+    return info.rebuild_annotation() == Month or info.annotation == Month | None
 
 
 def fingerprint(*shown: object) -> str:
@@ -67,7 +79,7 @@ def command_from(model: type[Command], typed: Mapping[str, str]) -> Command:
     for name, text in typed.items():
         try:
             if text:
-                values[name] = _read(name, bare_type(model.model_fields[name].annotation), text)
+                values[name] = _read(name, model.model_fields[name], text)
         except ValueError as error:
             raise Refused(f"{name}: {error}", name) from None
     if "plan" in model.model_fields and "tariff" in values:
@@ -76,7 +88,8 @@ def command_from(model: type[Command], typed: Mapping[str, str]) -> Command:
     return parse(model, values)
 
 
-def _read(name: str, kind: object, text: str) -> object:
+def _read(name: str, info: FieldInfo, text: str) -> object:
+    kind = bare_type(info.annotation)
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     if get_origin(kind) is tuple:
         return lines
@@ -84,11 +97,11 @@ def _read(name: str, kind: object, text: str) -> object:
         pairs = [line.replace("＝", "=").partition("=") for line in lines]
         if not all(equals for _, equals, _ in pairs):
             raise ValueError("give each as NAME=VALUE, once")
-        if name == "dates":
+        if get_args(kind) == (Month, Day):
             return {cells.month(month): cells.day(day) for month, _, day in pairs}
         return {key.strip(): value.strip() for key, _, value in pairs}
     if kind is bool:
         return text == "yes"
-    if name in _MONTHS:
+    if _is_month(info):
         return cells.month(text)
     return _READERS.get(kind, plain_number if name in _CODES else str)(text)

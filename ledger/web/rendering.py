@@ -1,16 +1,20 @@
 """Templates, and how values are written in them. Whatever they are given is escaped."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ledger.clock import JAPAN
 from ledger.formatting import exact, tariff_and_plan, yen
 from ledger.web.language import LANGUAGES, translate
+
+if TYPE_CHECKING:
+    from ledger.web.forms import Field
 
 # Where the field's own name would not do.
 _LABELS = {
@@ -24,13 +28,8 @@ _LABELS = {
     "over_90": "Over 90 days",
     "lng": "LNG",
     "lpg": "LPG",
-    "per_m3": "Yen per m³",
-    "unusual_margin_m3": "Unusual margin (m³)",
     "percent": "%",
-    "once": "Only this once",
     "another": "This really is a second one",
-    "override": "Reason to override",
-    "window": "First of the three months",
     "receipt": "Notice",
 }
 
@@ -77,13 +76,17 @@ def _held_for(reason: str) -> tuple[str | None, str | None]:
     return (found[1], found[2]) if found else (None, None)
 
 
-def _labelled(error: Exception | str) -> str:
+def _labelled(error: Exception | str, fields: Iterable["Field"]) -> str:
     """A fault names its field as a file would, and on a page the field has a label."""
     text, field = str(error), getattr(error, "field", None)
     if not (field and text.startswith(field)):
         return text
-    named = re.sub(r"(?:^|; )([a-z_0-9]+)\S*: ", lambda found: f"\n{label(found[1])}: ", text)
-    return named.strip()
+    labels = {each.name: each.label for each in fields}
+
+    def labelled(found: re.Match[str]) -> str:
+        return f"\n{labels.get(found[1]) or label(found[1])}: "
+
+    return re.sub(r"(?:^|; )([a-z_0-9]+)\S*: ", labelled, text).strip()
 
 
 def _not_yet(japanese: str) -> str:
@@ -93,7 +96,7 @@ def _not_yet(japanese: str) -> str:
 
 @cache
 def _environment(language: str) -> Environment:
-    def words(text: str | None, *values: object) -> str:
+    def translated(text: str | None, *values: object) -> str:
         """With values, `{0}` and so on take them as they are."""
         if not values:
             return translate(text or "", language)
@@ -110,7 +113,7 @@ def _environment(language: str) -> Environment:
         "compact": partial(_compact, language=language),
     }
     environment.globals |= {
-        "_": words, "label": label, "columns": columns, "tariff_and_plan": tariff_and_plan,
+        "_": translated, "label": label, "columns": columns, "tariff_and_plan": tariff_and_plan,
         "held_for": _held_for, "labelled": _labelled,
         "LANGUAGES": LANGUAGES,
     }  # fmt: skip

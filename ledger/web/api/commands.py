@@ -11,7 +11,6 @@ from pydantic import BaseModel
 
 from events.errors import Refused
 from events.values import Day, Id, Note
-from ledger.access.roles import role_for
 from ledger.audit.findings import Verification
 from ledger.billing.preview import Preview
 from ledger.billing.report import BillRun
@@ -54,7 +53,7 @@ def _add_command(model: type[Command]) -> None:
     @router.post(
         f"/commands/{model.DO}",
         name=model.DO,
-        description=f"{model.__doc__} It needs the role {role_for(model)}.",
+        description=f"{model.__doc__} It needs the role {model.ROLE}.",
         response_model=Outcome,
         status_code=201,
         responses={200: {"model": Outcome | DryRun, "description": "A duplicate, or a dry run."}},
@@ -67,7 +66,7 @@ def _add_command(model: type[Command]) -> None:
         dry_run: bool = False,
         another: bool = False,
     ) -> Response:
-        caller.user.require(role_for(model))
+        caller.user.require(model.ROLE)
         if idempotency_key is not None:
             key = idempotency_key.strip('"')
             if body.setdefault("key", key) != key:

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from ledger.database.accounts import plain_number
 from ledger.explain.contracts import milestones
 from ledger.queries.accounts import AccountSummary
-from ledger.web.actions import ACTIONS
+from ledger.web.actions import account_menu
 from ledger.web.charts import Chart, bar_chart
 from ledger.web.console.actions import just_recorded
 from ledger.web.downloads import download
@@ -57,7 +57,7 @@ def account(visit: Auditor, account: str) -> Response:
         account=summary,
         chart=_usage_chart(summary),
         timeline=milestones(summary),
-        actions=ACTIONS,
+        menu=account_menu(),
         recorded=just_recorded(visit),
     )
 

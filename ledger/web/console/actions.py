@@ -8,10 +8,9 @@ from fastapi import APIRouter, Response
 
 from events.errors import NotFound, Refused
 from events.tariff.schema import Tariff
-from ledger.access.roles import Forbidden, role_for
+from ledger.access.roles import Forbidden
 from ledger.audit.search import Entry
 from ledger.commands import Command
-from ledger.commands.parsing import COMMANDS
 from ledger.database.accounts import plain_number
 from ledger.formatting import yen
 from ledger.queries.accounts import AccountSummary
@@ -32,13 +31,12 @@ class _Form:
             raise NotFound("There is no such page.")
         assert visit.user is not None
         self.visit, self.user, self.name = visit, visit.user, name
-        self.model, self.action = COMMANDS[name], ACTIONS[name]
-        self.user.require(role_for(self.model))
+        self.model = ACTIONS[name]
+        self.user.require(self.model.ROLE)
         if visit.moment_given:
             raise Refused("You are looking at the past.")
-        self.typed = {
-            each: visit.text(each) for each in f"{self.action.fields} {self.action.rare}".split()
-        }
+        self.main, self.folded = self.model.form_fields(), self.model.FORM_FOLDED.split()
+        self.typed = {each: visit.text(each) for each in (*self.main, *self.folded)}
         self.account = self._account() if name != "open-account" else None
 
     def _account(self) -> AccountSummary | None:
@@ -88,17 +86,17 @@ class _Form:
 
     def page(self, template: str, status: int = 200, **context: Any) -> Response:
         choices = self._choices()
-        main, rare = (
+        main, folded = (
             [
                 forms.field_of(self.model, name, choices)
-                for name in names.split()
+                for name in names
                 if name != "override" or self.user.may("administrator")
             ]
-            for names in self.action[1:]
+            for names in (self.main, self.folded)
         )
         return self.visit.page(
-            template, status, name=self.name, title=self.action.title, about=self.model.__doc__,
-            fields=main, rare=rare, typed=self.typed, account=self.account,
+            template, status, name=self.name, title=self.model.TITLE, about=self.model.__doc__,
+            fields=main, folded=folded, typed=self.typed, account=self.account,
             tariffs=self._tariffs() if "conditions_met" in self.typed else [],
             **{"error": None, "recorded": []} | context,
         )  # fmt: skip
@@ -165,8 +163,7 @@ def submit(visit: Operator, name: str) -> Response:
 
 
 def _next_page(form: _Form) -> str:
-    """Payments and reads come in piles, so their forms come back empty for the next."""
-    if form.name in ("pay", "read") and not form.visit.text("from_account"):
+    if form.model.COMES_IN_PILES and not form.visit.text("from_account"):
         return f"/do/{form.name}"
     return f"/accounts/{plain_number(account)}" if (account := form.typed.get("account")) else "/"
 

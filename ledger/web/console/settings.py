@@ -10,7 +10,7 @@ from events.errors import Refused
 from ledger.access.control import Access
 from ledger.access.roles import ROLES, Role
 from ledger.files import cells
-from ledger.web.actions import ACTIONS
+from ledger.web.actions import retailer_menu
 from ledger.web.visit import Administrator, Visit
 
 router = APIRouter(prefix="/admin")
@@ -19,7 +19,7 @@ logger = logging.getLogger("gas-ledger.access")
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
     return visit.page(
-        "admin.html", status, actions=ACTIONS, roles=ROLES,
+        "admin.html", status, menu=retailer_menu(), roles=ROLES,
         retailers=visit.ledger.retailers(),
         tariffs=visit.ledger.tariffs(), closed=visit.ledger.audit.closed_through(),
         users=visit.ledger.access.users(), tokens=visit.ledger.access.tokens(),
