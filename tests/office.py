@@ -53,7 +53,7 @@ class Tags(HTMLParser):
 class Office:
     def __init__(self, books):
         self.books, self.session = books, books.session
-        self.app = create_app(self.session)
+        self.app = create_app(books.ledger)
         self._lifespan = TestClient(self.app)
         add_users(books)
 
