@@ -19,7 +19,7 @@ from ledger.billing import preview, run
 from ledger.billing.report import BillRun
 from ledger.commands import Command, PublishTariff
 from ledger.commands.base import AccountCommand
-from ledger.commands.parsing import parse, parse_command
+from ledger.commands.parsing import parse, parse_command, parse_given
 from ledger.database.connection import Database
 from ledger.database.location import locate
 from ledger.database.upgrade import Upgrade, last_upgrade
@@ -289,15 +289,28 @@ class Ledger:
         *,
         progress: Progress | None = None,
         draft: PathLike | Tariff | None = None,
-        **scenario: object,
+        instead_of: str | None = None,
+        prices: Mapping[Fuel, int] | None = None,
+        prices_percent: int | None = None,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
     ) -> "WhatIf":
-        """Real bills priced again. The other keywords are the fields of `Scenario`."""
+        """Real bills priced again, under a draft tariff or other fuel prices.
+
+        `draft` stands in for the tariff `instead_of`, by default that of its own id. `prices` are
+        yen per tonne. The months, such as "2026-04", default to the last twelve.
+        """
         from ledger.pricing.what_if import Scenario, what_if
 
         tariff = read_toml(Path(draft), Tariff) if isinstance(draft, str | os.PathLike) else draft
-        given = {name: value for name, value in scenario.items() if value is not None}
+        scenario = parse_given(
+            Scenario, draft=tariff, instead_of=instead_of, prices=prices,
+            prices_percent=prices_percent, retailer=retailer, first_month=first_month,
+            last_month=last_month,
+        )  # fmt: skip
         with self._session.moment() as now:
-            return what_if(now, parse(Scenario, given | {"draft": tariff}), progress)
+            return what_if(now, scenario, progress)
 
     def compare_plans(self, account: str) -> "PlanComparison":
         from ledger.pricing.plans import compare_plans

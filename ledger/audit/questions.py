@@ -12,10 +12,10 @@ from ledger.audit.diff import AccountDiff, View, diff
 from ledger.audit.feed import Feed, feed
 from ledger.audit.findings import Verification
 from ledger.audit.rebuild import Rebuilt, rebuild
-from ledger.audit.search import Entry, Search, recorded_under, search
+from ledger.audit.search import Entry, Kind, Search, recorded_under, search
 from ledger.audit.verify import verify
 from ledger.audit.vouchers import vouchers
-from ledger.commands.parsing import parse
+from ledger.commands.parsing import parse_given
 from ledger.files.journals import journal_file
 from ledger.progress import Progress
 from ledger.session import KnownAt, PathLike, Session
@@ -27,9 +27,28 @@ class Audit:
     def __init__(self, session: Session) -> None:
         self._session = session
 
-    def search(self, *, known_at: KnownAt = None, **wanted: object) -> Iterator[Entry]:
-        """Events in the log's order. The keywords are the fields of `Search`."""
-        checked = parse(Search, wanted)
+    def search(
+        self,
+        *,
+        kind: Kind = "events",
+        first_day: date | None = None,
+        last_day: date | None = None,
+        min_amount: int | None = None,
+        max_amount: int | None = None,
+        customer: str | None = None,
+        account: str | None = None,
+        retailer: str | None = None,
+        recorded_late_days: int | None = None,
+        after: int = 0,
+        limit: int | None = None,
+        known_at: KnownAt = None,
+    ) -> Iterator[Entry]:
+        """Events in the log's order, `after` a position. All that is given must hold."""
+        checked = parse_given(
+            Search, kind=kind, first_day=first_day, last_day=last_day, min_amount=min_amount,
+            max_amount=max_amount, customer=customer, account=account, retailer=retailer,
+            recorded_late_days=recorded_late_days, after=after, limit=limit,
+        )  # fmt: skip
         with self._session.moment(known_at) as known:
             yield from search(known, checked)
 
@@ -62,39 +81,62 @@ class Audit:
             yield from diff(View(one, from_on), View(other, to_on), account)
 
     def journal(
-        self, *, known_at: KnownAt = None, after: int = 0, **scope: str | None
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
+        after: int = 0,
     ) -> Iterator[reports.JournalLine]:
-        """This and the next three take `retailer`, `first_month` and `last_month`.
+        """Months are like "2026-04", and both ends are included.
 
         `after` is the position of the last line of an earlier page.
         """
         with self._session.moment(known_at) as known:
-            yield from reports.journal(known, _scope(scope), after)
+            yield from reports.journal(known, _scope(retailer, first_month, last_month), after)
 
     def journal_file(self, software: Software, retailer: str, month: str) -> bytes:
         """A month's journal for an accounting program: yayoi, freee or moneyforward."""
         if software not in get_args(Software):
             raise Refused(f"There are journals for {', '.join(get_args(Software))} only.")
-        scope = _scope({"retailer": retailer, "first_month": month, "last_month": month})
+        scope = _scope(retailer, month, month)
         with self._session.moment() as now:
             names = now.catalog.journal_names.get((retailer, software), {})
             return journal_file(software, names, vouchers(now, scope))
 
     def trial_balance(
-        self, *, known_at: KnownAt = None, **scope: str | None
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
     ) -> list[reports.TrialBalanceLine]:
         with self._session.moment(known_at) as known:
-            return reports.trial_balance(known, _scope(scope))
+            return reports.trial_balance(known, _scope(retailer, first_month, last_month))
 
-    def sales(self, *, known_at: KnownAt = None, **scope: str | None) -> list[reports.Sales]:
+    def sales(
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
+    ) -> list[reports.Sales]:
         with self._session.moment(known_at) as known:
-            return list(reports.sales(known, _scope(scope)))
+            return list(reports.sales(known, _scope(retailer, first_month, last_month)))
 
     def subsidy(
-        self, *, known_at: KnownAt = None, **scope: str | None
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
     ) -> list[reports.SubsidyGranted]:
         with self._session.moment(known_at) as known:
-            return list(reports.subsidy(known, _scope(scope)))
+            return list(reports.subsidy(known, _scope(retailer, first_month, last_month)))
 
     def ageing(
         self,
@@ -111,7 +153,7 @@ class Audit:
         self, month: str, retailer: str | None = None
     ) -> Iterator[balances.Ageing]:
         """For a closed month, as known when it was closed."""
-        end = last_day(_scope({"last_month": month}).last_month)
+        end = last_day(_scope(None, None, month).last_month)
         if end >= self._session.today:
             raise Refused(f"{month} has not ended. For today's figures, give no month.")
         with self._session.moment() as now:
@@ -156,5 +198,5 @@ class Audit:
             return chain.export_log(connection, Path(file), progress)
 
 
-def _scope(given: dict[str, str | None]) -> reports.Scope:
-    return parse(reports.Scope, {name: value for name, value in given.items() if value is not None})
+def _scope(retailer: str | None, first: str | None, last: str | None) -> reports.Scope:
+    return parse_given(reports.Scope, retailer=retailer, first_month=first, last_month=last)

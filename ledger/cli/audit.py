@@ -30,9 +30,10 @@ def _print_entries(wanted: dict[str, Any], known_at: int | datetime | None) -> N
         return
     from ledger.cli.views.audit import print_entries
 
-    page = list(audit.search(known_at=known_at, **({"limit": _PAGE} | wanted)))
+    wanted.setdefault("limit", _PAGE)
+    page = list(audit.search(known_at=known_at, **wanted))
     print_entries(page, with_account="account" not in wanted)
-    rest = wanted | {"after": page[-1].position, "limit": 1} if page else None
+    rest: dict[str, Any] = wanted | {"after": page[-1].position, "limit": 1} if page else {}
     if rest and list(audit.search(known_at=known_at, **rest)):
         click.echo(f"There is more: add --after {rest['after']}")
 

@@ -1,7 +1,7 @@
 """Commands that price real history in other ways."""
 
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
@@ -33,7 +33,7 @@ from ledger.cli.rows import print_rows
 @click.option("--to", "last_month", metavar="MONTH", help="Default: this month.")
 @options.retailer
 @options.export
-def what_if(draft: Path | None, **given: str | None) -> None:
+def what_if(draft: Path | None, **given: Any) -> None:
     """Price real bills again under a draft tariff or other fuel prices. Nothing is recorded.
 
     It shows the change in revenue, its spread and who is hit hardest. A file has every account.

@@ -46,6 +46,11 @@ def parse(model: type[M], data: object) -> M:
         raise Refused("; ".join(problems), str(first[0]) if first else None) from None
 
 
+def parse_given(model: type[M], **keywords: object) -> M:
+    """A keyword that is None was not given, and takes the model's default."""
+    return parse(model, {name: value for name, value in keywords.items() if value is not None})
+
+
 def _step(step: str | int) -> str:
     """Items are counted from 1, as a person counts them."""
     if isinstance(step, int):

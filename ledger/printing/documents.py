@@ -25,16 +25,16 @@ from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice
 
 IN_A_FILE = 500
-Place = tuple[str, int]
-"""An account, and a version of its stream."""
+EventPlace = tuple[str, int]
+"""An account, and the version in its stream of the event to print."""
 
 
 @dataclass(frozen=True)
-class Parts:
+class PdfParts:
     """Many documents as PDFs of up to 500, each made when it is asked for."""
 
     _session: Session
-    _places: list[Place]
+    _places: list[EventPlace]
     _page: Callable[[AsIssued], Page]
 
     def __len__(self) -> int:
@@ -62,7 +62,7 @@ class Documents:
             account = history[0].stream.removeprefix(log.ACCOUNTS)
             return _pdf(now, [(account, version)], bill_page)
 
-    def run(self, issued_on: date | None = None, retailer: str | None = None) -> Parts:
+    def run(self, issued_on: date | None = None, retailer: str | None = None) -> PdfParts:
         """The invoices of a day, by default the latest that has any."""
         with self._session.moment() as now:
             columns, which = invoice.c, [invoice.c.kind != "opening"]
@@ -75,7 +75,7 @@ class Documents:
             places = now.connection.execute(query.order_by(columns.account, columns.version)).all()
             if not places:
                 raise NotFound(f"No invoice was issued{f' on {day}' if day else ''}.")
-            return Parts(self._session, [(row[0], row[1]) for row in places], bill_page)
+            return PdfParts(self._session, [(row[0], row[1]) for row in places], bill_page)
 
     def reminders(
         self,
@@ -83,7 +83,7 @@ class Documents:
         retailer: str | None = None,
         *,
         account: str | None = None,
-    ) -> Parts:
+    ) -> PdfParts:
         """The reminders dated a day."""
         events, whose = event_log.c, account_table.c
         with self._session.moment() as now:
@@ -99,7 +99,7 @@ class Documents:
             places = sorted((row[0], row[1]) for row in now.connection.execute(query))
             if not places:
                 raise NotFound(f"No such reminder is dated {on}.")
-            return Parts(self._session, places, reminder_page)
+            return PdfParts(self._session, places, reminder_page)
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:
@@ -116,11 +116,11 @@ class Documents:
             return _pdf(now, [(account, entries[-1].version)], receipt_page)
 
 
-def _pdf(now: Moment, places: list[Place], page: Callable[[AsIssued], Page]) -> Pdf:
+def _pdf(now: Moment, places: list[EventPlace], page: Callable[[AsIssued], Page]) -> Pdf:
     return render([page(each) for each in _as_issued(now, places)])
 
 
-def _as_issued(now: Moment, places: Iterable[Place]) -> Iterator[AsIssued]:
+def _as_issued(now: Moment, places: Iterable[EventPlace]) -> Iterator[AsIssued]:
     catalogs, versions = CatalogHistory(), dict[str, list[int]]()
     catalogs.catch_up(now.connection)
     for account_id, version in places:

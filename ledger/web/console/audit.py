@@ -58,7 +58,7 @@ def _page(visit: Visit, template: str, **context: Any) -> Response:
 @router.get("/events")
 def events(visit: Auditor, file: Format | None = None) -> Response:
     try:
-        wanted = {
+        wanted: dict[str, Any] = {
             name: visit.value(name, read) for name, read in _SEARCH.items() if visit.text(name)
         }
         if file:

@@ -19,7 +19,7 @@ from ledger.web.forms import fingerprint
 from ledger.web.visit import Administrator, Auditor, Operator, Visit
 
 if TYPE_CHECKING:
-    from ledger.printing.documents import Parts
+    from ledger.printing.documents import PdfParts
 
 router = APIRouter(prefix="/files")
 _ROWS_SHOWN = 200
@@ -125,7 +125,7 @@ def send_reminders(visit: Operator) -> Response:
     return _page(visit, reminded=reminded, is_dry_run=is_dry_run, seen=seen)
 
 
-def _printed(visit: Visit, parts: "Parts", name: str, part: int | None) -> Response:
+def _printed(visit: Visit, parts: "PdfParts", name: str, part: int | None) -> Response:
     if part is None and len(parts) > 1:
         return visit.page("printing.html", parts=len(parts))
     return download(parts.part(part or 1).data, f"{name}-{part}.pdf" if part else f"{name}.pdf")
