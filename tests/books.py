@@ -164,6 +164,16 @@ class Books:
         self.record(lines)
         return self
 
+    def fall_behind(self):
+        """One bill that is overdue, one period to bill and one read missing."""
+        self.prices(AT_BASE[TOCHIGI])
+        self.start(TOCHIGI, "2026-04-11")
+        self.read("2026-05-10", 100)
+        self.at("2026-05-11").ledger.bill()
+        self.at("2026-07-15").read("2026-06-10", 200)
+        self.sql("DELETE FROM job_run")
+        return self
+
     def do(self, do, **given):
         return self.ledger.submit({"do": do} | given)
 
@@ -256,6 +266,10 @@ class Books:
 
     def contracts(self, names="tariff plan start end", account="A"):
         return [fields(contract, names) for contract in self.ledger.account(account).contracts]
+
+    def terms(self, today, index=-1):
+        terms = self.at(today).account()["contracts"][index]["terms"]
+        return [(term["start"], term["end"]) for term in terms]
 
     def load(self, kind, content, name="file.csv", **options):
         """Imports a file with this text or these bytes."""

@@ -1,4 +1,4 @@
-"""The timetable, the history of runs and `status`; then real schedulers."""
+"""Real schedulers, each a process of its own."""
 
 import json
 import signal
@@ -6,10 +6,9 @@ from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from books import AT_BASE, TOCHIGI, wait_for
+from books import wait_for
 
 from ledger.clock import JAPAN
-from scheduler.timetable import trigger
 
 JOBS = ["bill", "prices", "overdue", "missing-reads", "verify"]
 SCHEDULE = ("schedule", "--poll-seconds", 1)
@@ -17,15 +16,7 @@ SCHEDULE = ("schedule", "--poll-seconds", 1)
 
 @pytest.fixture
 def shop(books_over_tcp):
-    """One bill that is overdue, one period to bill and one read missing."""
-    books = books_over_tcp
-    books.prices(AT_BASE[TOCHIGI])
-    books.start(TOCHIGI, "2026-04-11")
-    books.read("2026-05-10", 100)
-    books.at("2026-05-11").ledger.bill()
-    books.at("2026-07-15").read("2026-06-10", 200)
-    books.sql("TRUNCATE job_run")
-    return books
+    return books_over_tcp.fall_behind()
 
 
 def log_until(process, event, **facts):
@@ -45,54 +36,9 @@ def jobs_run(books):
     return [run.job for run in reversed(books.ledger.runs())]
 
 
-@pytest.mark.parametrize(
-    ("timing", "after", "expected"),
-    [
-        ("02:00", "2026-06-01T16:59:00+00:00", "2026-06-02T02:00:00+09:00"),
-        ("02:00", "2026-06-01T17:01:00+00:00", "2026-06-03T02:00:00+09:00"),
-        ("sun 03:00", "2026-06-06T11:00:00-07:00", "2026-06-07T03:00:00+09:00"),
-    ],
-)
-def test_times_are_in_japan(timing, after, expected):
-    assert (
-        trigger(timing).get_next_fire_time(None, datetime.fromisoformat(after)).isoformat()
-        == expected
-    )
-
-
 def test_a_time_that_is_none_is_a_wrong_call(shop):
     result = shop.command("schedule", env={"GAS_LEDGER_BILL_AT": "25:00"})
     assert (result.returncode, "is not a time" in result.stderr) == (2, True)
-
-
-def test_each_run_is_recorded_and_status_says_what_needs_attention(shop):
-    assert shop.command("status").returncode == 0
-    shop.read("2026-07-10", 90_000)
-    shop.ledger.bill()
-    [run] = shop.ledger.runs()
-    assert (run.outcome, run.summary["issued"], run.summary["total"]) == ("attention", 1, 22432)
-    assert run.summary["held_accounts"][0]["account"] == "A"
-    result = shop.command("status")
-    assert (result.returncode, "1 account held" in result.stdout) == (1, True)
-    shop.on("correct-read", "2026-07-10", reading=300, reason="typo")
-    shop.ledger.bill()
-    assert shop.ledger.status().ok
-
-
-def test_a_missing_price_is_warned_of_ten_days_ahead(shop):
-    assert shop.at("2030-05-21").ledger.status().attention == []
-    assert shop.at("2030-05-22").ledger.status().attention == [
-        "Publish prices for 2030-01: periods ending in 2030-06 need them."
-    ]
-
-
-def test_a_failed_verify_needs_attention_until_one_passes(shop):
-    shop.sql("UPDATE account_state SET balance = 1")
-    shop.ledger.audit.verify()
-    assert "balance is 1" in shop.ledger.status().attention[0]
-    shop.ledger.audit.rebuild()
-    shop.verify()
-    assert shop.ledger.status().ok
 
 
 @pytest.mark.slow

@@ -4,18 +4,11 @@ import json
 import os
 import pty
 import select
-import shlex
 import subprocess
-import sys
 
-import click
 import pytest
 from books import CASES, SAKATA, TARIFFS, TOCHIGI, run_command
-from click.testing import CliRunner
 from rich.cells import cell_len
-
-from ledger.cli.app import app
-from ledger.commands.parsing import COMMANDS
 
 QUOTE = (
     "quote",
@@ -29,34 +22,6 @@ QUOTE = (
     "--lpg",
     "84010",
 )
-
-
-def leaves(command=app, path=()):
-    if not isinstance(command, click.Group):
-        yield path, command
-        return
-    context = click.Context(command)
-    for name in command.list_commands(context):
-        yield from leaves(command.get_command(context, name), (*path, name))
-
-
-@pytest.mark.parametrize(
-    ("path", "command"), list(leaves()), ids=lambda v: " ".join(v) if isinstance(v, tuple) else ""
-)
-def test_help_gives_examples_that_parse(path, command):
-    shown = CliRunner().invoke(app, [*path, "--help"]).output
-    examples = [
-        shlex.split(line.partition(" > ")[0])
-        for line in shown.partition("Examples:\n")[2].splitlines()
-    ]
-    assert examples
-    for example in examples:
-        assert tuple(example[: len(path) + 1]) == ("gas-ledger", *path)
-        command.make_context(path[-1], example[len(path) + 1 :])
-
-
-def test_every_action_has_a_plain_command():
-    assert COMMANDS.keys() - {path[0] for path, _ in leaves()} == {"publish-tariff"}
 
 
 def test_plain_commands_take_an_account_from_opening_to_closing(cli):
@@ -262,38 +227,3 @@ def test_a_package_that_hides_ours_is_named(tmp_path):
     result = run_command(*QUOTE, cwd=tmp_path)
     assert (result.returncode, "Traceback" in result.stderr) == (1, False)
     assert f"`scheduler` package is hidden by {tmp_path}/scheduler.py" in result.stderr
-
-
-def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
-    before = books.events()
-    result = books.command("demo", "--folder", folder)
-    assert result.returncode == 0, result.stderr
-    for text in (
-        *TARIFFS,
-        "遅収加算額",
-        "延滞利息",
-        "mid-term-switch",
-        "reapplication",
-        "Try next",
-    ):
-        assert text in result.stdout
-    assert books.events() == before
-    tries = [
-        line for line in result.stdout.partition("Try next\n")[2].splitlines() if "PATH" not in line
-    ]
-    path = f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"  # noqa: PTH120
-    tried = subprocess.run(
-        ["bash", "-ec", "\n".join(tries)],
-        input="y\n",
-        env={"PATH": path},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert "0 issued, 10 corrected" in tried.stdout
-
-
-def test_the_demo_never_replaces_another_ledger(folder):
-    assert run_command("init", "--db", folder).returncode == 0
-    result = run_command("demo", "--folder", folder)
-    assert (result.returncode, "not the demo's" in result.stderr) == (1, True)

@@ -1,6 +1,5 @@
-"""Files of commands: all or nothing, duplicates, and bad input."""
+"""Recording commands: all or nothing, and repeats."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
@@ -9,7 +8,7 @@ from hashlib import sha256
 import pytest
 from books import TOCHIGI, fields
 
-from ledger import Ledger, Refused, commands
+from ledger import Refused, commands
 from ledger.recording import draft, spool
 from ledger.recording.identity import identify
 
@@ -150,49 +149,6 @@ def test_the_same_fact_under_a_new_key_is_a_duplicate(books):
         books.open(TOCHIGI, kana="ベツジン")
 
 
-def test_prices_change_only_with_a_reason_but_a_fuel_can_be_added(books):
-    books.do("publish-prices", window="2026-01", lng=80000)
-    assert books.do("publish-prices", window="2026-01", lng=80000, lpg=70000).outcome == "recorded"
-    with pytest.raises(Refused, match="give a reason"):
-        books.do("publish-prices", window="2026-01", lng=80001)
-
-
-def test_prices_can_be_given_as_trade_statistics(books):
-    months = [
-        {"tonnes": 1000, "yen": 60_000_000},
-        {"tonnes": 3000, "yen": 240_000_000},
-        {"tonnes": 1000, "yen": 64_174_999},
-    ]
-    books.do("publish-prices", window="2026-01", imports={"lng": months}, lpg=72830)
-    # 364,174,999 ÷ 5,000 = 72,834.9998, which rounds to 72,830.
-    quoted = books.ledger.quote(TOCHIGI, end=date(2026, 6, 10), usage=0, plan="2")
-    assert quoted.average_price == 73010
-    in_thousands = [{"tonnes": 1000, "yen": 60_000}] * 3
-    with pytest.raises(Refused, match="in thousands"):
-        books.do("publish-prices", window="2026-02", imports={"lng": in_thousands})
-
-
-def test_prices_for_a_window_that_has_not_ended_get_a_warning_in_a_rehearsal(books):
-    assert books.at("2026-03-31").do("publish-prices", window="2026-01", lng=80000).warnings
-    assert not books.at("2026-05-01").do("publish-prices", window="2026-02", lng=80000).warnings
-
-
-def test_a_real_ledger_refuses_them_and_any_rehearsal_date(empty_url):
-    with Ledger(empty_url, create=True) as real:
-        window = real.today.isoformat()[:7]
-        with pytest.raises(Refused, match="cannot be known yet"):
-            real.submit(commands.PublishPrices(window=window, lng=80000))
-    with Ledger(empty_url, today=date(2030, 1, 1), create=True) as rehearsing:
-        for write in (
-            rehearsing.bill,
-            lambda: rehearsing.add_retailers("tokyo-gas"),
-            lambda: rehearsing.record([]),
-        ):
-            with pytest.raises(Refused, match="is a real one"):
-                write()
-        assert (list(rehearsing.bills()), rehearsing.bill(dry_run=True).issued) == ([], 0)
-
-
 def test_payer_codes_are_the_account_number_where_it_fits_and_always_unique(books):
     ids = ["42", "042", "B", "9000000004", "C", "12345678901", "0"]
     books.record(OPEN | {"account": account} for account in ids)
@@ -208,61 +164,6 @@ def test_typed_commands_work_like_lines(books):
     ]
     with pytest.raises(Refused, match="float, which is inexact"):
         books.read("2026-06-10", 20.1)
-
-
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ('{"do":"pay"', "not valid JSON at column 12"),
-        ("[1]", "one JSON object"),
-        ('{"do":"pai"}', "did you mean pay"),
-        ('{"do":["pay"]}', "is unknown"),
-        ('{"account":"A"}', "do: is required"),
-        ('{"do":"pay","amount":1,"amount":2}', "'amount' is given twice"),
-        ('{"do":' + "[" * 5000, "nested more than 10 deep"),
-        (json.dumps(PAY | {"ammount": 1}), "ammount: unknown key"),
-        (json.dumps(PAY | {"amount": -5}), "amount: -5 is outside 1 to"),
-        (json.dumps(PAY | {"amount": True}), "amount: True is not a number"),
-        (json.dumps(PAY).replace("500", "500.5"), "amount: 500.5 is not a whole number"),
-        (json.dumps(PAY).replace("500", "NaN"), "amount: NaN is not a number"),
-        (json.dumps(PAY).replace("500", "1e999999"), "is outside"),
-        (json.dumps(PAY).replace("500", "9" * 5000), "far too large"),
-        (json.dumps(PAY | {"on": "2026-02-30"}), "on: 2026-02-30 is not a day"),
-        (json.dumps(PAY | {"on": 20260501}), "on: 20260501 is not a date"),
-        (json.dumps(PAY | {"on": "2031-01-01"}), "after the business date"),
-        (json.dumps(PAY | {"account": 1001}), "account: 1001 must be text, in quotes"),
-        (json.dumps(PAY | {"method": "cheque"}), "method: Input should be 'cash'"),
-        (json.dumps(PAY | {"reference": "a\x1b[2Jb"}), "control character"),
-        (json.dumps(PAY | {"reference": "\ud800"}), "control character"),
-        (json.dumps(PAY | {"key": "k" * 201}), "key: must have 1 to 200 characters"),
-    ],
-    ids=lambda value: value[-30:],
-)
-def test_a_bad_line_is_named_with_its_cause(books, tmp_path, line, message):
-    file = tmp_path / "bad.jsonl"
-    file.write_text(f"{json.dumps(PAY)}\n\n{line}\n", encoding="utf-8")
-    [refused] = books.ledger.record(file)
-    assert (refused.line, refused.outcome) == (3, "refused")
-    assert message in refused.message
-    assert books.account()["balance"] == 0
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-def test_a_file_may_be_saved_in_any_usual_way(books, tmp_path, encoding, newline):
-    lines = [json.dumps(PAY | {"reference": name}, ensure_ascii=False) for name in ("髙﨑", "𠮷田")]
-    file = tmp_path / "saved.jsonl"
-    file.write_bytes(newline.join(lines).encode(encoding))
-    books.record(file)
-    assert [each["reference"] for each in books.account()["payments"]] == ["髙﨑", "𠮷田"]
-
-
-def test_a_file_that_cannot_be_read_says_why(books, tmp_path):
-    with pytest.raises(Refused, match="No such file"):
-        books.ledger.record(tmp_path / "none.jsonl")
-    (tmp_path / "long.jsonl").write_text("x" * 200_000)
-    with pytest.raises(Refused, match="line 1: it is over 100,000 characters"):
-        books.ledger.record(tmp_path / "long.jsonl")
 
 
 def test_a_file_can_void_a_read_and_give_it_again(books):
@@ -301,13 +202,6 @@ def test_a_chunk_that_replays_much_history_goes_on_in_parts_and_stays_all_or_not
     assert outcomes(books, *lines) == ["recorded"] * 12
     books.bill()
     assert [bill.usage for bill in books.ledger.bills() if bill.corrects] == [60] * 6
-
-
-def test_a_file_may_be_in_shift_jis(books, tmp_path):
-    line = {"do": "set-retailer", "retailer": "tochigi-gas", "name": "髙橋ｶﾞｽ表"}
-    (tmp_path / "f.jsonl").write_text(json.dumps(line, ensure_ascii=False), encoding="cp932")
-    books.ledger.record(tmp_path / "f.jsonl")
-    assert line["name"] in [each.name for each in books.ledger.retailers()]
 
 
 @pytest.mark.parametrize("partial", [False, True])
