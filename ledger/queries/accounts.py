@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from events.accounts import Details
 from events.base import Event
 from events.collection import BankAccount
 from events.contracts import (
@@ -16,10 +17,8 @@ from events.contracts import (
     SupplyCancelled,
 )
 from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, PaymentUnassigned
-from events.store.details import read_details
-from events.store.log import StoredEvent, account_stream
-from ledger.database import neighbours
-from ledger.database.accounts import holders, state_from
+from events.store.log import StoredEvent
+from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
@@ -117,15 +116,14 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
     account = state_from(history, on)
     history = [stored for stored in history if stored.event.on <= cut]
     timeline = Timeline(account, catalog)
-    nearby = set(neighbours.related(moment.connection, [account.premises], [])) - {account.id}
+    nearby = set(moment.at_premises(account.premises)) - {account.id}
     others = [state_from(each, on) for each in moment.histories(nearby)]
     restrictions = restrictions_on(
         account,
         [timeline, *(Timeline(o, catalog) for o in others if o.retailer == account.retailer)],
     )
-    details = holders(moment.connection, [account]).get(account.id)
+    details = moment.details(Details, account.id, account.details_version)
     invoices = invoices_of(account, catalog, day)
-    mandate = account_stream(account.id), account.debit.mandate or 0
     return AccountSummary(
         account=account.id,
         retailer=account.retailer,
@@ -146,7 +144,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         fees_to_invoice=fees_not_invoiced(account, catalog),
         fees_accruing=sum(invoice.accruing_fee or 0 for invoice in invoices),
         to_settle=max(0, account.balance + fees_not_invoiced(account, catalog, day)),
-        mandate=read_details(moment.connection, BankAccount, [mandate]).get(mandate),
+        mandate=moment.details(BankAccount, account.id, account.debit.mandate or 0),
         reapply_from=max((each.reapply_from for each in restrictions), default=None),
         contracts=list(contracts_of(timeline, day)),
         rulings=list(_rulings(history)),

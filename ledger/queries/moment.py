@@ -8,9 +8,10 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from events.errors import Refused
 from events.store import log
+from events.store.details import V, read_details
 from events.store.tables import event_log
 from ledger.clock import JAPAN, date_in_japan
-from ledger.database import accounts
+from ledger.database import accounts, neighbours
 from ledger.database.connection import Database
 from projections.account.state import Account
 from projections.catalog import Catalog, evolve
@@ -38,6 +39,14 @@ class Moment:
 
     def histories(self, account_ids: Collection[str]) -> Iterator[list[log.StoredEvent]]:
         return accounts.histories(self.connection, account_ids, self.position)
+
+    def at_premises(self, premises: str) -> list[str]:
+        return neighbours.related(self.connection, [premises], [])
+
+    def details(self, model: type[V], account: str, version: int) -> V | None:
+        """What one of an account's events gave, unless it has been erased."""
+        place = log.account_stream(account), version
+        return read_details(self.connection, model, [place]).get(place)
 
     def knows_entry(self) -> ColumnElement[bool]:
         """Whether a row of the journal had been recorded."""
