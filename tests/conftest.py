@@ -31,6 +31,10 @@ collect_less_often()
 _numbers = itertools.count()
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "database: a test of the rules that needs PostgreSQL")
+
+
 @pytest.fixture(autouse=True)
 def _no_settings_from_outside(monkeypatch):
     for name in ("GAS_LEDGER_TODAY", "GAS_LEDGER_ACTOR", "COLUMNS"):

@@ -8,6 +8,7 @@ from functools import wraps
 
 import psycopg
 from books import Books
+from memory_books import MemoryBooks
 
 from ledger import Ledger, Unavailable, bundled
 from projections.catalog import Catalog
@@ -120,7 +121,9 @@ def built_once(story):
     @wraps(story)
     def fill(books):
         nonlocal contents
-        if contents:
+        if isinstance(books, MemoryBooks):
+            story(books)
+        elif contents:
             contents.put_into(books)
         else:
             story(books)

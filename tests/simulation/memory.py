@@ -12,6 +12,7 @@ from events.store import log
 from ledger.database.accounts import Loaded
 from ledger.recording.draft import DraftLedger
 from ledger.recording.identity import identify
+from ledger.recording.payer_codes import _FIRST_GIVEN_OUT, _own_code
 from ledger.recording.receipts import Receipts
 from ledger.recording.recorder import Recorder
 from ledger.recording.spool import Entry
@@ -158,7 +159,9 @@ class _Work(DraftLedger):
         self._details, self._events, self._erased = memory.details, [], []
         self._rows = self.neighbourhood = _Unwritten()
         self.receipts, self.publications = memory.receipts, []
-        self.payer_codes = SimpleNamespace(take=lambda name: f"{int(name):010}")
+        self.payer_codes = SimpleNamespace(
+            take=lambda name: _own_code(name) or str(_FIRST_GIVEN_OUT + len(memory.rows))
+        )
 
     def _replay(self, name):
         account = reduce(fold.evolve, self._pending.get(name, ()), self._memory.whole[name])

@@ -6,6 +6,7 @@ from books import TOCHIGI, TOKYO, fields
 from ledger import Refused
 
 
+@pytest.mark.database
 def test_a_name_changes_and_the_earlier_one_is_still_known(books):
     books.start(TOCHIGI, "2026-04-15", kana="ミホン", supply_point="0" * 17)
     before = books.events()

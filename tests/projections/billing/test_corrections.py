@@ -38,6 +38,7 @@ def test_a_corrected_read_corrects_the_bills_on_both_sides(billed):
     ]
 
 
+@pytest.mark.database
 def test_a_republished_price_corrects_only_its_month(billed):
     preview = billed.ledger.preview(
         {"do": "publish-prices", "window": "2025-12", "lng": 73830, "lpg": 73830, "reason": "x"}
@@ -163,6 +164,7 @@ def test_a_backdated_switch_corrects_the_bills_after_it(billed):
     assert billed.bills("period_end table charge")[2:] == [("2026-06-10", "1", 34271 - 22432)]
 
 
+@pytest.mark.database
 def test_new_code_by_itself_rebills_nothing(billed, monkeypatch):
     monkeypatch.setattr(owed, "price", None)
     billed.sql("UPDATE account_state SET next_work = '2000-01-01', snapshot = NULL")
@@ -170,6 +172,7 @@ def test_new_code_by_itself_rebills_nothing(billed, monkeypatch):
     assert (run.corrected, run.held) == (0, 0)
 
 
+@pytest.mark.database
 def test_an_earlier_moment_still_shows_what_was_known_then(billed):
     position, then = billed.events(), billed.account()
     billed.on("correct-read", "2026-06-10", reading=210, reason="misread")
@@ -233,6 +236,7 @@ def test_a_mistyped_correction_is_held_like_any_read(billed):
     assert (run.corrected, run.held) == (0, 1)
 
 
+@pytest.mark.database
 def test_a_dry_run_of_a_correction_shows_who_is_affected_and_by_how_much(billed):
     before = billed.events()
     line = {"do": "correct-read", "account": "A", "on": "2026-05-10", "reading": 110, "reason": "x"}
@@ -266,6 +270,7 @@ class TestPayments:
             "correct-payment", account=account, payment=payment, reason="slip misread", **given
         )
 
+    @pytest.mark.database
     def test_a_redated_payment_takes_back_its_fee_and_can_be_redated_again(self, paid_late):
         self.correct(paid_late, paid_on="2026-05-25")
         paid_late.bill()
@@ -277,6 +282,7 @@ class TestPayments:
         assert paid_late.bills("carried_fees") == [0, 0, 672, -672, 672]
         assert paid_late.journal()["cash"] == 22432
 
+    @pytest.mark.database
     def test_a_misapplied_payment_moves_with_its_date(self, paid_late):
         paid_late.start(TOCHIGI, "2026-05-11", "B")
         paid_late.read("2026-06-10", 100, "B")
@@ -290,6 +296,7 @@ class TestPayments:
         paid_late.on("reverse-payment", "2026-07-15", "B", payment="A-P1", reason="returned")
         assert "cash" not in paid_late.journal()
 
+    @pytest.mark.database
     def test_a_dry_run_of_a_move_shows_both_accounts_and_what_was_pending_anyway(self, paid_late):
         paid_late.start(TOCHIGI, "2026-05-11", "B")
         paid_late.read("2026-06-10", 100, "B")

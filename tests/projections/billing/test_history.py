@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from books import CASES, plain
 
 from projections.dates import add_months, last_day
@@ -36,6 +37,7 @@ def test_billed_once_at_the_end(books_on_each_server):
     check(books)
 
 
+@pytest.mark.slow
 def test_recorded_and_billed_month_by_month(books_on_each_server):
     record_and_bill_on(books_on_each_server, MONTH_ENDS)
     check(books_on_each_server)
@@ -54,6 +56,7 @@ def test_recorded_first_and_then_billed_month_by_month(books):
     check(books)
 
 
+@pytest.mark.database
 def test_moving_the_date_back_undoes_nothing(books):
     books.at(EXPECTED["today"]).record(HISTORY)
     books.bill()
@@ -63,6 +66,7 @@ def test_moving_the_date_back_undoes_nothing(books):
     check(books)
 
 
+@pytest.mark.database
 def test_recording_it_twice_changes_nothing(books):
     books.at(EXPECTED["today"]).record(HISTORY)
     books.bill()

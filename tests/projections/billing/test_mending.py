@@ -206,6 +206,7 @@ class TestMendingForgivesNothing:
         assert may.bills("unpaid") == [0, 0, 22432]
 
     @with_a_run_or_none
+    @pytest.mark.database
     def test_the_same_yen_are_in_one_debit_request(self, may, run_between):
         may.books.do("set-collection", **COLLECTION)
         may.books.mandate("1")
@@ -269,6 +270,7 @@ class TestUndoingRestores:
         may.do("2027-03-21", "withdraw", **WHY)
         assert may.books.contracts("tariff start", "1")[-1] == (general, "2027-04-11")
 
+    @pytest.mark.database
     def test_a_mistake_shows_on_no_past_day_but_as_it_was_known(self, may):
         may.do("2026-05-15", "cancel", reading=115)
         known = may.books.events()
@@ -395,6 +397,7 @@ class TestAllThatIsOwedIsOnAnInvoice:
         may.mend("2026-05-20", "reverse-payment", "2026-05-20", payment="1-P2")
         return may
 
+    @pytest.mark.database
     def test_a_refund_that_is_owed_back_can_be_chased_and_written_off(self, owed_back):
         books = owed_back.books
         assert owed_back.bills("kind total stated_tax due")[-1] == (
@@ -505,6 +508,7 @@ class TestSeasonsAndEstimates:
         assert may.bills("usage")[-1] == str(200 * 31 // 61)
 
 
+@pytest.mark.database
 def test_a_fee_that_is_billed_anew_is_not_debited_twice(may):
     may.pay("2026-06-05", 22432)
     may.read("2026-06-10", 200)
@@ -547,6 +551,7 @@ class TestItAddsUp:
         [fee] = [each for each in told.sections if each.title.startswith("Late fee on")]
         assert ([step.result for step in fee.steps], told.invoice.carried_fees) == (["−¥672"], -672)
 
+    @pytest.mark.database
     def test_a_change_of_tax_is_filed_as_sales_at_each_rate(self, may):
         lower = {"applies_from": {"period_end": "2026-05-01"}, "tax": {"rate": "0.08"}}
         may.books.revise(TOCHIGI, **lower)

@@ -24,6 +24,7 @@ class TestCarryOver:
         with pytest.raises(Refused, match="closed on 2026-04-01"):
             self.carry(books, start="2026-04-01")
 
+    @pytest.mark.database
     def test_unpaid_bills_are_paid_first_and_bear_the_tariffs_fee(self, books):
         books.prices(AT_BASE[TATEBAYASHI])
         unpaid = [
@@ -43,6 +44,7 @@ class TestCarryOver:
         books.do("publish-subsidy", month="2026-04", per_m3=6)
         assert books.bill().corrected == 0
 
+    @pytest.mark.database
     def test_a_wrong_one_is_replaced_with_its_debts_and_later_bills(self, books):
         books.prices(AT_BASE[TATEBAYASHI])
         self.carry(
@@ -68,6 +70,7 @@ class TestCarryOver:
         books.bill()
         assert books.bills("usage") == ["40"]
 
+    @pytest.mark.database
     def test_a_credit_is_used_on_the_first_bill(self, books):
         books.prices(AT_BASE[TATEBAYASHI])
         self.carry(books, credit=3000)

@@ -246,6 +246,7 @@ def test_a_decline_gives_every_ground_and_is_recorded(books):
     assert (books.contracts(account="B"), len(books.account("B")["rulings"])) == ([], 1)
 
 
+@pytest.mark.database
 def test_staff_can_ask_without_recording(books):
     books.start(TOCHIGI, "2026-04-15")
     before = books.events()

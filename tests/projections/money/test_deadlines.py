@@ -46,6 +46,7 @@ def test_a_bill_issued_after_its_deadline_goes_out_and_is_pointed_out(tochigi):
     assert tochigi.bills("early_until issued_late") == [("2026-06-01", False), ("2026-06-30", True)]
 
 
+@pytest.mark.database
 def test_a_deadline_beyond_the_holiday_calendar_is_an_error(books):
     general = books.general(TOCHIGI)
     books.at("2099-12-31").start(general, "2099-11-11")

@@ -66,6 +66,7 @@ def test_a_carried_fee_is_paid_after_the_charge_and_bears_no_fee(tochigi):
     assert tochigi.account()["fees_to_invoice"] == 0
 
 
+@pytest.mark.database
 def test_tax_is_stated_once_on_the_charge_and_late_fee_together(tochigi):
     tochigi.pay("2026-06-05", 22432)
     tochigi.read("2026-06-10", 104)

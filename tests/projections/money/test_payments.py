@@ -17,6 +17,7 @@ def test_a_payment_goes_to_the_invoice_it_names_and_then_to_the_oldest(tochigi):
         tochigi.pay("2026-06-20", 1, invoice="0000000099000001")
 
 
+@pytest.mark.database
 def test_an_advance_settles_bills_before_they_are_issued(tochigi):
     tochigi.pay("2026-05-20", 40000)
     assert tochigi.journal()["customer-credit"] == -17568
@@ -44,6 +45,7 @@ def test_a_payment_counts_on_its_own_day_however_late_it_is_recorded(tochigi):
     ]
 
 
+@pytest.mark.database
 def test_a_refund_takes_only_credit(tochigi):
     tochigi.pay("2026-05-20", 23000)
     with pytest.raises(Refused, match="only ¥568 of credit"):
@@ -57,6 +59,7 @@ def test_a_refund_takes_only_credit(tochigi):
     assert tochigi.journal()["cash"] == 22432
 
 
+@pytest.mark.database
 def test_a_reversed_payment_counts_as_never_made(tochigi):
     tochigi.pay("2026-05-20", 22432, key="slip-1")
     tochigi.bill()
@@ -80,6 +83,7 @@ def test_what_was_refunded_from_a_reversed_payment_is_owed(tochigi):
     assert tochigi.bill().issued == 0
 
 
+@pytest.mark.database
 def test_a_write_off_gives_up_what_is_unpaid_with_its_tax_and_can_be_reversed(tochigi):
     [number] = tochigi.bills("number")
     tochigi.pay("2026-06-05", 432)
