@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
 from random import Random
 from statistics import median
 
@@ -10,8 +9,6 @@ from fastapi.testclient import TestClient
 from population import Population
 from server import Server, command, sql
 
-from ledger.access import credentials, users
-from ledger.session import Session
 from ledger.web.app import create_app
 from ledger.web.visit import COOKIE
 
@@ -36,12 +33,11 @@ def measure(server: Server, people: Population, events: int) -> Iterator[Figure]
 
 def _console(people: Population) -> Iterator[Figure]:
     random = Random(0)
-    with closing(Session(people.url, people.today, None, "benchmark", create=False)) as session:
-        with session.database.transaction() as connection:
-            users.add(connection, "clerk", "operator", None)
-            cookies = {COOKIE: credentials.start_login(connection, "clerk")}
+    with people.ledger() as ledger:
+        ledger.access.add_user("clerk", "operator", None)
+        cookies = {COOKIE: ledger.access.start_login("clerk")}
         with TestClient(
-            create_app(session), cookies=cookies, headers={"Accept-Language": "en"}
+            create_app(ledger), cookies=cookies, headers={"Accept-Language": "en"}
         ) as client:
             began = time.perf_counter()
             while "being counted" in client.get("/").text:

@@ -39,10 +39,6 @@ _STATUSES = ((NotFound, 404), (Forbidden, 403), (TooManyAttempts, 429), (Refused
 
 
 def create_app(ledger: Ledger) -> FastAPI:
-    if not isinstance(ledger, Ledger):  # The tests' and the benchmark's offices give a session.
-        session, ledger = ledger, Ledger.__new__(Ledger)
-        ledger._session = session
-
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         to_thread.current_default_thread_limiter().total_tokens = _REQUESTS_AT_ONCE
