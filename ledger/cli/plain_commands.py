@@ -32,7 +32,7 @@ def _option(name: str, field: FieldInfo) -> click.Option:
     return click.Option([flag], metavar=metavar, required=required, help=text)
 
 
-def _collected(name: str, field: FieldInfo, given: tuple[str, ...]) -> object:
+def _repeated_option(name: str, field: FieldInfo, given: tuple[str, ...]) -> object:
     def item(text: str) -> object:
         return parse_json(text) if text.startswith(("{", "[")) else text
 
@@ -47,7 +47,7 @@ def _collected(name: str, field: FieldInfo, given: tuple[str, ...]) -> object:
 def _parsed(model: type[Command], given: dict[str, Any]) -> Command:
     try:
         data = {
-            name: _collected(name, model.model_fields[name], value)
+            name: _repeated_option(name, model.model_fields[name], value)
             if isinstance(value, tuple)
             else value
             for name, value in given.items()

@@ -25,7 +25,7 @@ from ledger.web.uploads import Uploads
 T = TypeVar("T")
 COOKIE = "gas_ledger_login"
 LANGUAGE_COOKIE = "gas_ledger_language"
-_GO_BY_DAY = re.compile("/accounts/[^/]+|/audit/reports/(ageing|contracts)")
+_PAGES_WITH_AS_OF = re.compile("/accounts/[^/]+|/audit/reports/(ageing|contracts)")
 
 
 class SignInNeeded(Exception):
@@ -92,7 +92,7 @@ class Visit:
         return self._moment_for(self.request.url.path)
 
     def _moment_for(self, path: str) -> dict[str, str]:
-        names = ("known_at", "as_of") if _GO_BY_DAY.fullmatch(path) else ("known_at",)
+        names = ("known_at", "as_of") if _PAGES_WITH_AS_OF.fullmatch(path) else ("known_at",)
         return {name: value for name in names if (value := self.request.query_params.get(name))}
 
     @property

@@ -106,7 +106,7 @@ class _Form:
         return self.page("form.html", status, error=refusal)
 
 
-def _standing(form: _Form) -> dict[str, str]:
+def _current_settings(form: _Form) -> dict[str, str]:
     """A retailer's settings, so that its form shows what is there."""
     ledger, retailer = form.visit.ledger, form.typed.get("retailer", "")
     if form.name not in ("set-retailer", "set-collection"):
@@ -131,7 +131,7 @@ def blank(visit: Operator, name: str) -> Response:
         for name, info in form.model.model_fields.items()
         if isinstance(info.default, str)
     }
-    usual |= {"on": visit.ledger.today.isoformat()} | _standing(form)
+    usual |= {"on": visit.ledger.today.isoformat()} | _current_settings(form)
     form.typed = {name: text or usual.get(name, "") for name, text in form.typed.items()}
     return form.page("form.html", recorded=just_recorded(visit))
 

@@ -20,14 +20,14 @@ router = APIRouter()
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListPage:
     title: str
     columns: str
     empty: str
     rows: str
     """The Ledger's method."""
     key: str = "account"
-    among: Worklist | None = None
+    worklist: Worklist | None = None
 
     def whole(self, visit: Visit, after: str = "") -> Iterable[Any]:
         rows: Iterable[Any] = attrgetter(self.rows)(visit.ledger)(after=after)
@@ -35,45 +35,45 @@ class Listed:
 
     def shown(self, visit: Visit, after: str = "") -> Iterator[Any]:
         """Where a list takes a pass over every account, only those that the last pass found."""
-        if self.among is None:
+        if self.worklist is None:
             yield from self.whole(visit, after)
             return
         dashboard = visit.ledger.dashboard
         figures = visit.background.figures(dashboard.viewpoint())
-        likely = [a for a in figures.accounts_on[self.among] if a > after] if figures else []
-        yield from dashboard.still_on(self.among, likely)
+        likely = [a for a in figures.accounts_on[self.worklist] if a > after] if figures else []
+        yield from dashboard.still_on(self.worklist, likely)
 
 
 LISTS = {
-    "held": Listed("Held bills", "account reason=why", "No bill is held.", "held"),
-    "missing-reads": Listed(
+    "held": ListPage("Held bills", "account reason=why", "No bill is held.", "held"),
+    "missing-reads": ListPage(
         "Missing reads", "account due_on kind", "No read is missing.", "missing_reads",
-        among=worklists.reads_missing,
+        worklist=worklists.reads_missing,
     ),
-    "failed-debits": Listed(
+    "failed-debits": ListPage(
         "Failed debits", "account debit_on unpaid> reason=why needs_new_mandate",
         "No failed debit is owed.", "collection.failed_debits",
     ),
-    "suspense": Listed(
+    "suspense": ListPage(
         "In suspense", "receipt on kind amount> payer note suggestions", "Nothing is in suspense.",
         "collection.suspense", key="receipt",
     ),
-    "overdue": Listed(
+    "overdue": ListPage(
         "Overdue", "account number due days_overdue> unpaid> fee_to_date> reminded_on",
         "Nothing is overdue.", "overdue",
-        among=worklists.overdue,
+        worklist=worklists.overdue,
     ),
-    "ending-terms": Listed(
+    "ending-terms": ListPage(
         "Terms ending", "account tariff plan term_end renews", "No term ends within 60 days.",
-        "ending_terms", among=worklists.terms_ending,
+        "ending_terms", worklist=worklists.terms_ending,
     ),
-    "restrictions": Listed(
+    "restrictions": ListPage(
         "Restrictions", "account customer premises tariff left_on reapply_from",
-        "No restriction is in force.", "restrictions", among=worklists.restrictions_in_force,
+        "No restriction is in force.", "restrictions", worklist=worklists.restrictions_in_force,
     ),
-    "erasable": Listed(
+    "erasable": ListPage(
         "Erasable details", "account earlier_holders_only", "Nobody's details may be erased yet.",
-        "erasable", among=worklists.erasable,
+        "erasable", worklist=worklists.erasable,
     ),
 }  # fmt: skip
 
@@ -92,12 +92,12 @@ def listing(visit: Auditor, name: str, after: str = "", file: Format | None = No
     if file:
         return download_list(listed.whole(visit), name, file, field_names(listed.columns))
     now = visit.ledger.dashboard.viewpoint()
-    figures = visit.background.figures(now) if listed.among else None
+    figures = visit.background.figures(now) if listed.worklist else None
     return visit.page(
         "list.html",
         name=name,
         lists=LISTS,
         page=page_of(listed.shown(visit, after), listed.key),
-        is_counting=bool(listed.among and not figures),
+        is_counting=bool(listed.worklist and not figures),
         counted_at=figures.position if figures and figures.position != now.position else None,
     )
