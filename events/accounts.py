@@ -3,9 +3,10 @@
 from typing import Annotated
 
 from events.base import Event
+from events.messages import msg
 from events.values import Text, Value, matching
 
-SupplyPoint = Annotated[str, matching(r"[0-9]{17}", "a supply point number of 17 digits")]
+SupplyPoint = Annotated[str, matching(r"[0-9]{17}", msg("a supply point number of 17 digits"))]
 
 
 class Details(Value):

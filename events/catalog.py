@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 
 from events.base import Event
 from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
+from events.messages import msg
 from events.tariff.schema import Tariff
 from events.values import Fuel, Id, Text, Value, Volume, Yen, matching, parse_day, whole
 
@@ -17,10 +18,10 @@ def _real_day(holiday: str) -> str:
     return holiday
 
 
-RegistrationNumber = Annotated[str, matching(r"T[0-9]{13}", "T followed by 13 digits")]
+RegistrationNumber = Annotated[str, matching(r"T[0-9]{13}", msg("T followed by 13 digits"))]
 Holiday = Annotated[
     str,
-    matching(r"([0-9]{4}-)?[0-9]{2}-[0-9]{2}", "a day such as 12-30 or 2026-08-14"),
+    matching(r"([0-9]{4}-)?[0-9]{2}-[0-9]{2}", msg("a day such as 12-30 or 2026-08-14")),
     AfterValidator(_real_day),
 ]
 Weekend = Literal["saturday-sunday", "sunday"]
@@ -48,8 +49,11 @@ class Retailer(Value):
 class Collection(Value):
     """How a retailer is paid."""
 
-    consignor_code: Annotated[str, matching(r"[0-9]{10}", "a code of 10 digits")] | None = Field(
-        default=None, description="For direct debit, the code that the bank gave (委託者コード)."
+    consignor_code: Annotated[str, matching(r"[0-9]{10}", msg("a code of 10 digits"))] | None = (
+        Field(
+            default=None,
+            description="For direct debit, the code that the bank gave (委託者コード).",
+        )
     )
     consignor_name: BankName | None = Field(default=None, description="委託者名, in kana.")
     bank: BankCode | None = Field(default=None, description="The bank that debits are paid into.")
@@ -60,11 +64,11 @@ class Collection(Value):
         default=None, description="The account for transfers (振込先), as bills print it."
     )
     contact: Text | None = Field(default=None, description="Where to ask, as bills print it.")
-    store_company_code: Annotated[str, matching(r"[0-9]{6}", "a code of 6 digits")] | None = Field(
-        default=None, description="For store barcodes, the GS1 company prefix without its 4."
+    store_company_code: Annotated[str, matching(r"[0-9]{6}", msg("a code of 6 digits"))] | None = (
+        Field(default=None, description="For store barcodes, the GS1 company prefix without its 4.")
     )
-    store_biller_code: Annotated[str, matching(r"[0-9]{5}", "a code of 5 digits")] | None = Field(
-        default=None, description="The code that the collection agent gave."
+    store_biller_code: Annotated[str, matching(r"[0-9]{5}", msg("a code of 5 digits"))] | None = (
+        Field(default=None, description="The code that the collection agent gave.")
     )
     stamp_from_yen: Yen | None = Field(
         default=None, description="Yen before tax from which a slip needs a revenue stamp (50000)."

@@ -7,12 +7,13 @@ from pydantic import AfterValidator
 
 from events.base import Event
 from events.kana import bank_kana
+from events.messages import msg
 from events.payments import OfPayment
 from events.values import Text, Value, matching
 
-BankCode = Annotated[str, matching(r"[0-9]{4}", "a bank code of 4 digits")]
-BranchCode = Annotated[str, matching(r"[0-9]{3}", "a branch code of 3 digits")]
-BankAccountNumber = Annotated[str, matching(r"[0-9]{7}", "an account number of 7 digits")]
+BankCode = Annotated[str, matching(r"[0-9]{4}", msg("a bank code of 4 digits"))]
+BranchCode = Annotated[str, matching(r"[0-9]{3}", msg("a branch code of 3 digits"))]
+BankAccountNumber = Annotated[str, matching(r"[0-9]{7}", msg("an account number of 7 digits"))]
 BankAccountType = Literal["ordinary", "current", "other"]
 BankName = Annotated[Text, AfterValidator(bank_kana)]
 
@@ -20,12 +21,12 @@ STOPPED_BY_BILLER = "8"
 # Asking again cannot help, or goes against the customer's word.
 NEED_NEW_MANDATE = ("2", "3", "4")
 DEBIT_FAILURES = {
-    "1": "insufficient funds",
-    "2": "no such account",
-    "3": "stopped by the payer",
-    "4": "no mandate",
-    STOPPED_BY_BILLER: "stopped by the biller",
-    "9": "another reason",
+    "1": msg("insufficient funds"),
+    "2": msg("no such account"),
+    "3": msg("stopped by the payer"),
+    "4": msg("no mandate"),
+    STOPPED_BY_BILLER: msg("stopped by the biller"),
+    "9": msg("another reason"),
 }
 
 
@@ -114,4 +115,4 @@ class ReminderSent(Event):
 
 
 def failure_reason(code: str) -> str:
-    return DEBIT_FAILURES.get(code, f"unknown code {code!r}")
+    return DEBIT_FAILURES.get(code, msg("unknown code {given}", given=repr(code)))

@@ -2,9 +2,12 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
 
 from events.base import Event
+from events.stored_messages import recalled
 from events.values import Value
 
 GroundCode = Literal[
@@ -13,8 +16,7 @@ GroundCode = Literal[
 CancelReason = Literal[
     "customer", "temporary-non-use", "other-retailer", "agreement", "breach", "retailer-breach"
 ]
-ENDS_BEFORE = "Supply ends before it."
-NEEDLESS = "An earlier change made it needless."
+
 """The reasons with which a cancellation and a start set other changes aside."""
 RetailerReason = Literal["no-equipment", "refused-entry", "breach"]
 
@@ -24,7 +26,7 @@ class Ground(Value):
 
     code: GroundCode
     clause: str | None = None
-    detail: str
+    detail: Annotated[str, AfterValidator(recalled)]
     lapses_on: date | None = None
 
 

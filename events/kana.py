@@ -3,6 +3,8 @@
 import re
 from unicodedata import normalize
 
+from events.messages import msg
+
 _TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _PLAIN = str.maketrans("ァィゥェォャュョッヮヵヶー‐−―–—", "アイウエオヤユヨツワカケ------")
 _USUAL_KANJI = str.maketrans("髙﨑𠮷邊邉濵濱澤齋齊斉廣", "高崎吉辺辺浜浜沢斎斎斎広")
@@ -33,5 +35,10 @@ def bank_kana(text: str) -> str:
     spelt = normalize("NFD", " ".join(_plain(text).split())).translate(_AS_BANKS_SPELL)
     spelt = spelt.translate(_TO_HALF_WIDTH)
     if wrong := _NOT_FOR_BANKS.search(spelt):
-        raise ValueError(f"a bank takes only kana, A-Z, digits and ( ) - . here, not {wrong[0]!r}")
+        raise ValueError(
+            msg(
+                "a bank takes only kana, A-Z, digits and ( ) - . here, not {wrong}",
+                wrong=repr(wrong[0]),
+            )
+        )
     return spelt

@@ -3,6 +3,7 @@
 from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
 from events.errors import Unavailable
+from events.messages import msg
 
 EVENT_TYPES: dict[str, type[Event]] = {
     name: model
@@ -23,8 +24,13 @@ def decode(type_name: str, payload_version: int, payload: str) -> Event:
     model = EVENT_TYPES.get(type_name)
     if model is None or payload_version != model.PAYLOAD_VERSION:
         raise Unavailable(
-            f"It is a {type_name} of version {payload_version}, which this program does not "
-            "know. Upgrade gas-ledger."
+            msg(
+                "It is a {type_name} of version {payload_version}, "
+                "which this program does not know. Upgrade gas-ledger.",
+                code="event-of-later-version",
+                type_name=type_name,
+                payload_version=payload_version,
+            )
         )
     event: Event = model.__pydantic_validator__.validate_json(payload)
     return event

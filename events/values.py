@@ -10,6 +10,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, StrictBool
 
+from events.messages import msg
+
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 MAX_YEN = 999_999_999_999
 
@@ -34,16 +36,23 @@ def _day_in_text(text: str) -> date | str:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise ValueError(f"{text} is not a day in the calendar") from None
+        raise ValueError(msg("{text} is not a day in the calendar", text=text)) from None
 
 
 def parse_day(value: object) -> date:
     if isinstance(value, str):
         value = _day_in_text(value)
     if not isinstance(value, date) or isinstance(value, datetime):
-        raise ValueError(f"{shown(value)} is not a date such as 2026-04-01")
+        raise ValueError(msg("{value} is not a date such as 2026-04-01", value=shown(value)))
     if not FIRST_YEAR <= value.year <= LAST_YEAR:
-        raise ValueError(f"{value} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+        raise ValueError(
+            msg(
+                "{value} is outside the years {first_year} to {last_year}",
+                value=value,
+                first_year=FIRST_YEAR,
+                last_year=LAST_YEAR,
+            )
+        )
     return value
 
 
@@ -51,19 +60,26 @@ def _number(value: object, low: int, high: int, places: int) -> Decimal:
     if type(value) is int and low <= value <= high:
         return Decimal(value)
     if isinstance(value, float):
-        raise ValueError(f"{value} is a float, which is inexact; give a string or a Decimal")
+        raise ValueError(
+            msg("{value} is a float, which is inexact; give a string or a Decimal", value=value)
+        )
     if isinstance(value, str) and re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30})?", value):
         value = Decimal(value)
     if isinstance(value, int) and not isinstance(value, bool):
         value = Decimal(value)
     if not isinstance(value, Decimal) or not value.is_finite():
-        raise ValueError(f"{shown(value)} is not a number in plain digits")
+        raise ValueError(msg("{value} is not a number in plain digits", value=shown(value)))
     if not low <= value <= high:
-        raise ValueError(f"{shown(value)} is outside {low:,} to {high:,}")
+        raise ValueError(
+            msg("{value} is outside {low:,} to {high:,}", value=shown(value), low=low, high=high)
+        )
     rounded = round(value, places)
     if value != rounded:
-        limit = f"has more than {places} decimals" if places else "is not a whole number"
-        raise ValueError(f"{shown(value)} {limit}")
+        if places:
+            raise ValueError(
+                msg("{value} has more than {places} decimals", value=shown(value), places=places)
+            )
+        raise ValueError(msg("{value} is not a whole number", value=shown(value)))
     # Spell 1E+3 and -0 the ordinary way, and keep written decimals such as those of 800.00.
     value = round(value, min(places, max(0, -int(value.as_tuple().exponent))))
     return value if value else value.copy_abs()
@@ -85,12 +101,14 @@ def decimal(high: int, places: int) -> BeforeValidator:
 def _text(max_length: int) -> Callable[[object], str]:
     def check(value: object) -> str:
         if not isinstance(value, str):
-            raise ValueError(f"{shown(value)} must be text, in quotes")
+            raise ValueError(msg("{value} must be text, in quotes", value=shown(value)))
         text = value.strip()
         if not 0 < len(text) <= max_length:
-            raise ValueError(f"must have 1 to {max_length} characters")
+            raise ValueError(msg("must have 1 to {max_length} characters", max_length=max_length))
         if not text.isprintable() and any(map(is_control, text)):
-            raise ValueError(f"{shown(value)} has a line break or another control character")
+            raise ValueError(
+                msg("{value} has a line break or another control character", value=shown(value))
+            )
         return text
 
     return check
@@ -108,9 +126,11 @@ def matching(pattern: str, description: str) -> BeforeValidator:
 
     def check(value: object) -> str:
         if not isinstance(value, str):
-            raise ValueError(f"{shown(value)} must be text, in quotes")
+            raise ValueError(msg("{value} must be text, in quotes", value=shown(value)))
         if not fits(value):
-            raise ValueError(f"{shown(value)} is not {description}")
+            raise ValueError(
+                msg("{value} is not {description}", value=shown(value), description=description)
+            )
         return value
 
     return BeforeValidator(check)
@@ -122,11 +142,15 @@ def _without_trailing_zeros(value: Decimal) -> Decimal:
 
 
 Day = Annotated[date, BeforeValidator(parse_day)]
-Month = Annotated[str, matching(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", "a month such as 2026-04")]
+Month = Annotated[
+    str, matching(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", msg("a month such as 2026-04"))
+]
 Flag = StrictBool
 Id = Annotated[
     str,
-    matching(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", "an id: up to 64 of A-Z, a-z, 0-9, '.', '_', '-'"),
+    matching(
+        r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", msg("an id: up to 64 of A-Z, a-z, 0-9, '.', '_', '-'")
+    ),
 ]
 Text = Annotated[str, BeforeValidator(_text(200))]
 Note = Annotated[str, BeforeValidator(_text(1000))]
@@ -138,6 +162,6 @@ Ratio = Annotated[Decimal, decimal(1, 12)]
 Volume = Annotated[Decimal, decimal(999_999_999, 6), AfterValidator(_without_trailing_zeros)]
 Days = Annotated[int, whole(0, 366)]
 ReadDay = Annotated[int, whole(1, 31)]
-InvoiceNumber = Annotated[str, matching(r"[0-9]{16}", "an invoice number of 16 digits")]
+InvoiceNumber = Annotated[str, matching(r"[0-9]{16}", msg("an invoice number of 16 digits"))]
 
 Fuel = Literal["lng", "lpg", "propane", "butane"]

@@ -18,6 +18,7 @@ from psycopg.errors import RaiseException
 from sqlalchemy import Connection, func, select, text
 
 from events.errors import Refused
+from events.messages import joined, msg
 from events.store import log, schema
 from events.store.tables import copy_rows, event_log, metadata, personal_details
 from ledger.access.tables import app_user
@@ -29,6 +30,7 @@ from ledger.commands.parsing import parse
 from ledger.database import upgrade
 from ledger.database.connection import Database
 from ledger.files.output import replacing
+from ledger.files.text import unreadable
 from ledger.progress import Progress
 from ledger.session import actor_named
 
@@ -44,7 +46,13 @@ def backup(database: Database, path: Path, progress: Progress | None) -> Anchor:
         try:
             read_head(path)
         except Refused:
-            raise Refused(f"{path} exists, and only an earlier backup may be replaced.") from None
+            raise Refused(
+                msg(
+                    "{path} exists, and only an earlier backup may be replaced.",
+                    code="would-replace-other-file",
+                    path=path,
+                )
+            ) from None
     digest = sha256()
     with database.frozen() as connection, replacing(path) as file:
         head = Anchor.of(connection)
@@ -71,11 +79,23 @@ def _lines(connection: Connection, head: Anchor, progress: Progress | None) -> I
 def read_head(path: Path) -> Anchor:
     header = next(_read(path))
     if _MARK not in header:
-        raise Refused(f"{path} is not a backup made by `gas-ledger backup`.")
+        raise Refused(
+            msg(
+                "{path} is not a backup made by `gas-ledger backup`.",
+                code="not-a-backup",
+                path=path,
+            )
+        )
     if header[_MARK] not in (schema.REVISION, *schema.EARLIER):
         raise Refused(
-            f"{path} has format {header[_MARK]}, and this program knows only up to "
-            f"{schema.REVISION}. Upgrade gas-ledger."
+            msg(
+                "{path} has format {revision}, and this program knows only up to {latest}. "
+                "Upgrade gas-ledger.",
+                code="backup-of-later-format",
+                path=path,
+                revision=header[_MARK],
+                latest=schema.REVISION,
+            )
         )
     return parse(Anchor, header)
 
@@ -92,10 +112,23 @@ def _read(path: Path) -> Iterator[dict[str, Any]]:
                 digest.update(line)
                 yield data
     except (gzip.BadGzipFile, zlib.error, EOFError, DecodeError, UnicodeError) as error:
-        raise Refused(f"{path} is damaged, or is not a backup: {error}") from None
+        raise Refused(
+            msg(
+                "{path} is damaged, or is not a backup: {error}",
+                code="backup-unreadable",
+                path=path,
+                error=str(error),
+            )
+        ) from None
     except OSError as error:
-        raise Refused(f"Cannot read {path}: {error.strerror}.") from None
-    raise Refused(f"{path} is cut off or was altered: its checksum is missing or wrong.")
+        raise unreadable(path, error) from None
+    raise Refused(
+        msg(
+            "{path} is cut off or was altered: its checksum is missing or wrong.",
+            code="backup-checksum-wrong",
+            path=path,
+        )
+    )
 
 
 def restore(
@@ -113,7 +146,7 @@ def restore(
         result, upgraded = Verification(), None
         check_chain(connection, result, [head], lambda *_: None)
         if result.ok and result.position != head.position:
-            report(result, "chain", "It has events past its head.")
+            report(result, "chain", msg("It has events past its head."))
         if result.ok:
             today = log.business_date_at(connection, result.position)
             rebuild_within(connection, today)
@@ -125,7 +158,19 @@ def restore(
             result = verify(connection, [head], progress)
         if not result.ok:
             problems = [each.message for each in result.problems]
-            raise Refused("\n  ".join([f"{path} does not verify, and is not restored.", *problems]))
+            raise Refused(
+                joined(
+                    "{a}\n  {b}",
+                    [
+                        msg(
+                            "{path} does not verify, and is not restored.",
+                            code="backup-does-not-verify",
+                            path=path,
+                        ),
+                        *problems,
+                    ],
+                )
+            )
     if upgraded:
         upgrade.announce(upgraded)
     return result
@@ -141,7 +186,12 @@ def _clear_if_empty(connection: Connection) -> None:
     if is_empty():
         connection.execute(text("LOCK TABLE event_log, app_user"))
     if not is_empty():
-        raise Refused("This ledger is not empty. Restore into a new folder or database.")
+        raise Refused(
+            msg(
+                "This ledger is not empty. Restore into a new folder or database.",
+                code="ledger-not-empty",
+            )
+        )
     connection.execute(text(_START_AGAIN))
 
 
@@ -166,4 +216,11 @@ def _load(connection: Connection, path: Path) -> None:
                 copy_rows(connection, table, [[row[name] for name in columns] for row in some])
     except (KeyError, TypeError, ValueError, DataError, IntegrityError, RaiseException) as error:
         cause = str(error).splitlines()[0]
-        raise Refused(f"{path} is damaged, and is not restored: {cause}") from None
+        raise Refused(
+            msg(
+                "{path} is damaged, and is not restored: {cause}",
+                code="backup-rows-damaged",
+                path=path,
+                cause=cause,
+            )
+        ) from None

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta, timezone
 from unicodedata import normalize
 
 from events.errors import Refused
+from events.messages import coded, message_of, msg, placed
 from events.values import parse_day
 
 JAPAN = timezone(timedelta(hours=9), "JST")
@@ -19,7 +20,9 @@ def rehearsal_date() -> date | None:
     try:
         return parse_day(given) if given else None
     except ValueError as error:
-        raise Refused(f"GAS_LEDGER_TODAY: {error}") from None
+        raise Refused(
+            coded("invalid-business-date", placed("GAS_LEDGER_TODAY", message_of(error)))
+        ) from None
 
 
 def as_moment(text: str) -> int | datetime:
@@ -30,7 +33,7 @@ def as_moment(text: str) -> int | datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise ValueError(
-            f"{text!r} is neither a position nor a time such as 2026-06-01T09:00"
+            msg("{text} is neither a position nor a time such as 2026-06-01T09:00", text=repr(text))
         ) from None
     parse_day(moment.date())
     is_whole_day = len(text) <= len("2026-06-01")

@@ -4,7 +4,9 @@ from calendar import month_abbr
 from decimal import Decimal
 from itertools import pairwise
 
-ROUNDED = {"down": "rounded down", "half-up": "rounded half-up", "up": "rounded up"}
+from events.messages import commas, msg, plural, word
+
+ROUNDED = {"down": msg("rounded down"), "half-up": msg("rounded half-up"), "up": msg("rounded up")}
 
 
 def yen(amount: int) -> str:
@@ -22,9 +24,17 @@ def percent(rate: Decimal) -> str:
 
 
 def months_text(months: tuple[int, ...]) -> str:
-    names = [month_abbr[month] for month in months]
+    names = [word(month_abbr[month]) for month in months]
     in_a_row = all(a % 12 + 1 == b for a, b in pairwise(months))
-    return f"{names[0]} to {names[-1]}" if in_a_row and len(months) > 2 else ", ".join(names)
+    return span(names[0], names[-1]) if in_a_row and len(months) > 2 else commas(names)
+
+
+def span(first: object, last: object) -> str:
+    return msg("{first} to {last}", first=first, last=last)
+
+
+def days_text(count: int) -> str:
+    return plural("{count:,} day", "{count:,} days", count)
 
 
 def counted(count: int, noun: str) -> str:
@@ -32,4 +42,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def tariff_and_plan(tariff: str, plan: str | None) -> str:
-    return f"{tariff} plan {plan}" if plan else tariff
+    return msg("{tariff} plan {plan}", tariff=tariff, plan=plan) if plan else tariff

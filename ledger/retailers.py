@@ -6,6 +6,7 @@ from pathlib import Path
 
 from events.catalog import Retailer
 from events.errors import Refused
+from events.messages import commas, msg
 from ledger import bundled
 from ledger.commands import Command, PublishTariff, SetRetailer
 from ledger.files.toml import read_toml
@@ -30,8 +31,12 @@ def retailer_commands(
             commands.append(_register(read_toml(Path(given), Retailer)))
         else:
             raise Refused(
-                f"{os.fspath(given)} is neither a retailer's file nor a bundled retailer: "
-                f"{', '.join(bundled.retailer_ids())}."
+                msg(
+                    "{given} is neither a retailer's file nor a bundled retailer: {bundled}.",
+                    code="retailer-not-bundled",
+                    given=os.fspath(given),
+                    bundled=commas(bundled.retailer_ids()),
+                )
             )
     return commands
 

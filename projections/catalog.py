@@ -23,6 +23,7 @@ from events.catalog import (
     TariffPublished,
 )
 from events.errors import Refused
+from events.messages import commas, msg, sentences, word
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from projections.dates import add_months, day_in, last_day
@@ -84,15 +85,27 @@ class Catalog(Struct, frozen=True):
     def retailer(self, retailer: str) -> Retailer:
         if retailer not in self.retailers:
             raise Refused(
-                f"There is no retailer {retailer}. The ledger has: {_listed(self.retailers)}. "
-                "Add one with `gas-ledger init --retailer`.",
+                msg(
+                    "There is no retailer {retailer}. The ledger has: {retailers}. "
+                    "Add one with `gas-ledger init --retailer`.",
+                    code="unknown-retailer",
+                    retailer=retailer,
+                    retailers=_listed(self.retailers),
+                ),
                 "retailer",
             )
         return self.retailers[retailer]
 
     def named_or_only(self, retailer: str | None) -> str:
         if not retailer and len(self.retailers) != 1:
-            raise Refused(f"Say which retailer: {_listed(self.retailers)}.", "retailer")
+            raise Refused(
+                msg(
+                    "Say which retailer: {retailers}.",
+                    code="retailer-needed",
+                    retailers=_listed(self.retailers),
+                ),
+                "retailer",
+            )
         return self.retailer(retailer or min(self.retailers)).id
 
     def collection(self, retailer: str) -> Collection:
@@ -101,8 +114,13 @@ class Catalog(Struct, frozen=True):
     def versions(self, tariff: str) -> tuple[TariffVersion, ...]:
         if tariff not in self.tariffs:
             raise Refused(
-                f"Tariff {tariff} has not been published. The ledger has: {_listed(self.tariffs)}. "
-                "A retailer publishes its own general tariff with `gas-ledger tariff publish`.",
+                msg(
+                    "Tariff {tariff} has not been published. The ledger has: {tariffs}. "
+                    "A retailer publishes its own general tariff with `gas-ledger tariff publish`.",
+                    code="unknown-tariff",
+                    tariff=tariff,
+                    tariffs=_listed(self.tariffs),
+                ),
                 "tariff",
             )
         return self.tariffs[tariff]
@@ -147,12 +165,25 @@ class Catalog(Struct, frozen=True):
             and chosen in (None, tariff)
         ]
         if not general:
+            which = sentences(msg("general tariff (一般料金)"), chosen)
             raise Refused(
-                f"No general tariff (一般料金){f' {chosen}' if chosen else ''} has been published "
-                f"for {retailer}. Publish it with `gas-ledger tariff publish`."
+                msg(
+                    "No {which} has been published for {retailer}. "
+                    "Publish it with `gas-ledger tariff publish`.",
+                    code="no-general-tariff",
+                    which=which,
+                    retailer=retailer,
+                )
             )
         if len(general) > 1:
-            raise Refused(f"{retailer} has several general tariffs. Name one: {_listed(general)}.")
+            raise Refused(
+                msg(
+                    "{retailer} has several general tariffs. Name one: {general}.",
+                    code="several-general-tariffs",
+                    retailer=retailer,
+                    general=_listed(general),
+                )
+            )
         return general[0]
 
     def reaches_since(self, version: int) -> list[Reach]:
@@ -165,7 +196,7 @@ class Catalog(Struct, frozen=True):
 
 
 def _listed(names: Iterable[str]) -> str:
-    return ", ".join(sorted(names)) or "none"
+    return commas(sorted(names)) or word("none")
 
 
 def _prices_period(

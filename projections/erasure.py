@@ -6,6 +6,7 @@ from datetime import date
 from events.accounts import AccountTransferred, DetailsErased
 from events.base import Event
 from events.errors import Refused
+from events.messages import msg
 from events.payments import CreditRefunded, PaymentAssigned, WrittenOff
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, anniversary
@@ -18,12 +19,25 @@ def erasable_through(timeline: Timeline, events: Sequence[Event], today: date) -
     years = timeline.catalog.retailers[account.retailer].retention_years
     erased = max((e.through for e in events if isinstance(e, DetailsErased)), default=0)
     if erased >= account.details_version:
-        raise Refused(f"The details of account {account.id} are erased already.")
+        raise Refused(
+            msg(
+                "The details of account {account} are erased already.",
+                code="erased-already",
+                account=account.id,
+            )
+        )
     try:
         kept_until = anniversary(_last_dealing(timeline, events, today), years)
         if today > kept_until:
             return account.version
-        raise Refused(f"The details of account {account.id} must be kept through {kept_until}.")
+        raise Refused(
+            msg(
+                "The details of account {account} must be kept through {kept_until}.",
+                code="retention-not-over",
+                account=account.id,
+                kept_until=kept_until,
+            )
+        )
     except Refused:
         earlier = [
             version
@@ -48,9 +62,17 @@ def may_be_erasable(timeline: Timeline, today: date) -> bool:
 def _last_dealing(timeline: Timeline, events: Sequence[Event], today: date) -> date:
     account = timeline.account
     if any((contract.end or date.max) >= today for contract in timeline.contracts):
-        raise Refused(f"Account {account.id} still has a contract.")
+        raise Refused(
+            msg(
+                "Account {account} still has a contract.",
+                code="contract-not-ended",
+                account=account.id,
+            )
+        )
     if account.balance or account.debit.requests or fees_not_invoiced(account, timeline.catalog):
-        raise Refused(f"Account {account.id} is not settled.")
+        raise Refused(
+            msg("Account {account} is not settled.", code="account-not-settled", account=account.id)
+        )
     money = (e.on for e in events if isinstance(e, PaymentAssigned | CreditRefunded | WrittenOff))
     ends = [day - DAY for day, _ in timeline.changes] or [events[0].on]
     return max(account.last_issued_on, *money, *ends)

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 from sqlalchemy.exc import DBAPIError
 
+from events.messages import from_plain, message_of, on_lines, to_plain
+from events.stored_messages import recalled
 from scheduler import locks
 from scheduler.tables import job_run
 
@@ -64,18 +66,32 @@ def recorded_run(connect: Connect, job: str) -> Iterator[Report]:
         except BaseException as error:
             stopped = isinstance(error, Stopped | KeyboardInterrupt)
             outcome, message = (
-                ("stopped", None) if stopped else ("failed", str(error) or repr(error))
+                ("stopped", None) if stopped else ("failed", message_of(error) or repr(error))
             )
             with suppress(DBAPIError):
-                connection.execute(finish.values(outcome=outcome, error=message))
+                connection.execute(finish.values(outcome=outcome, **_error_columns(message)))
             raise
-        outcome, message = "attention" if report.attention else "ok", "\n".join(report.attention)
-        finish = finish.values(outcome=outcome, summary=report.summary, error=message or None)
+        outcome, message = "attention" if report.attention else "ok", on_lines(report.attention)
+        finish = finish.values(
+            outcome=outcome, summary=to_plain(report.summary), **_error_columns(message)
+        )
         try:
             connection.execute(finish)
         except DBAPIError:
             with connect() as fresh:
                 fresh.execute(finish)
+
+
+def _error_columns(error: str | None) -> dict[str, object]:
+    return {"error": str(error), "error_message": to_plain(error)} if error else {}
+
+
+def _error_from(english: str | None, message: object) -> str | None:
+    """The first release kept only the English."""
+    if message is None:
+        return english and on_lines(map(recalled, english.splitlines()))
+    found: str = from_plain(message)
+    return found
 
 
 def record_done(
@@ -86,7 +102,7 @@ def record_done(
         insert(job_run).values(
             job=job, host=socket.gethostname(), started_at=func.now(),
             finished_at=func.clock_timestamp(), outcome="attention" if attention else "ok",
-            summary=summary, error=attention,
+            summary=summary, **_error_columns(attention),
         )
     )  # fmt: skip
 
@@ -95,25 +111,27 @@ def runs(connection: Connection, job: str | None, limit: int) -> list[Run]:
     """Newest first."""
     query = select(job_run, locks.run_is_alive(_run.id)).order_by(_run.id.desc()).limit(limit)
     found = []
-    for *columns, outcome, summary, error, alive in connection.execute(
+    for *columns, outcome, summary, english, message, alive in connection.execute(
         query.where(_run.job == job) if job else query
     ):
         run_id, name, host, started_at, finished_at = columns
         outcome = outcome or ("running" if alive else "interrupted")
+        summary, error = from_plain(summary), _error_from(english, message)
         found.append(Run(run_id, name, host, started_at, finished_at, outcome, summary, error))
     return found
 
 
-def _of_last_completed(connection: Connection, job: str, column: ColumnElement[Any]) -> Any:
-    query = select(column).where(_run.job == job, _run.outcome.in_(("ok", "attention")))
-    return connection.scalar(query.order_by(_run.id.desc()).limit(1))
+def _last_completed(connection: Connection, job: str) -> Any:
+    query = select(_run.started_at, _run.error, _run.error_message)
+    query = query.where(_run.job == job, _run.outcome.in_(("ok", "attention")))
+    return connection.execute(query.order_by(_run.id.desc()).limit(1)).first()
 
 
 def last_completed_start(connection: Connection, job: str) -> datetime | None:
-    started_at: datetime | None = _of_last_completed(connection, job, _run.started_at)
-    return started_at
+    run = _last_completed(connection, job)
+    return run.started_at if run else None
 
 
 def last_attention(connection: Connection, job: str) -> str | None:
-    found: str | None = _of_last_completed(connection, job, _run.error)
-    return found
+    run = _last_completed(connection, job)
+    return _error_from(run.error, run.error_message) if run else None

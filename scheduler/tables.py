@@ -16,6 +16,7 @@ job_run = Table(
     Column("outcome", Text),
     Column("summary", JSONB),
     Column("error", Text),
+    Column("error_message", JSONB(none_as_null=True)),
 )
 
 job_timetable = Table(

@@ -9,6 +9,7 @@ from apscheduler.triggers.cron import CronTrigger
 from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 
+from events.messages import msg
 from scheduler import history
 from scheduler.tables import job_timetable
 
@@ -20,7 +21,9 @@ _TIMING = re.compile(r"(?:(mon|tue|wed|thu|fri|sat|sun) )?([01]?[0-9]|2[0-3]):([
 def trigger(timing: str) -> CronTrigger:
     found = _TIMING.fullmatch(timing.lower())
     if found is None:
-        raise ValueError(f"{timing!r} is not a time such as 02:00, or 'sun 04:00'")
+        raise ValueError(
+            msg("{timing} is not a time such as 02:00, or 'sun 04:00'", timing=repr(timing))
+        )
     return CronTrigger(
         day_of_week=found[1], hour=int(found[2]), minute=int(found[3]), timezone=TOKYO
     )

@@ -11,12 +11,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psycopg
-from msgspec import to_builtins
 from psycopg.conninfo import make_conninfo
 
 from events.store import log
 from ledger import Ledger, bundled
 from ledger.database.layout import Layout
+from ledger.files.output import as_json
 from projections.dates import add_months
 
 ROOT = Path(__file__).parents[1]
@@ -52,7 +52,7 @@ def simple_tariff(retailer="tochigi-gas", **changes):
 
 def plain(value):
     """As --json gives it."""
-    return json.loads(json.dumps(to_builtins(value, enc_hook=lambda m: m.model_dump(mode="json"))))
+    return json.loads(as_json(value))
 
 
 def fields(value, names):

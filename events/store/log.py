@@ -12,6 +12,7 @@ from sqlalchemy import Connection, func, select
 from events import registry
 from events.base import Event
 from events.errors import Unavailable
+from events.messages import message_of, msg
 from events.store import chain, schema
 from events.store.tables import among, copy_rows, event_log, log_head
 
@@ -72,8 +73,15 @@ class StoredEvent(NamedTuple):
 
 
 class Unreadable(Unavailable):
-    def __init__(self, position: int, reason: object) -> None:
-        super().__init__(f"Event {position} cannot be read. {reason}")
+    def __init__(self, position: int, reason: str) -> None:
+        super().__init__(
+            msg(
+                "Event {position} cannot be read. {reason}",
+                code="event-unreadable",
+                position=position,
+                reason=reason,
+            )
+        )
         self.position = position
 
 
@@ -151,7 +159,7 @@ def stored(rows: Iterable[Sequence[Any]]) -> Iterator[StoredEvent]:
         try:
             event = registry.decode(kind, kind_version, payload)
         except (Unavailable, ValidationError) as error:
-            raise Unreadable(position, error) from error
+            raise Unreadable(position, message_of(error)) from error
         yield StoredEvent(position, time, day, stream, version, actor, source, event)
 
 

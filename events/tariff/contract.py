@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from events.contracts import RetailerReason
+from events.messages import msg
 from events.values import Day, Days, Flag, Id, Note, Text, Value, Volume, whole
 
 Months = Annotated[int, whole(1, 120)]
@@ -37,7 +38,7 @@ class Condition(Value):
     @model_validator(mode="after")
     def _fact_has_a_limit(self) -> Self:
         if (self.fact is None) != (self.at_least is None and self.at_most is None):
-            raise ValueError("fact goes together with at_least or at_most")
+            raise ValueError(msg("fact goes together with at_least or at_most"))
         return self
 
 
@@ -63,5 +64,5 @@ class ContractRules(Value):
     @model_validator(mode="after")
     def _term_rules_have_a_term(self) -> Self:
         if self.term is None and (self.reapplication or self.decline_mid_term):
-            raise ValueError("reapplication and decline_mid_term need a term")
+            raise ValueError(msg("reapplication and decline_mid_term need a term"))
         return self

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from events.messages import msg
 from events.values import (
     Day,
     Days,
@@ -31,9 +32,9 @@ class AppliesFrom(Value):
     @model_validator(mode="after")
     def _one_date(self) -> Self:
         if (self.period_end is None) == (self.period_start is None):
-            raise ValueError("give either period_end or period_start")
+            raise ValueError(msg("give either period_end or period_start"))
         if self.continuing_after_next_read and self.period_start is None:
-            raise ValueError("continuing_after_next_read goes with period_start")
+            raise ValueError(msg("continuing_after_next_read goes with period_start"))
         return self
 
     @property
@@ -65,9 +66,11 @@ class Seasons(Value):
         listed = [month for months in self.months.values() for month in months]
         for month in range(1, 13):
             if month not in listed:
-                raise ValueError(f"gap: month {month} is in no season")
+                raise ValueError(msg("gap: month {month} is in no season", month=month))
             if listed.count(month) > 1:
-                raise ValueError(f"overlap: month {month} is listed more than once")
+                raise ValueError(
+                    msg("overlap: month {month} is listed more than once", month=month)
+                )
         return self
 
 
@@ -116,9 +119,9 @@ class PaymentTerms(Value):
     @model_validator(mode="after")
     def _one_kind_of_fee(self) -> Self:
         if self.late_charge and self.interest:
-            raise ValueError("give late_charge or interest, not both")
+            raise ValueError(msg("give late_charge or interest, not both"))
         if self.late_charge and self.late_charge.early_days > self.due_days:
-            raise ValueError("late_charge.early_days is after due_days")
+            raise ValueError(msg("late_charge.early_days is after due_days"))
         return self
 
     @property
@@ -135,7 +138,7 @@ class Proration(Value):
     @model_validator(mode="after")
     def _short_before_long(self) -> Self:
         if max(self.regular_up_to_days, self.opening_closing_up_to_days) >= self.long_from_days:
-            raise ValueError("overlap: long_from_days must be above both short limits")
+            raise ValueError(msg("overlap: long_from_days must be above both short limits"))
         return self
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from events.messages import commas, msg, placed, semicolons
 from events.tariff.contract import ContractRules
 from events.tariff.rates import (
     AppliesFrom,
@@ -70,7 +71,7 @@ class Tariff(Value):
     def _one_table_for_every_usage(self) -> Self:
         problems = list(_naming_problems(self)) or list(_band_problems(self))
         if problems:
-            raise ValueError("tables: " + "; ".join(dict.fromkeys(problems)))
+            raise ValueError(placed("tables", semicolons(dict.fromkeys(problems))))
         return self
 
 
@@ -78,21 +79,43 @@ def _naming_problems(tariff: Tariff) -> Iterator[str]:
     plans = [plan.id for plan in tariff.plans]
     names = [table.name for table in tariff.tables]
     seasons = set(tariff.seasons.months) if tariff.seasons else set()
-    for what, listed in (("plan", plans), ("table", names)):
-        yield from (f"{what} {name} is listed twice" for name in listed if listed.count(name) > 1)
+    yield from (
+        msg("plan {plan} is listed twice", plan=plan) for plan in plans if plans.count(plan) > 1
+    )
+    yield from (
+        msg("table {name} is listed twice", name=name) for name in names if names.count(name) > 1
+    )
     for plan in tariff.plans:
         serving = [t.name for t in tariff.tables if t.serves(plan.id, None)]
         if plan.low_usage_table not in (None, *serving):
-            yield f"plan {plan.id} has no table {plan.low_usage_table} that applies all year"
+            yield msg(
+                "plan {plan} has no table {low_usage_table} that applies all year",
+                plan=plan.id,
+                low_usage_table=plan.low_usage_table,
+            )
     for table in tariff.tables:
         if table.plan not in (None, *plans):
-            yield f"table {table.name} names plan {table.plan}, which is not in [[plans]]"
+            yield msg(
+                "table {name} names plan {plan}, which is not in [[plans]]",
+                name=table.name,
+                plan=table.plan,
+            )
         if table.season not in (None, *seasons):
-            yield f"table {table.name} names season {table.season}, which is not in [seasons]"
+            yield msg(
+                "table {name} names season {season}, which is not in [seasons]",
+                name=table.name,
+                season=table.season,
+            )
         wanted = {table.season} if table.season else seasons
         if isinstance(table.unit, dict) and (set(table.unit) != wanted or not wanted):
-            needs = f"a unit rate for each of: {', '.join(sorted(wanted))}"
-            yield f"table {table.name} needs {needs if wanted else 'one unit rate, or [seasons]'}"
+            if wanted:
+                yield msg(
+                    "table {name} needs a unit rate for each of: {wanted}",
+                    name=table.name,
+                    wanted=commas(sorted(wanted)),
+                )
+            else:
+                yield msg("table {name} needs one unit rate, or [seasons]", name=table.name)
 
 
 def _band_problems(tariff: Tariff) -> Iterator[str]:
@@ -101,24 +124,48 @@ def _band_problems(tariff: Tariff) -> Iterator[str]:
     for plan in plans:
         for season in seasons:
             tables = [t for t in tariff.tables if t.serves(plan.id if plan else None, season)]
-            where = (f" in plan {plan.id}" if plan else "") + (f" in {season}" if season else "")
             if problem := _band_problem(tables, bool(plan and plan.low_usage_table)):
-                yield problem + where
+                problem = (
+                    msg("{problem} in plan {plan}", problem=problem, plan=plan.id)
+                    if plan
+                    else problem
+                )
+                yield (
+                    msg("{problem} in {season}", problem=problem, season=season)
+                    if season
+                    else problem
+                )
 
 
 def _band_problem(tables: list[Table], low_usage_is_covered: bool) -> str | None:
     if not tables:
-        return "gap: no table applies"
+        return msg("gap: no table applies")
     covered: Decimal | None = (low_usage_is_covered and tables[0].over) or Decimal(0)
     for table in tables:
         if covered is None:
-            return f"overlap: table {table.name} follows a table that has no up_to"
+            return msg("overlap: table {name} follows a table that has no up_to", name=table.name)
         over = covered if table.over is None else table.over
         if over > covered:
-            return f"gap: no table covers over {covered} up to {over} m³"
+            return msg(
+                "gap: no table covers over {covered} up to {over} m³", covered=covered, over=over
+            )
         if over < covered:
-            return f"overlap: table {table.name} starts at {over} m³, below {covered} m³"
+            return msg(
+                "overlap: table {name} starts at {over} m³, below {covered} m³",
+                name=table.name,
+                over=over,
+                covered=covered,
+            )
         if table.up_to is not None and table.up_to <= over and (over or table is not tables[0]):
-            return f"overlap: table {table.name} ends at {table.up_to} m³, not above {over} m³"
+            return msg(
+                "overlap: table {name} ends at {up_to} m³, not above {over} m³",
+                name=table.name,
+                up_to=table.up_to,
+                over=over,
+            )
         covered = table.up_to
-    return None if covered is None else f"gap: no table covers usage over {covered} m³"
+    return (
+        None
+        if covered is None
+        else msg("gap: no table covers usage over {covered} m³", covered=covered)
+    )

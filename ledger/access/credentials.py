@@ -8,6 +8,7 @@ from hashlib import sha256
 from sqlalchemy import Connection, delete, func, insert, select, update
 
 from events.errors import NotFound, Refused
+from events.messages import msg
 from ledger.access import users
 from ledger.access.roles import User
 from ledger.access.tables import app_user, credential, login_attempt
@@ -62,7 +63,12 @@ def check_password(database: Database, name: str, password: str, address: str) -
         counts = select(func.count().filter(by_name), func.count().filter(by_address))
         of_name, of_address = connection.execute(counts).one()
         if of_name >= MOST_ATTEMPTS_BY_NAME or of_address >= MOST_ATTEMPTS_BY_ADDRESS:
-            raise TooManyAttempts("There have been too many attempts. Try again in 15 minutes.")
+            raise TooManyAttempts(
+                msg(
+                    "There have been too many attempts. Try again in 15 minutes.",
+                    code="too-many-attempts",
+                )
+            )
         connection.execute(
             insert(login_attempt).values(
                 name_hash=_hash(name), address=address, tried_at=func.now()
@@ -70,7 +76,7 @@ def check_password(database: Database, name: str, password: str, address: str) -
         )
         stored = users.password_hash(connection, name)
     if not users.is_password(password, stored):
-        raise Refused("The name or the password is wrong.")
+        raise Refused(msg("The name or the password is wrong.", code="wrong-name-or-password"))
     with database.transaction() as connection:
         connection.execute(delete(login_attempt).where(by_name))
 
@@ -107,13 +113,25 @@ def holder_of(connection: Connection, secret: str, *, is_token: bool) -> User | 
 def add_token(connection: Connection, name: str, label: str, days: int) -> str:
     """It acts as its user, with whatever role the user then has."""
     if users.find(connection, name).disabled:
-        raise Refused(f"{name} is disabled.", "name")
+        raise Refused(msg("{name} is disabled.", code="user-disabled", name=name), "name")
     if not (0 < len(label.strip()) <= 100 and label.isprintable()):
-        raise Refused("A label needs 1 to 100 printable characters.", "label")
+        raise Refused(
+            msg("A label needs 1 to 100 printable characters.", code="invalid-token-label"), "label"
+        )
     if not 1 <= days <= MOST_TOKEN_DAYS:
-        raise Refused(f"A token lasts from 1 to {MOST_TOKEN_DAYS:,} days.", "days")
+        raise Refused(
+            msg(
+                "A token lasts from 1 to {most_token_days:,} days.",
+                code="invalid-token-days",
+                most_token_days=MOST_TOKEN_DAYS,
+            ),
+            "days",
+        )
     if any((each.user, each.label) == (name, label.strip()) for each in tokens(connection)):
-        raise Refused(f"{name} has a token with that label already.", "label")
+        raise Refused(
+            msg("{name} has a token with that label already.", code="token-label-taken", name=name),
+            "label",
+        )
     return _issue(connection, name, label.strip(), timedelta(days))
 
 
@@ -128,4 +146,6 @@ def tokens(connection: Connection) -> list[Token]:
 def revoke_token(connection: Connection, token_id: int) -> None:
     revoke = delete(credential).where(~_is_login, credential.c.id == token_id)
     if not (0 < token_id < 2**31 and connection.execute(revoke).rowcount):
-        raise NotFound(f"There is no token {token_id}.")
+        raise NotFound(
+            msg("There is no token {token_id}.", code="unknown-token", token_id=token_id)
+        )

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from events.errors import NotFound, Refused
+from events.messages import commas, msg, word
 from events.values import shown
 from ledger.access.roles import ROLES, Role, User
 from ledger.access.tables import app_user, credential
@@ -25,27 +26,45 @@ def _argon2() -> PasswordHash:
 
 def _hashed(password: str, name: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD or not password.isprintable():
-        limits = f"{SHORTEST_PASSWORD} to {LONGEST_PASSWORD}"
-        raise Refused(f"A password needs {limits} printable characters.", "password")
+        raise Refused(
+            msg(
+                "A password needs {shortest_password} to {longest_password} printable characters.",
+                code="invalid-password",
+                shortest_password=SHORTEST_PASSWORD,
+                longest_password=LONGEST_PASSWORD,
+            ),
+            "password",
+        )
     if len(set(password)) < 5 or password.lower() == name:
-        raise Refused("That password is too easy to guess.", "password")
+        raise Refused(
+            msg("That password is too easy to guess.", code="password-too-easy"), "password"
+        )
     return _argon2().hash(normalize("NFKC", password))
 
 
 def _check_role(role: str) -> None:
     if role not in ROLES:
-        raise Refused(f"The roles are: {', '.join(ROLES)}.", "role")
+        raise Refused(
+            msg("The roles are: {roles}.", code="unknown-role", roles=commas(map(word, ROLES))),
+            "role",
+        )
 
 
 def add(connection: Connection, name: str, role: Role, password: str | None) -> None:
     """One without a password cannot sign in, and is for a program's tokens."""
     if not _NAME.fullmatch(name):
-        raise Refused("A user's name has up to 64 of a-z, 0-9, '.', '_', '@' and '-'.", "name")
+        raise Refused(
+            msg(
+                "A user's name has up to 64 of a-z, 0-9, '.', '_', '@' and '-'.",
+                code="invalid-user-name",
+            ),
+            "name",
+        )
     _check_role(role)
     hashed = None if password is None else _hashed(password, name)
     new = insert(app_user).values(name=name, role=role, password_hash=hashed, disabled=False)
     if not connection.scalar(new.on_conflict_do_nothing().returning(app_user.c.name)):
-        raise Refused(f"There is a user {name} already.", "name")
+        raise Refused(msg("There is a user {name} already.", code="user-exists", name=name), "name")
 
 
 def find(connection: Connection, name: str) -> User:
@@ -55,7 +74,9 @@ def find(connection: Connection, name: str) -> User:
         else None
     )
     if row is None:
-        raise NotFound(f"There is no user {shown(name)}.", "name")
+        raise NotFound(
+            msg("There is no user {name}.", code="unknown-user", name=shown(name)), "name"
+        )
     return User(*row)
 
 
@@ -84,7 +105,9 @@ def change(
         changes["password_hash"] = _hashed(password, name)
     connection.execute(update(app_user).where(columns.name == name).values(changes))
     if had_one and not connection.scalar(administrators):
-        raise Refused(f"{name} is the last administrator.")
+        raise Refused(
+            msg("{name} is the last administrator.", code="last-administrator", name=name)
+        )
     own = delete(credential).where(credential.c.user_name == name)
     if disabled or password is not None:
         connection.execute(own if disabled else own.where(credential.c.label.is_(None)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from events.invoices import InvoiceIssued, RatedPeriod
+from events.messages import msg
 from projections.account.state import Account
 from projections.billing.bills import Bill
 from projections.billing.issuer import stated_tax
@@ -18,7 +19,7 @@ from projections.rating.fuel import window_for
 def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -> Iterator[str]:
     """The account is as it stood after the invoice, and the catalog as it stood then."""
     if invoice.number != account.invoice_number(account.invoice_count):
-        yield "its number is out of sequence"
+        yield msg("its number is out of sequence")
     if invoice.kind in ("opening", "repayment"):
         return
     number = invoice.bill
@@ -33,16 +34,20 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     else:
         owed = (bill.charge, bill.tax)
     if (bill.charge, bill.tax) != owed:
-        yield f"it leaves ¥{bill.charge:,} billed where ¥{owed[0]:,} was owed"
+        yield msg(
+            "it leaves ¥{charge:,} billed where ¥{owed:,} was owed",
+            charge=bill.charge,
+            owed=owed[0],
+        )
 
     tariff = catalog.published_tariffs[invoice.tariff_version]
     if invoice.late_charge not in (None, late_charge(tariff, invoice.charge)):
-        yield "its late charge does not follow from its charge"
+        yield msg("its late charge does not follow from its charge")
     taxable = 0 if bill.first.kind == "opening" else bill.charge
     if list(invoice.taxes) != stated_tax(
         tariff.tax.rate, taxable, invoice.fees, bill.invoices[:-1]
     ):
-        yield "its stated tax does not follow from its amounts"
+        yield msg("its stated tax does not follow from its amounts")
 
 
 def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterator[str]:
@@ -50,16 +55,20 @@ def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterat
     working = price(catalog.published_tariffs[inputs.tariff_version], inputs)
     recomputed = (working.charge, working.tax, working.table.name, working.unit_rate)
     if recomputed != (rated.charge, rated.tax, rated.table, rated.unit_rate):
-        yield f"it was priced at ¥{rated.charge:,}, and its inputs give ¥{working.charge:,}"
+        yield msg(
+            "it was priced at ¥{charge:,}, and its inputs give ¥{working_charge:,}",
+            charge=rated.charge,
+            working_charge=working.charge,
+        )
     if rated.estimate is None and used(rated.dials) != inputs.usage:
-        yield "its usage does not follow from its readings"
+        yield msg("its usage does not follow from its readings")
     # A correction of a fee alone repeats the inputs of its bill, which may since be replaced.
     prices = catalog.prices.get(window_for(inputs.end))
     if inputs.prices and afresh and (not prices or prices.yen_per_tonne != inputs.prices):
-        yield "its prices are not those that were published"
+        yield msg("its prices are not those that were published")
     subsidy = catalog.subsidies.get(month_of(inputs.end))
     if inputs.subsidy and afresh and (not subsidy or subsidy.per_m3 != inputs.subsidy):
-        yield "its subsidy is not the one that was published"
+        yield msg("its subsidy is not the one that was published")
 
 
 def fee_faults(invoices: list[InvoiceIssued], account: Account, catalog: Catalog) -> Iterator[str]:
@@ -68,4 +77,9 @@ def fee_faults(invoices: list[InvoiceIssued], account: Account, catalog: Catalog
     if billed:
         for fee in late_fees(allocate(account, account.last_issued_on), catalog):
             if fee.charge in billed and fee.billed not in (0, fee.amount):
-                yield f"the fee on {fee.charge} is ¥{fee.amount:,}, not ¥{fee.billed:,}"
+                yield msg(
+                    "the fee on {charge} is ¥{amount:,}, not ¥{billed:,}",
+                    charge=fee.charge,
+                    amount=fee.amount,
+                    billed=fee.billed,
+                )

@@ -10,6 +10,7 @@ from pydantic import ConfigDict
 from sqlalchemy import Connection, select
 
 from events.errors import Refused
+from events.messages import msg
 from events.store import chain, log
 from events.store.tables import log_head
 from events.values import Value, matching, whole
@@ -29,7 +30,7 @@ class Anchor(Value):
     model_config = ConfigDict(extra="ignore")
 
     position: Annotated[int, whole(1, 2**62)]
-    head: Annotated[str, matching("[0-9a-f]{64}", "a SHA-256 hash in lower-case hex")]
+    head: Annotated[str, matching("[0-9a-f]{64}", msg("a SHA-256 hash in lower-case hex"))]
 
     @classmethod
     def of(cls, connection: Connection) -> Self:
@@ -43,7 +44,14 @@ def read_anchor(path: str | os.PathLike[str]) -> Anchor:
     try:
         return parse(Anchor, parse_json(text))
     except Refused as refusal:
-        raise Refused(f"{path} is not a saved head: {refusal}") from None
+        raise Refused(
+            msg(
+                "{path} is not a saved head: {refusal}",
+                code="not-a-saved-head",
+                path=path,
+                refusal=refusal.message,
+            )
+        ) from None
 
 
 def check_chain(
@@ -58,26 +66,45 @@ def check_chain(
     )
     for position, (columns, stored_hash) in enumerate(chain.walk(connection), start=1):
         if columns[0] != str(position):
-            message = f"Event {position} is missing: the next one is at position {columns[0]}."
+            message = msg(
+                "Event {position} is missing: the next one is at position {found}.",
+                position=position,
+                found=columns[0],
+            )
             return report(result, "chain", message, position)
         if chain.link(previous, "\n".join([column or "" for column in columns])) != stored_hash:
-            message = f"Event {position} ({columns[2]}) was altered or moved: its hash is wrong."
+            message = msg(
+                "Event {position} ({kind}) was altered or moved: its hash is wrong.",
+                position=position,
+                kind=columns[2],
+            )
             return report(result, "chain", message, position)
         previous, result.position, result.head = stored_hash, position, stored_hash.hex()
         if position in anchored and {
             p for p, head in kept if p == position and head != result.head
         }:
-            message = f"The log was rewritten: event {position} has another hash than was saved."
+            message = msg(
+                "The log was rewritten: event {position} has another hash than was saved.",
+                position=position,
+            )
             report(result, "anchor", message, position)
         if position % _EVERY == 0:
             progress(position, total)
 
     end = result.position
     if connection.execute(select(log_head.c.position, log_head.c.hash)).all() != [(end, previous)]:
-        message = f"The log ends at event {end}, but its head is another, at position {total}."
+        message = msg(
+            "The log ends at event {end}, but its head is another, at position {total}.",
+            end=end,
+            total=total,
+        )
         report(result, "chain", message, min(end + 1, total))
     if max(anchored, default=0) > end:
-        message = f"The log was cut off: it ends at event {end}, and once had {max(anchored)}."
+        message = msg(
+            "The log was cut off: it ends at event {end}, and once had {anchored}.",
+            end=end,
+            anchored=max(anchored),
+        )
         report(result, "anchor", message, end + 1)
     return None
 

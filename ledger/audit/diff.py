@@ -10,6 +10,7 @@ from sqlalchemy import select
 from events.catalog import ReadDatesPublished, TariffPublished
 from events.errors import Refused
 from events.invoices import InvoiceIssued
+from events.messages import msg, word
 from events.store import log
 from events.store.tables import event_log
 from ledger.audit.search import Entry, entry
@@ -112,19 +113,36 @@ def _facts(view: View, account: str) -> dict[str, object]:
 def _flattened(summary: AccountSummary) -> Iterator[tuple[str, object]]:
     """Without what changes with the mere passing of time, such as an accruing fee."""
     for name in _OF_ACCOUNT:
-        yield name, getattr(summary, name)
+        yield word(name, "fact"), getattr(summary, name)
     for contract in summary.contracts:
         what = tariff_and_plan(contract.tariff, contract.plan)
-        until = f" to {contract.end}" if contract.end else ""
-        yield f"contract from {contract.start}", what + until
+        if contract.end:
+            what = msg("{tariff} to {end}", tariff=what, end=contract.end)
+        yield msg("contract from {start}", start=contract.start), what
     for reading in summary.readings:
-        value = "estimated" if reading.reading is None else reading.reading
-        yield f"reading {reading.on} {reading.kind} {reading.meter or ''}".strip(), value
+        value = word("estimated") if reading.reading is None else reading.reading
+        what = msg("reading {day} {kind}", day=reading.on, kind=word(reading.kind))
+        yield (
+            (
+                msg("{reading} {meter}", reading=what, meter=reading.meter)
+                if reading.meter
+                else what
+            ),
+            value,
+        )
     for invoice in summary.invoices:
         for name in _OF_INVOICE:
             value = getattr(invoice, name)
             if value or (value == 0 and name in ("total", "unpaid")):
-                yield f"invoice {invoice.number} {name}", value
+                yield (
+                    msg(
+                        "invoice {invoice} {fact}", invoice=invoice.number, fact=word(name, "fact")
+                    ),
+                    value,
+                )
     for payment in summary.payments:
         if payment.id and not payment.reversed:
-            yield f"payment {payment.id} on {payment.on}", payment.amount
+            yield (
+                msg("payment {payment} on {day}", payment=payment.id, day=payment.on),
+                payment.amount,
+            )

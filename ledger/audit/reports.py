@@ -20,6 +20,7 @@ from sqlalchemy import (
     tuple_,
 )
 
+from events.messages import msg
 from events.store import log
 from events.store.tables import event_log
 from events.values import Id, Month, Value
@@ -47,7 +48,7 @@ class Scope(Value):
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
         if self.first_month > self.last_month:
-            raise ValueError("the range of months ends before it starts")
+            raise ValueError(msg("the range of months ends before it starts"))
         return self
 
 

@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, literal, select, union
 from events import payments, values
 from events.base import Event
 from events.invoices import InvoiceIssued
+from events.messages import msg
 from events.store import log
 from events.store.tables import event_log, personal_details
 from events.values import MAX_YEN, Day, Id, Value, whole
@@ -48,13 +49,13 @@ class Search(Value):
     @model_validator(mode="after")
     def _ranges_run_forward(self) -> Self:
         if self.first_day and self.last_day and self.first_day > self.last_day:
-            raise ValueError("the range of dates ends before it starts")
+            raise ValueError(msg("the range of dates ends before it starts"))
         if (
             (low := self.min_amount) is not None
             and self.max_amount is not None
             and low > self.max_amount
         ):
-            raise ValueError("the range of amounts ends before it starts")
+            raise ValueError(msg("the range of amounts ends before it starts"))
         return self
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from events.messages import msg
 from projections.account import snapshot
 from projections.account.state import Account
 from projections.billing.closing import closed_at
@@ -18,6 +19,15 @@ from projections.metering.periods import Metering
 from projections.money.allocation import allocate
 
 
+def differs(column: str, stored: object, derived: object) -> str:
+    return msg(
+        "{column} is {stored}, and the log gives {derived}",
+        column=column,
+        stored=stored,
+        derived=derived,
+    )
+
+
 def state_faults(
     row: Any, account: Account, catalog: Catalog, reviewed: int, latest: date
 ) -> Iterator[str]:
@@ -26,21 +36,21 @@ def state_faults(
     """
     for name in ("version", "balance"):
         if getattr(row, name) != getattr(account, name):
-            yield f"{name} is {getattr(row, name)}, and the log gives {getattr(account, name)}"
+            yield differs(name, getattr(row, name), getattr(account, name))
     stored = snapshot.decode(row.snapshot)
     if stored and _in_order(stored) != _in_order(_closed_like(stored, account, catalog)):
-        yield "the snapshot is not what the log gives"
+        yield msg("the snapshot is not what the log gives")
     if stored and row.changing != is_changing(stored):
-        yield f"changing is {row.changing}, and the log gives {not row.changing}"
+        yield differs("changing", row.changing, not row.changing)
     if row.held and row.next_work is None:
-        yield "it is held, but no run would look at it"
+        yield msg("it is held, but no run would look at it")
     if row.next_work and row.next_work > max(latest, account.last_fact_on):
-        yield f"its work is put off until {row.next_work}"
+        yield msg("its work is put off until {next_work}", next_work=row.next_work)
     awaited = any(r.retailer in (None, account.retailer) for r in catalog.reaches_since(reviewed))
     if row.next_work is None and not awaited:
         planned = plan(account, catalog, account.last_fact_on)
         if planned.invoices or planned.held:
-            yield "something is still to be issued, but no run would look at it"
+            yield msg("something is still to be issued, but no run would look at it")
 
 
 def _closed_like(stored: Account, whole: Account, catalog: Catalog) -> Account:

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, func, select
 
 from events.invoices import InvoiceIssued
+from events.messages import msg, semicolons
 from events.store import log
 from events.store.details import Place, SealedDetails, erased_by
 from events.store.tables import personal_details
@@ -13,7 +14,7 @@ from ledger.audit import bills
 from ledger.audit.chain import Anchor, check_chain
 from ledger.audit.derivation import Span, derive, next_span, streams_in
 from ledger.audit.findings import Verification, report
-from ledger.audit.states import state_faults
+from ledger.audit.states import differs, state_faults
 from ledger.database.catalogs import CatalogHistory
 from ledger.progress import Progress
 from projections.account.fold import evolve, replay
@@ -40,10 +41,14 @@ def verify(
         for done in verifier.check_streams():
             tell((total * _CHAIN_SHARE + done * (100 - _CHAIN_SHARE)) // 100, total)
     except log.Unreadable as error:
-        report(result, "chain", str(error), error.position)
+        report(result, "chain", error.message, error.position)
     else:
         verifier.check_totals()
     return result
+
+
+def _row_fault(row: str, fault: str) -> str:
+    return msg("{row}: {fault}.", row=row, fault=fault)
 
 
 class _Verifier:
@@ -55,7 +60,7 @@ class _Verifier:
         versions = connection.scalars(select(billing_progress.c.catalog_version)).all()
         self._reviewed = min(versions, default=0)
         if len(versions) != 1 or self._reviewed > self._catalogs.now.version:
-            report(result, "tables", "billing_progress must be one row, not ahead of the log.")
+            report(result, "tables", msg("billing_progress must be one row, not ahead of the log."))
 
     def check_streams(self) -> Iterator[int]:
         """Yields the number of events done so far."""
@@ -70,7 +75,9 @@ class _Verifier:
                     self._check_state(states.pop(account.id, None), account, stream)
             for stray in states:
                 report(
-                    self._result, "tables", f"account_state {stray}: the log has no such account."
+                    self._result,
+                    "tables",
+                    _row_fault(f"account_state {stray}", msg("the log has no such account")),
                 )
             for table, expected in rows.added().items():
                 self._check_rows(table, span, expected)
@@ -84,7 +91,11 @@ class _Verifier:
     def _check_events(self, stream: list[log.StoredEvent], rows: Rows) -> Account | None:
         for version, stored in enumerate(stream, start=1):
             if stored.version != version:
-                message = f"Version {version} of {stored.stream} is missing."
+                message = msg(
+                    "Version {version} of {stream} is missing.",
+                    version=version,
+                    stream=stored.stream,
+                )
                 report(self._result, "chain", message, stored.position)
                 return None
         account, run, stored, by_rules = None, [], stream[0], _ByRules(stream)
@@ -101,11 +112,21 @@ class _Verifier:
                         run = []
                     self._result.invoices += 1
                     for fault in faults:
-                        message = f"Invoice {invoice.number} (event {stored.position}): {fault}."
+                        message = msg(
+                            "Invoice {invoice} (event {position}): {fault}.",
+                            invoice=invoice.number,
+                            position=stored.position,
+                            fault=fault,
+                        )
                         report(self._result, "bills", message, stored.position)
         except Exception as error:
             # The chain holds, so whoever wrote this could also write what makes no sense.
-            message = f"{stored.stream} cannot be replayed from event {stored.position}: {error!r}"
+            message = msg(
+                "{stream} cannot be replayed from event {position}: {error}",
+                stream=stored.stream,
+                position=stored.position,
+                error=repr(error),
+            )
             report(self._result, "bills", message, stored.position)
             return None
         return account
@@ -118,12 +139,12 @@ class _Verifier:
             faults = (
                 list(state_faults(row, account, catalog, self._reviewed, latest))
                 if row
-                else ["it is missing"]
+                else [msg("it is missing")]
             )
         except Exception as error:
-            faults = [f"it makes no sense ({error!r})"]
+            faults = [msg("it makes no sense ({error})", error=repr(error))]
         for fault in faults:
-            report(self._result, "tables", f"account_state {account.id}: {fault}.")
+            report(self._result, "tables", _row_fault(f"account_state {account.id}", fault))
 
     def _check_rows(self, table: Table, span: Span, derived: list[Row]) -> None:
         width = len(table.primary_key)
@@ -133,17 +154,19 @@ class _Verifier:
             return
         for key in sorted(expected.keys() | stored.keys()):
             if key not in stored:
-                fault = "it is missing"
+                fault = msg("it is missing")
             elif key not in expected:
-                fault = "the log gives no such row"
+                fault = msg("the log gives no such row")
             else:
                 columns = zip(table.columns.keys(), stored[key], expected[key], strict=True)
-                wrong = [
-                    f"{name} is {a}, and the log gives {b}" for name, a, b in columns if a != b
-                ]
-                fault = "; ".join(wrong)
+                wrong = [differs(name, a, b) for name, a, b in columns if a != b]
+                fault = semicolons(wrong)
             if fault:
-                report(self._result, "tables", f"{table.name} {' '.join(map(str, key))}: {fault}.")
+                report(
+                    self._result,
+                    "tables",
+                    _row_fault(" ".join(map(str, (table.name, *key))), fault),
+                )
 
     def _check_details(self, span: Span, digests: dict[Place, str | None]) -> None:
         """Details may be erased by an event, but neither changed nor lost."""
@@ -153,19 +176,25 @@ class _Verifier:
             if row := kept.get(place):
                 sealed = SealedDetails(row.salt, row.details)
                 is_right = (sealed.digest, sealed.words) == (digests.get(place), row.words)
-                fault = None if is_right else "not what the event recorded"
+                fault = None if is_right else msg("not what the event recorded")
             else:
-                fault = digests[place] and "missing, and no event erased it"
+                fault = digests[place] and msg("missing, and no event erased it")
             if fault:
-                report(self._result, "details", f"personal_details {place[0]} {place[1]}: {fault}.")
+                report(
+                    self._result,
+                    "details",
+                    _row_fault(f"personal_details {place[0]} {place[1]}", fault),
+                )
 
     def check_totals(self) -> None:
         entry = journal_entry.c
         posted = self._connection.scalar(select(func.sum(entry.customer)))
         if (posted or 0) != self._balances:
-            message = (
-                f"Receivables less credits are ¥{posted or 0:,}, "
-                f"and the customers' balances add to ¥{self._balances:,}."
+            message = msg(
+                "Receivables less credits are ¥{posted:,}, "
+                "and the customers' balances add to ¥{balances:,}.",
+                posted=posted or 0,
+                balances=self._balances,
             )
             report(self._result, "journal", message)
 

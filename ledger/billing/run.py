@@ -5,7 +5,9 @@ from itertools import chain
 
 from sqlalchemy import false, func, or_, select
 
+from events import stored_messages
 from events.errors import Refused
+from events.messages import msg
 from events.store.log import Origin
 from ledger.billing import due, report
 from ledger.billing.chunks import sweep
@@ -21,13 +23,22 @@ MOST_WORKERS = 64
 
 def recorded_bill_run(session: Session, workers: int, progress: Progress | None) -> BillRun:
     if not 1 <= workers <= MOST_WORKERS:
-        raise Refused(f"workers must be from 1 to {MOST_WORKERS}.")
+        raise Refused(
+            msg(
+                "workers must be from 1 to {most_workers}.",
+                code="invalid-workers",
+                most_workers=MOST_WORKERS,
+            )
+        )
     origin = session.origin("bill run")
     with recorded_run(session.database.session, "bill") as recorded:
         run = _bill(session.database, origin, workers, progress)
         recorded.summary = report.summary(run) | {"today": str(origin.today)}
-        counts = {"accounts held": run.held, "workers failed": run.failed_workers}
-        recorded.attention = [f"{what}: {count:,}" for what, count in counts.items() if count]
+        counts = {
+            stored_messages.ACCOUNTS_HELD: run.held,
+            stored_messages.WORKERS_FAILED: run.failed_workers,
+        }
+        recorded.attention = [what(count=f"{count:,}") for what, count in counts.items() if count]
     return run
 
 

@@ -1,10 +1,12 @@
 """Worker processes. PostgreSQL's row locks share out the work; they only report back here."""
 
 import os
+import pickle
 import selectors
 import signal
 import subprocess
 import sys
+from base64 import b64decode, b64encode
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from datetime import datetime
@@ -12,6 +14,7 @@ from datetime import datetime
 from msgspec import Struct, json
 
 from events.errors import LedgerError
+from events.messages import msg
 from events.store.log import Origin
 from ledger.billing import due
 from ledger.billing.chunks import sweep
@@ -44,7 +47,7 @@ def in_workers(orders: Orders, count: int) -> Iterator[BillRun]:
                 worker, unread = key.data
                 if received := os.read(key.fd, 1 << 20):
                     *lines, unread[:] = (unread + received).split(b"\n")
-                    yield from (json.decode(line, type=BillRun) for line in lines)
+                    yield from (pickle.loads(b64decode(line)) for line in lines)
                 else:
                     selector.unregister(key.fileobj)
                     if worker.wait():
@@ -55,7 +58,8 @@ def _work(orders: Orders) -> None:
     which = due.has_work(orders.origin.today, orders.run_started)
     with closing(Database(locate(orders.location))) as database:
         for chunk in sweep(database, orders.origin, which, "skip-locked"):
-            sys.stdout.buffer.write(json.encode(chunk) + b"\n")
+            # Not JSON, which would keep only the English of a reason to hold.
+            sys.stdout.buffer.write(b64encode(pickle.dumps(chunk)) + b"\n")
             sys.stdout.buffer.flush()
 
 
@@ -68,4 +72,4 @@ if __name__ == "__main__":
     except BrokenPipeError:
         os._exit(0)
     except LedgerError as error:
-        sys.exit(f"A worker failed: {error}")
+        sys.exit(msg("A worker failed: {error}", error=error.message))

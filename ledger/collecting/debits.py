@@ -10,6 +10,7 @@ from sqlalchemy.dialects.postgresql import distinct_on
 
 from events.collection import BankAccount, DebitRequested, failure_reason
 from events.errors import Refused
+from events.messages import msg
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import event_log
@@ -62,11 +63,26 @@ class FailedDebit:
 def check_day(now: Moment, retailer: str, day: date) -> None:
     zengin.check_settings(retailer, now.catalog.collection(retailer))
     if not 0 <= (day - now.today).days <= FURTHEST_DAYS:
-        raise Refused(f"A debit must be within {FURTHEST_DAYS} days from {now.today}.", "on")
+        raise Refused(
+            msg(
+                "A debit must be within {furthest_days} days from {today}.",
+                code="debit-day-out-of-range",
+                furthest_days=FURTHEST_DAYS,
+                today=now.today,
+            ),
+            "on",
+        )
     if is_holiday(day, "saturday-sunday", ()):
-        raise Refused(f"Banks are closed on {day}.", "on")
+        raise Refused(msg("Banks are closed on {day}.", code="banks-closed", day=day), "on")
     if now.connection.scalar(_steps(retailer, day, "collected", "failed").limit(1)):
-        raise Refused(f"The debit of {day} has its result already. Choose a later day.", "on")
+        raise Refused(
+            msg(
+                "The debit of {day} has its result already. Choose a later day.",
+                code="debit-day-has-result",
+                day=day,
+            ),
+            "on",
+        )
 
 
 def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[HeldAccount]]:
@@ -76,10 +92,16 @@ def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[
         try:
             if request := debits.request(each, now.today, day):
                 if request.yen > zengin.MOST_YEN:
-                    raise Refused(f"¥{request.yen:,} is more than a debit can take.")
+                    raise Refused(
+                        msg(
+                            "¥{amount:,} is more than a debit can take.",
+                            code="debit-too-large",
+                            amount=request.yen,
+                        )
+                    )
                 amounts[each.id] = request.yen
         except Refused as reason:
-            left_out.append(HeldAccount(each.id, str(reason)))
+            left_out.append(HeldAccount(each.id, reason.message))
     return amounts, left_out
 
 
@@ -121,7 +143,14 @@ def request_file(now: Moment, retailer: str, day: date) -> bytes:
         for row in now.connection.execute(query)
     ]
     if not asked:
-        raise Refused(f"{retailer} has no open request for {day}.")
+        raise Refused(
+            msg(
+                "{retailer} has no open request for {day}.",
+                code="no-open-debit",
+                retailer=retailer,
+                day=day,
+            )
+        )
     places = [(stream, request.mandate) for stream, _, request in asked]
     sources = read_details(now.connection, BankAccount, places)
     rows = [

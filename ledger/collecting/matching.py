@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from sqlalchemy import literal, select
 
+from events import stored_messages
 from events.collection import Payer
 from events.kana import folded
 from events.store import log
@@ -65,8 +66,12 @@ class Matcher:
             if len(accounts) == 1:
                 change = {"account": min(accounts), "note": None}
             elif accounts:
-                change = {"note": f"The name is confirmed for {', '.join(sorted(accounts)[:5])}."}
+                change = {
+                    "note": stored_messages.NAME_OF_SEVERAL(
+                        accounts=", ".join(sorted(accounts)[:5])
+                    )
+                }
             else:
-                change = {"note": notice.note or "No payer code or confirmed name matches."}
+                change = {"note": notice.note or stored_messages.NO_MATCH()}
             matched.append(notice.model_copy(update=change))
         return matched

@@ -12,6 +12,7 @@ from sqlalchemy import ARRAY, BigInteger, ColumnElement, Text, cast, func, liter
 from events.kana import bare, folded
 from events.store import log
 from events.store.tables import personal_details
+from events.stored_messages import recalled
 from ledger.collecting.matching import Matcher
 from ledger.database import accounts
 from ledger.database.receipts import read_receipts
@@ -70,7 +71,8 @@ def suspense(now: Moment, retailer: str | None) -> Iterator[InSuspense]:
             notice = each.notice
             yield InSuspense(
                 each.id, notice.retailer, notice.on, notice.kind, notice.channel, notice.amount,
-                payer, notice.payer_code, notice.reference, notice.note, suggested[each.id],
+                payer, notice.payer_code, notice.reference,
+                notice.note and recalled(notice.note), suggested[each.id],
             )  # fmt: skip
 
 

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, select
 
 from events.accounts import Details
 from events.errors import NotFound, Refused
+from events.messages import from_plain, msg
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import among
@@ -32,7 +33,9 @@ class Loaded(Struct):
 
 def no_such_account(account: str) -> Refused:
     shown = account if account.isprintable() else ascii(account)
-    return NotFound(f"There is no account {shown}.", "account")
+    return NotFound(
+        msg("There is no account {account}.", code="unknown-account", account=shown), "account"
+    )
 
 
 def plain_number(typed: str) -> str:
@@ -71,11 +74,11 @@ def snapshots(
 ) -> dict[str, Loaded]:
     """Those of the accounts that exist, in order."""
     state = account_state.c
-    query = select(state.account, state.snapshot, state.next_work, state.held)
+    query = select(state.account, state.snapshot, state.next_work, state.held_message)
     # Locked always in the same order, so that two writers cannot each wait for the other.
     query = query.where(among(state.account, accounts)).order_by(state.account)
     return {
-        account: Loaded(snapshot.decode(stored), next_work, held)
+        account: Loaded(snapshot.decode(stored), next_work, held and from_plain(held))
         for account, stored, next_work, held in connection.execute(
             query.with_for_update() if lock else query
         ).all()

@@ -14,6 +14,7 @@ from sqlalchemy import Connection, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from events.errors import LedgerError, Unavailable
+from events.messages import msg
 from events.store import log, schema
 from events.store.tables import event_log
 from ledger.database.embedded import EmbeddedServer
@@ -50,8 +51,12 @@ _CLIENT = {
 class NoLedger(Unavailable):
     def __init__(self, location: Location) -> None:
         super().__init__(
-            f"There is no ledger at {describe(location)}. Create one with "
-            "`gas-ledger init --retailer ID`, or try `gas-ledger demo`."
+            msg(
+                "There is no ledger at {location}. "
+                "Create one with `gas-ledger init --retailer ID`, or try `gas-ledger demo`.",
+                code="no-ledger",
+                location=describe(location),
+            )
         )
 
 
@@ -120,8 +125,13 @@ class Database:
             if isinstance(cause, errors.DeadlockDetected):
                 raise log.Conflict(str(cause)) from error
             raise Unavailable(
-                f"The database at {describe(self.location)} failed: {str(cause).strip()}\n"
-                "If it was recording, give the same command again: a repeat is recognised."
+                msg(
+                    "The database at {location} failed: {cause}\nIf it was recording, "
+                    "give the same command again: a repeat is recognised.",
+                    code="database-failed",
+                    location=describe(self.location),
+                    cause=str(cause).strip(),
+                )
             ) from error
 
     def retrying(self, work: Callable[[Connection], T]) -> T:
@@ -132,7 +142,13 @@ class Database:
                     return work(connection)
             except log.Conflict:
                 time.sleep(random.uniform(0, 0.01 * attempt))
-        raise LedgerError(f"Other writers got in first {_ATTEMPTS} times running. Try again.")
+        raise LedgerError(
+            msg(
+                "Other writers got in first {attempts} times running. Try again.",
+                code="too-many-conflicts",
+                attempts=_ATTEMPTS,
+            )
+        )
 
     def catalog(self, connection: Connection) -> Catalog:
         """As committed. Ask before writing, as the answer is kept for later transactions."""
@@ -160,8 +176,14 @@ class Database:
             schema.migrate(connection)
         elif revision not in (schema.REVISION, *schema.EARLIER):
             raise Unavailable(
-                f"The ledger at {describe(self.location)} has format {revision}, and this program "
-                f"knows only up to {schema.REVISION}. Upgrade gas-ledger."
+                msg(
+                    "The ledger at {location} has format {revision}, "
+                    "and this program knows only up to {latest}. Upgrade gas-ledger.",
+                    code="ledger-of-later-format",
+                    location=describe(self.location),
+                    revision=revision,
+                    latest=schema.REVISION,
+                )
             )
         return revision
 
@@ -171,17 +193,36 @@ def _connect_to(url: str) -> psycopg.Connection[Any]:
         options: dict[str, Any] = _CLIENT | psycopg.conninfo.conninfo_to_dict(url)
     except psycopg.Error:
         # The library's message would quote the password.
-        raise Unavailable(f"{describe(url)} is not a valid PostgreSQL URL.") from None
+        raise Unavailable(
+            msg(
+                "{location} is not a valid PostgreSQL URL.",
+                code="invalid-database-url",
+                location=describe(url),
+            )
+        ) from None
     try:
         connection = psycopg.connect(**options)
     except psycopg.Error as error:
         reason = str(error).strip().splitlines()[0]
-        raise Unavailable(f"Cannot connect to {describe(url)}: {reason}") from None
+        raise Unavailable(
+            msg(
+                "Cannot connect to {location}: {reason}",
+                code="cannot-connect",
+                location=describe(url),
+                reason=reason,
+            )
+        ) from None
     server = connection.info
     if (
         server.server_version < _OLDEST_SERVER
         or server.parameter_status("server_encoding") != "UTF8"
     ):
         connection.close()
-        raise Unavailable(f"{describe(url)} must be a UTF8 database on PostgreSQL 15 or later.")
+        raise Unavailable(
+            msg(
+                "{location} must be a UTF8 database on PostgreSQL 15 or later.",
+                code="database-unsuitable",
+                location=describe(url),
+            )
+        )
     return connection

@@ -11,6 +11,7 @@ from typing import Any
 import psycopg
 
 from events.errors import Refused, Unavailable
+from events.messages import msg
 from ledger.database import folders
 from ledger.database.layout import ROLE, Layout
 
@@ -77,9 +78,15 @@ class EmbeddedServer:
                     except psycopg.OperationalError as error:
                         failure = str(error)
                 time.sleep(0.02)
+        last_lines = "\n".join(layout.log.read_text(errors="replace").splitlines()[-5:])
         raise Unavailable(
-            f"The embedded server did not start. {failure}\nThe end of {layout.log}:\n"
-            + "\n".join(layout.log.read_text(errors="replace").splitlines()[-5:])
+            msg(
+                "The embedded server did not start. {failure}\nThe end of {log}:\n{last_lines}",
+                code="server-did-not-start",
+                failure=failure,
+                log=layout.log,
+                last_lines=last_lines,
+            )
         )
 
     @contextmanager
@@ -87,7 +94,14 @@ class EmbeddedServer:
         try:
             yield
         except OSError as error:
-            raise Unavailable(f"Cannot use {self._layout.folder} for a ledger: {error}") from error
+            raise Unavailable(
+                msg(
+                    "Cannot use {folder} for a ledger: {error}",
+                    code="folder-unusable",
+                    folder=self._layout.folder,
+                    error=str(error),
+                )
+            ) from error
 
 
 def stop(folder: Path) -> bool:
@@ -105,4 +119,6 @@ def stop(folder: Path) -> bool:
                 with _locked(layout.keeper_lock, fcntl.LOCK_EX):
                     return was_running
         time.sleep(0.1)
-    raise Refused(f"Another command is using the ledger in {folder}.")
+    raise Refused(
+        msg("Another command is using the ledger in {folder}.", code="ledger-in-use", folder=folder)
+    )

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from events.errors import Unavailable
+from events.messages import msg
 
 _ROOT_DATA = Path("/var/lib/gas-ledger")
 
@@ -32,7 +33,12 @@ def server_id() -> int | None:
     for candidate in range(65531, 65000, -1):
         if not _is_known(candidate):
             return candidate
-    raise Unavailable("No uid from 65001 to 65531 is free for the embedded server to run as.")
+    raise Unavailable(
+        msg(
+            "No uid from 65001 to 65531 is free for the embedded server to run as.",
+            code="no-free-uid",
+        )
+    )
 
 
 def _is_known(number: int) -> bool:
@@ -58,15 +64,26 @@ def prepare(folder: Path, home: Path) -> None:
     server = server_id()
     if home.exists() and home.stat().st_uid != os.geteuid():
         raise Unavailable(
-            f"The ledger in {folder} belongs to uid {home.stat().st_uid}. Run as that user."
+            msg(
+                "The ledger in {folder} belongs to uid {uid}. Run as that user.",
+                code="ledger-of-other-user",
+                folder=folder,
+                uid=home.stat().st_uid,
+            )
         )
     if server is not None and (closed := first_closed(folder)):
         is_ours = closed == folder and set(folder.iterdir()) <= {home}
         if not is_ours or folder.stat().st_uid != 0:
             raise Unavailable(
-                f"Under root the database server runs unprivileged, and it cannot reach {folder} "
-                f"because {closed} is closed to other users. Choose a folder such as "
-                f"{_ROOT_DATA / 'ledger'}, or run as an ordinary user."
+                msg(
+                    "Under root the database server runs unprivileged, and it cannot reach "
+                    "{folder} because {closed} is closed to other users. "
+                    "Choose a folder such as {root_data}, or run as an ordinary user.",
+                    code="folder-closed-to-server",
+                    folder=folder,
+                    closed=closed,
+                    root_data=_ROOT_DATA / "ledger",
+                )
             )
         folder.chmod(0o711)
     for missing in [*reversed(folder.parents), folder]:

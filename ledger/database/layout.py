@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from events.errors import Unavailable
+from events.messages import msg
 
 ROLE = "ledger"
 
@@ -22,7 +23,14 @@ class Layout:
         try:
             return self.data.is_dir()
         except OSError as error:
-            raise Unavailable(f"Cannot open the ledger in {self.folder}: {error}") from error
+            raise Unavailable(
+                msg(
+                    "Cannot open the ledger in {folder}: {error}",
+                    code="folder-unreadable",
+                    folder=self.folder,
+                    error=str(error),
+                )
+            ) from error
 
     def pid_line(self, number: int) -> str | None:
         try:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from events.errors import Refused
+from events.messages import msg
 from ledger.database.folders import data_folder
 
 Location = str | Path
@@ -17,7 +18,13 @@ def locate(db: str | os.PathLike[str] | None) -> Location:
         return (data_folder() / "ledger").resolve()
     if scheme := re.match(r"([A-Za-z][A-Za-z0-9+]*)://", given):
         if scheme[1] not in ("postgresql", "postgres", "postgresql+psycopg"):
-            raise Refused(f"A ledger needs a postgresql:// URL or a folder, not {scheme[0]}")
+            raise Refused(
+                msg(
+                    "A ledger needs a postgresql:// URL or a folder, not {scheme}",
+                    code="not-a-postgresql-url",
+                    scheme=scheme[0],
+                )
+            )
         return "postgresql://" + given[scheme.end() :]
     return Path(given).expanduser().resolve()
 

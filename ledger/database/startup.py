@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 from events.errors import Unavailable
+from events.messages import msg
 from ledger.database import folders
 from ledger.database.binaries import NEW_MAJOR_VERSION, bin_folder
 from ledger.database.layout import ROLE, Layout
@@ -39,7 +40,12 @@ def start(layout: Layout, keeper_lock: int) -> None:
     """The keeper inherits `keeper_lock`, and holds it for as long as it lives."""
     idle_seconds = os.environ.get("GAS_LEDGER_IDLE_SECONDS") or "60"
     if not (idle_seconds.isascii() and idle_seconds.isdigit()):
-        raise Unavailable("GAS_LEDGER_IDLE_SECONDS must be a whole number of seconds.")
+        raise Unavailable(
+            msg(
+                "GAS_LEDGER_IDLE_SECONDS must be a whole number of seconds.",
+                code="invalid-idle-seconds",
+            )
+        )
     if not layout.has_data():
         _create_data(layout, bin_folder(layout.home, NEW_MAJOR_VERSION))
     programs = bin_folder(layout.home, (layout.data / "PG_VERSION").read_text().strip())
@@ -102,7 +108,14 @@ def _create_data(layout: Layout, programs: Path) -> None:
         check=False,
     )
     if done.returncode:
-        raise Unavailable(f"Could not create a database in {layout.folder}:\n{done.stderr.strip()}")
+        raise Unavailable(
+            msg(
+                "Could not create a database in {folder}:\n{stderr}",
+                code="cannot-create-database",
+                folder=layout.folder,
+                stderr=done.stderr.strip(),
+            )
+        )
     fresh.rename(layout.data)
 
 

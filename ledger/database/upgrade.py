@@ -8,12 +8,12 @@ from msgspec import convert, to_builtins
 from sqlalchemy import Connection, select, text
 
 from events.errors import Unavailable
+from events.messages import msg, plural, sentences
 from events.store import log, schema
 from ledger import clock
 from ledger.database import accounts
 from ledger.database.connection import Database
 from ledger.database.location import describe
-from ledger.formatting import counted
 from projections.billing.upgrade import Reviewed, review
 from projections.catalog import Catalog
 from projections.tables.rows import Rows
@@ -53,9 +53,14 @@ class Upgrade:
         if not self.accounts:
             return None
         named = ", ".join(each.account for each in self.accounts[:_NAMED_IN_A_LINE])
-        return (
-            f"The upgrade found {counted(len(self.accounts), 'account')} for the next bill run "
-            f"to correct: {named}. `gas-ledger db upgrade` lists them."
+        return plural(
+            "The upgrade found {count:,} account for the next bill run to correct: {accounts}. "
+            "`gas-ledger db upgrade` lists them.",
+            "The upgrade found {count:,} accounts for the next bill run to correct: {accounts}. "
+            "`gas-ledger db upgrade` lists them.",
+            len(self.accounts),
+            code="upgrade-found-accounts",
+            accounts=named,
         )
 
 
@@ -63,8 +68,12 @@ def upgrade(database: Database, connection: Connection, origin: log.Origin) -> U
     """None if another program has done it meanwhile."""
     if not connection.scalar(text(_MAY_UPGRADE)):
         raise Unavailable(
-            f"The ledger at {describe(database.location)} has an earlier format, and this role "
-            "cannot change it. Run `gas-ledger db upgrade` as the owner of its tables."
+            msg(
+                "The ledger at {location} has an earlier format, and this role cannot change it. "
+                "Run `gas-ledger db upgrade` as the owner of its tables.",
+                code="upgrade-needs-owner",
+                location=describe(database.location),
+            )
         )
     schema.lock(connection)
     earlier = schema.stored_revision(connection)
@@ -115,15 +124,24 @@ def _reviewed(stream: list[log.StoredEvent], catalog: Catalog, today: date) -> R
         return review([stored.event for stored in stream], catalog, today)
     except Exception as error:
         raise Unavailable(
-            f"The ledger is not upgraded, as {stream[0].stream} cannot be replayed: {error!r}. "
-            "Run `gas-ledger verify` with the earlier program."
+            msg(
+                "The ledger is not upgraded, as {stream} cannot be replayed: {error}. "
+                "Run `gas-ledger verify` with the earlier program.",
+                code="upgrade-cannot-replay",
+                stream=stream[0].stream,
+                error=repr(error),
+            )
         ) from error
 
 
 def announce(done: Upgrade) -> None:
     """With no logging set up, a warning goes to standard error."""
-    upgraded = f"Upgraded the ledger from format {done.from_format} to {done.format}."
-    logging.getLogger("ledger").warning("%s", f"{upgraded} {done.notice or ''}".strip())
+    upgraded = msg(
+        "Upgraded the ledger from format {from_format} to {format}.",
+        from_format=done.from_format,
+        format=done.format,
+    )
+    logging.getLogger("ledger").warning("%s", sentences(upgraded, done.notice))
 
 
 def last_upgrade(connection: Connection) -> Upgrade:

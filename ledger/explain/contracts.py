@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from events.contracts import Ground
+from events.messages import msg, word
 from ledger.formatting import tariff_and_plan
 from ledger.queries.accounts import AccountSummary
 
@@ -21,14 +22,37 @@ def milestones(account: AccountSummary) -> list[Milestone]:
 
 def _milestones(account: AccountSummary) -> Iterator[Milestone]:
     for ruling in account.rulings:
-        what = f"{ruling.outcome.capitalize()}: {ruling.request}"
-        by = f" (by {ruling.by}: {ruling.override})" if ruling.override else ""
-        yield Milestone(ruling.on, what + by, ruling.grounds)
+        request = ruling.request
+        what = (
+            msg("Declined: {request}", request=request)
+            if ruling.outcome == "declined"
+            else msg("Overridden: {request}", request=request)
+        )
+        if ruling.override:
+            what = msg(
+                "{ruling} (by {who}: {reason})", ruling=what, who=ruling.by, reason=ruling.override
+            )
+        yield Milestone(ruling.on, what, ruling.grounds)
     for contract in account.contracts:
         what = tariff_and_plan(contract.tariff, contract.plan)
-        term = f"term to {contract.terms[0].end}" if contract.terms else "no term"
-        yield Milestone(contract.start, f"Starts {what} ({contract.began}), {term}")
+        term = msg("term to {end}", end=contract.terms[0].end) if contract.terms else msg("no term")
+        yield Milestone(
+            contract.start,
+            msg(
+                "Starts {tariff} ({began}), {term}",
+                tariff=what,
+                began=word(contract.began, "reason"),
+                term=term,
+            ),
+        )
         for renewal in contract.terms[1:]:
-            yield Milestone(renewal.start, f"Renews, term to {renewal.end}")
+            yield Milestone(renewal.start, msg("Renews, term to {end}", end=renewal.end))
         if contract.end:
-            yield Milestone(contract.end, f"Last day of {what} ({contract.ended})")
+            yield Milestone(
+                contract.end,
+                msg(
+                    "Last day of {tariff} ({ended})",
+                    tariff=what,
+                    ended=word(contract.ended or "", "reason"),
+                ),
+            )

@@ -2,189 +2,351 @@
 
 from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
+from events.messages import commas, msg, word
+from events.stored_messages import recalled
 from ledger.formatting import tariff_and_plan, yen
 
 
 def describe(event: Event) -> str:
     subjects = (_money, _meter, _contract, _account, _collection, _notice, _catalog)
     words = next(found for subject in subjects if (found := subject(event)))
-    reason = getattr(event, "reason", None) or getattr(event, "override", None)
-    return f"{words}: {reason}" if reason else words
+    reason = _reason(event)
+    return msg("{what}: {reason}", what=words, reason=reason) if reason else words
+
+
+def _reason(event: Event) -> str | None:
+    match event:
+        case contracts.SupplyCancelled() | contracts.CancellationDeclined():
+            return word(event.reason, "reason")
+        case contracts.ContractAgreed(reason=str(reason)):
+            return word(reason, "reason")
+    given: str | None = getattr(event, "reason", None) or getattr(event, "override", None)
+    return given and recalled(given)
 
 
 def _catalog(event: Event) -> str | None:
     match event:
         case catalog.LedgerCreated():
-            return "Rehearsal ledger created" if event.rehearsal else "Ledger created"
+            return msg("Rehearsal ledger created") if event.rehearsal else msg("Ledger created")
         case catalog.RetailerRegistered():
-            return f"Retailer {event.retailer.id} registered as {event.retailer.name}"
+            return msg(
+                "Retailer {retailer} registered as {name}",
+                retailer=event.retailer.id,
+                name=event.retailer.name,
+            )
         case catalog.CollectionSet():
-            return f"Set how {event.retailer} is paid"
+            return msg("Set how {retailer} is paid", retailer=event.retailer)
         case catalog.JournalNamesSet():
-            return f"Set {event.retailer}'s names for {event.software}"
+            return msg(
+                "Set {retailer}'s names for {software}",
+                retailer=event.retailer,
+                software=word(event.software),
+            )
         case catalog.TariffPublished():
-            return f"Tariff {event.tariff.id} published, from {event.tariff.applies_from.day}"
+            return msg(
+                "Tariff {tariff} published, from {day}",
+                tariff=event.tariff.id,
+                day=event.tariff.applies_from.day,
+            )
         case catalog.PricesPublished():
             prices = ", ".join(f"{fuel.upper()} {y:,}" for fuel, y in event.yen_per_tonne.items())
-            return f"Prices for {event.window} published ({prices})"
+            return msg(
+                "Prices for {window} published ({prices})", window=event.window, prices=prices
+            )
         case catalog.SubsidyPublished():
-            return f"Subsidy for {event.month} published ({event.per_m3} yen per m³)"
+            return msg(
+                "Subsidy for {month} published ({per_m3} yen per m³)",
+                month=event.month,
+                per_m3=event.per_m3,
+            )
         case catalog.MonthClosed():
-            return f"{event.retailer}'s books closed through {event.month}"
+            return msg(
+                "{retailer}'s books closed through {month}",
+                retailer=event.retailer,
+                month=event.month,
+            )
         case catalog.ReadDatesPublished():
-            return f"Read dates of route {event.route} published ({', '.join(event.dates)})"
+            return msg(
+                "Read dates of route {route} published ({dates})",
+                route=event.route,
+                dates=commas(event.dates),
+            )
     return None
 
 
 def _account(event: Event) -> str | None:
     match event:
         case accounts.AccountOpened():
-            return f"Account opened for {event.customer} at {event.premises}"
+            return msg(
+                "Account opened for {customer} at {premises}",
+                customer=event.customer,
+                premises=event.premises,
+            )
         case accounts.DetailsChanged():
-            return "Holder's details changed"
+            return msg("Holder's details changed")
         case accounts.DetailsErased():
-            return "Personal details erased"
+            return msg("Personal details erased")
         case accounts.AccountTransferred():
-            return f"Passed to customer {event.customer} on {event.on}"
+            return msg(
+                "Passed to customer {customer} on {day}", customer=event.customer, day=event.on
+            )
         case accounts.ReadScheduleChanged():
-            route = f", route {event.route}" if event.route else ""
-            return f"Read day {event.read_day}{route}, from {event.on}"
+            if event.route:
+                return msg(
+                    "Read day {read_day}, route {route}, from {day}",
+                    read_day=event.read_day,
+                    route=event.route,
+                    day=event.on,
+                )
+            return msg("Read day {read_day}, from {day}", read_day=event.read_day, day=event.on)
         case accounts.SubsidyEligibilityChanged():
-            return f"{'Eligible' if event.eligible else 'Not eligible'} for subsidy from {event.on}"
+            if event.eligible:
+                return msg("Eligible for subsidy from {day}", day=event.on)
+            return msg("Not eligible for subsidy from {day}", day=event.on)
         case accounts.DueDaysChanged():
-            days = "the tariff's" if event.due_days is None else event.due_days
-            return f"Due after {days} days, from {event.on}"
+            if event.due_days is None:
+                return msg("Due after the tariff's days, from {day}", day=event.on)
+            return msg(
+                "Due after {due_days} days, from {day}", due_days=event.due_days, day=event.on
+            )
     return None
 
 
 def _codes(grounds: tuple[contracts.Ground, ...]) -> str:
-    return ", ".join(dict.fromkeys(ground.code for ground in grounds))
+    return commas(dict.fromkeys(word(ground.code) for ground in grounds))
 
 
 def _contract(event: Event) -> str | None:
     match event:
         case contracts.ApplicationMade():
-            return f"Applied for {tariff_and_plan(event.tariff, event.plan)} on {event.on}"
-        case contracts.ApplicationAccepted():
-            despite = f" despite {_codes(event.overridden)}" if event.overridden else ""
-            return f"Application accepted{despite}"
-        case contracts.ApplicationDeclined():
-            return f"Application declined ({_codes(event.grounds)})"
-        case contracts.ContractAgreed(start=start):
-            read = (
-                f"the read of {start.after_read_of}"
-                if start.after_read_of
-                else f"the first read from {start.after_first_read_from}"
+            return msg(
+                "Applied for {tariff} on {day}",
+                tariff=tariff_and_plan(event.tariff, event.plan),
+                day=event.on,
             )
-            when = f"from {start.day}" if start.day else f"after {read}"
-            return f"Contract on {tariff_and_plan(event.tariff, event.plan)}, {when}"
+        case contracts.ApplicationAccepted():
+            if event.overridden:
+                return msg(
+                    "Application accepted despite {overridden}", overridden=_codes(event.overridden)
+                )
+            return msg("Application accepted")
+        case contracts.ApplicationDeclined():
+            return msg("Application declined ({grounds})", grounds=_codes(event.grounds))
+        case contracts.ContractAgreed(start=start):
+            tariff = tariff_and_plan(event.tariff, event.plan)
+            if start.day:
+                return msg("Contract on {tariff}, from {day}", tariff=tariff, day=start.day)
+            if month := start.after_read_of:
+                return msg(
+                    "Contract on {tariff}, after the read of {month}", tariff=tariff, month=month
+                )
+            day = start.after_first_read_from
+            return msg(
+                "Contract on {tariff}, after the first read from {day}", tariff=tariff, day=day
+            )
         case contracts.ContractCarriedOver():
             what = tariff_and_plan(event.tariff, event.plan)
-            return f"Contract on {what} since {event.on} carried over"
+            return msg("Contract on {tariff} since {day} carried over", tariff=what, day=event.on)
         case contracts.RenewalObjected():
-            return f"The {event.by} objected to renewal"
+            if event.by == "customer":
+                return msg("The customer objected to renewal")
+            return msg("The retailer objected to renewal")
         case contracts.FoundIneligible():
-            return f"Found not to meet the conditions after {event.since}"
+            return msg("Found not to meet the conditions after {since}", since=event.since)
         case contracts.SupplyCancelled():
-            return f"Supply cancelled as of {event.last_day}"
+            return msg("Supply cancelled as of {last_day}", last_day=event.last_day)
         case contracts.CancellationDeclined():
-            return f"Cancellation as of {event.last_day} declined ({_codes(event.grounds)})"
+            return msg(
+                "Cancellation as of {last_day} declined ({grounds})",
+                last_day=event.last_day,
+                grounds=_codes(event.grounds),
+            )
         case contracts.ChangeWithdrawn():
-            return "A change to the contract withdrawn"
+            return msg("A change to the contract withdrawn")
         case contracts.ChangeRestored():
-            return "A change to the contract stands again"
+            return msg("A change to the contract stands again")
         case contracts.ChangeMoved():
-            return f"A change to the contract moved to {event.effective}"
+            return msg("A change to the contract moved to {effective}", effective=event.effective)
     return None
 
 
 def _meter(event: Event) -> str | None:
     match event:
         case meters.MeterRead():
-            kind = "Reading" if event.kind == "read" else f"Reading ({event.kind})"
-            meter = "" if event.meter == meters.FIRST_METER else f" of meter {event.meter}"
-            return f"{kind} {event.reading}{meter} on {event.on}"
+            entry = msg("Reading")
+            if event.kind != "read":
+                entry = msg("Reading ({kind})", kind=word(event.kind))
+            if event.meter == meters.FIRST_METER:
+                return msg(
+                    "{entry} {reading} on {day}", entry=entry, reading=event.reading, day=event.on
+                )
+            return msg(
+                "{entry} {reading} of meter {meter} on {day}",
+                entry=entry,
+                reading=event.reading,
+                meter=event.meter,
+                day=event.on,
+            )
         case meters.ReadEstimated():
-            return f"Usage up to {event.on} estimated"
+            return msg("Usage up to {day} estimated", day=event.on)
         case meters.MeterExchanged():
-            return (
-                f"Meter exchanged on {event.on} (old {event.old_reading}, new {event.new_reading})"
+            return msg(
+                "Meter exchanged on {day} (old {old_reading}, new {new_reading})",
+                day=event.on,
+                old_reading=event.old_reading,
+                new_reading=event.new_reading,
             )
         case meters.ReadCorrected():
-            return f"Reading of {event.on} corrected to {event.reading}"
+            return msg(
+                "Reading of {day} corrected to {reading}", day=event.on, reading=event.reading
+            )
         case meters.ReadVoided():
-            return f"Reading of {event.on} voided"
+            return msg("Reading of {day} voided", day=event.on)
         case meters.UsageConfirmed():
-            return f"Usage up to {event.on} confirmed"
+            return msg("Usage up to {day} confirmed", day=event.on)
         case meters.SupplyInterrupted():
-            return f"No gas from {event.on} to {event.last_day}"
+            return msg("No gas from {day} to {last_day}", day=event.on, last_day=event.last_day)
         case meters.InterruptionVoided():
-            return f"Interruption from {event.on} voided"
+            return msg("Interruption from {day} voided", day=event.on)
     return None
 
 
 def _money(event: Event) -> str | None:
     match event:
         case payments.PaymentReceived():
-            return f"Payment {event.payment} of {yen(event.amount)} received on {event.on}"
+            return msg(
+                "Payment {payment} of {amount} received on {day}",
+                payment=event.payment,
+                amount=yen(event.amount),
+                day=event.on,
+            )
         case payments.PaymentAssigned():
-            link = f", correcting {event.corrects}" if event.corrects else ""
-            return f"Payment {event.payment} of {yen(event.amount)}, paid on {event.on}{link}"
+            what = msg(
+                "Payment {payment} of {amount}, paid on {day}",
+                payment=event.payment,
+                amount=yen(event.amount),
+                day=event.on,
+            )
+            return (
+                msg("{what}, correcting {corrects}", what=what, corrects=event.corrects)
+                if event.corrects
+                else what
+            )
         case payments.PaymentUnassigned():
-            return f"Payment {event.payment} of {yen(event.amount)} taken off the account"
+            return msg(
+                "Payment {payment} of {amount} taken off the account",
+                payment=event.payment,
+                amount=yen(event.amount),
+            )
         case payments.PaymentReversed():
-            return f"Payment {event.payment} of {yen(event.amount)} reversed"
+            return msg(
+                "Payment {payment} of {amount} reversed",
+                payment=event.payment,
+                amount=yen(event.amount),
+            )
         case payments.CreditCarriedOver():
-            return f"Credit of {yen(event.amount)} carried over"
+            return msg("Credit of {amount} carried over", amount=yen(event.amount))
         case payments.CreditRefunded():
-            return f"{yen(event.amount)} refunded on {event.on}"
+            return msg("{amount} refunded on {day}", amount=yen(event.amount), day=event.on)
         case payments.FeeWaived():
-            return f"Late fee on {event.invoice} waived"
+            return msg("Late fee on {invoice} waived", invoice=event.invoice)
         case payments.FeeRemitted():
-            return f"{yen(event.amount)} of the late fee on {event.invoice} waived by the upgrade"
+            return msg(
+                "{amount} of the late fee on {invoice} waived by the upgrade",
+                amount=yen(event.amount),
+                invoice=event.invoice,
+            )
         case payments.WrittenOff():
-            return f"{yen(event.amount)} of invoice {event.invoice} written off"
+            return msg(
+                "{amount} of invoice {invoice} written off",
+                amount=yen(event.amount),
+                invoice=event.invoice,
+            )
         case payments.WriteOffReversed():
-            return f"Write-off of {yen(event.amount)} of invoice {event.invoice} reversed"
+            return msg(
+                "Write-off of {amount} of invoice {invoice} reversed",
+                amount=yen(event.amount),
+                invoice=event.invoice,
+            )
         case invoices.InvoiceIssued():
-            link = f", for {event.corrects}" if event.corrects else ""
-            return f"Invoice {event.number} ({event.kind}{link}) issued for {yen(event.total)}"
+            kind = word(event.kind, "invoice")
+            if event.corrects:
+                return msg(
+                    "Invoice {invoice} ({kind}, for {corrects}) issued for {total}",
+                    invoice=event.number,
+                    kind=kind,
+                    corrects=event.corrects,
+                    total=yen(event.total),
+                )
+            return msg(
+                "Invoice {invoice} ({kind}) issued for {total}",
+                invoice=event.number,
+                kind=kind,
+                total=yen(event.total),
+            )
     return None
 
 
 def _collection(event: Event) -> str | None:
     match event:
         case collection.MandateSet():
-            return "Direct debit mandate recorded"
+            return msg("Direct debit mandate recorded")
         case collection.MandateEnded():
-            return "Direct debit mandate ended"
+            return msg("Direct debit mandate ended")
         case collection.DebitRequested():
-            return f"Debit of {yen(event.yen)} requested for {event.debit_on}"
+            return msg(
+                "Debit of {amount} requested for {debit_on}",
+                amount=yen(event.yen),
+                debit_on=event.debit_on,
+            )
         case collection.DebitAnswered(failure=None):
-            return f"Debit of {yen(event.amount)} collected"
+            return msg("Debit of {amount} collected", amount=yen(event.amount))
         case collection.DebitAnswered(failure=str(code)):
-            return f"Debit of {yen(event.amount)} failed ({collection.failure_reason(code)})"
+            return msg(
+                "Debit of {amount} failed ({reason})",
+                amount=yen(event.amount),
+                reason=collection.failure_reason(code),
+            )
         case collection.DebitWithdrawn():
-            return f"Debit for {event.debit_on} withdrawn"
+            return msg("Debit for {debit_on} withdrawn", debit_on=event.debit_on)
         case collection.PayerConfirmed():
-            return "A payer's name confirmed"
+            return msg("A payer's name confirmed")
         case collection.PayersForgotten():
-            return "Payers' names forgotten"
+            return msg("Payers' names forgotten")
         case collection.ReminderSent():
-            return f"Reminder of {yen(event.yen)}, to pay by {event.pay_by}"
+            return msg(
+                "Reminder of {amount}, to pay by {pay_by}",
+                amount=yen(event.yen),
+                pay_by=event.pay_by,
+            )
     return None
 
 
 def _notice(event: Event) -> str | None:
     match event:
         case payments.NoticeReceived():
-            return f"Notice {event.payment} ({event.channel}, {event.kind}) of {yen(event.amount)}"
+            return msg(
+                "Notice {payment} ({channel}, {kind}) of {amount}",
+                payment=event.payment,
+                channel=word(event.channel),
+                kind=word(event.kind),
+                amount=yen(event.amount),
+            )
         case payments.NoticeRepeated():
-            return f"Later notice of {event.payment} ({event.channel}, {event.kind})"
+            return msg(
+                "Later notice of {payment} ({channel}, {kind})",
+                payment=event.payment,
+                channel=word(event.channel),
+                kind=word(event.kind),
+            )
         case collection.PayerErased():
-            return f"The payer's name on {event.payment} erased"
+            return msg("The payer's name on {payment} erased", payment=event.payment)
         case payments.NoticeClosed():
-            return f"Notice {event.payment} dealt with"
+            return msg("Notice {payment} dealt with", payment=event.payment)
         case payments.PaymentMatched():
-            return f"Payment {event.payment} matched to account {event.account}"
+            return msg(
+                "Payment {payment} matched to account {account}",
+                payment=event.payment,
+                account=event.account,
+            )
     return None

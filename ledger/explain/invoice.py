@@ -16,6 +16,7 @@ from events.contracts import (
 )
 from events.errors import LedgerError
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
+from events.messages import commas, msg, semicolons, word
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
     CreditCarriedOver,
@@ -130,13 +131,24 @@ class Explainer:
         working = price(tariff, inputs)
         if (working.charge, working.tax) != (rated.charge, rated.tax):
             raise LedgerError(
-                f"Invoice {self._invoice.number} was issued for {yen(rated.charge)}, but its "
-                f"recorded inputs give {yen(working.charge)}."
+                msg(
+                    "Invoice {invoice} was issued for {charge}, "
+                    "but its recorded inputs give {working_charge}.",
+                    code="invoice-differs-from-inputs",
+                    invoice=self._invoice.number,
+                    charge=yen(rated.charge),
+                    working_charge=yen(working.charge),
+                )
             )
-        plan = f", plan {inputs.plan}" if inputs.plan else ""
-        steps = self._section(
-            f"Charge under {tariff.name} ({tariff.id}{plan})", inputs.tariff_version
-        )
+        title = msg("Charge under {name} ({tariff})", name=tariff.name, tariff=tariff.id)
+        if inputs.plan:
+            title = msg(
+                "Charge under {name} ({tariff}, plan {plan})",
+                name=tariff.name,
+                tariff=tariff.id,
+                plan=inputs.plan,
+            )
+        steps = self._section(title, inputs.tariff_version)
         add_metering(steps, rated)
         add_rating(steps, inputs, working)
         self._versions.update(rated.read_versions)
@@ -168,51 +180,85 @@ class Explainer:
                 self._carried_fee(line, billed, _fee_called(line.invoice, allocation, catalog))
 
     def _carried_fee(self, line: FeeLine, billed: int, fee: Fee) -> None:
-        steps = self._section(f"Late fee on invoice {line.invoice}", fee.tariff_version)
+        steps = self._section(
+            msg("Late fee on invoice {invoice}", invoice=line.invoice), fee.tariff_version
+        )
         self._cite(*fee.standings)
         if fee.amount - billed == line.amount:
             add_fee(steps, fee)
             if billed:
                 is_unpaid = any(each.unpaid for each in fee.standings)
-                how = "taken back, as the charge is unpaid again" if is_unpaid else "taken back"
-                steps.add("Billed before", how, yen(-billed), "corrections")
+                how = (
+                    msg("taken back, as the charge is unpaid again")
+                    if is_unpaid
+                    else msg("taken back")
+                )
+                steps.add(msg("Billed before"), how, yen(-billed), "corrections")
         elif line.amount < 0 and self._invoice.kind == "cancellation":
-            steps.add("Billed before", "taken back with the bill", yen(line.amount), "corrections")
+            steps.add(
+                msg("Billed before"),
+                msg("taken back with the bill"),
+                yen(line.amount),
+                "corrections",
+            )
         else:
-            how = f"this invoice's share; the whole fee is {fee.amount:,}"
-            steps.add("Late fee", how, yen(line.amount), "corrections")
+            how = msg("this invoice's share; the whole fee is {amount:,}", amount=fee.amount)
+            steps.add(msg("Late fee"), how, yen(line.amount), "corrections")
 
     def _totals(self) -> None:
         invoice = self._invoice
-        steps = self._section("Invoice", invoice.tariff_version)
+        steps = self._section(msg("Invoice"), invoice.tariff_version)
         if invoice.kind in ("correction", "cancellation") and invoice.corrects:
             bill = bills_in(self._at_issue.invoices)[invoice.corrects]
             if (before := Bill(bill.invoices[:-1]).rated) and len(invoice.rated) == 1:
                 add_changed_inputs(steps, before[0].inputs, invoice.rated[0].inputs)
             billed = bill.charge - invoice.charge
-            how = f"{bill.charge:,} owed − {billed:,} billed on {invoice.corrects}"
-            steps.add("Difference 差額", how, yen(invoice.charge), "corrections")
+            how = msg(
+                "{charge:,} owed − {billed:,} billed on {corrects}",
+                charge=bill.charge,
+                billed=billed,
+                corrects=invoice.corrects,
+            )
+            steps.add(msg("Difference 差額"), how, yen(invoice.charge), "corrections")
         elif invoice.kind == "back-billing":
             general = sum(rated.charge for rated in invoice.rated)
-            how = f"{general:,} at the general tariff − {general - invoice.charge:,} charged"
+            how = msg(
+                "{general:,} at the general tariff − {charged:,} charged",
+                general=general,
+                charged=general - invoice.charge,
+            )
             self._back_billing(how)
         elif invoice.kind == "opening":
-            steps.add("Charge 料金", "billed before the ledger", yen(invoice.charge))
+            steps.add(msg("Charge 料金"), msg("billed before the ledger"), yen(invoice.charge))
         elif invoice.kind == "repayment":
-            how = f"refunded out of {invoice.reference}, which was since taken off the account"
-            steps.add("Owed back 返金の戻し", how, yen(invoice.charge))
+            how = msg(
+                "refunded out of {reference}, which was since taken off the account",
+                reference=invoice.reference,
+            )
+            steps.add(msg("Owed back 返金の戻し"), how, yen(invoice.charge))
         elif invoice.corrects:
             steps.add(
-                "Replaces", f"{', '.join(invoice.replaces or ())}, now cancelled", "", "corrections"
+                msg("Replaces"),
+                msg("{replaces}, now cancelled", replaces=commas(invoice.replaces or ())),
+                "",
+                "corrections",
             )
         for line in invoice.fees:
-            whose = f"on invoice {line.invoice}" if line.invoice else "from before the ledger"
-            taxed = "taxable" if line.tax_rate is not None else "no tax"
-            steps.add("Carried fee", f"{whose}; {taxed}", yen(line.amount), "carry")
-        steps.add("Total 請求額", "charge + carried fees", yen(invoice.total))
+            whose = (
+                msg("on invoice {invoice}", invoice=line.invoice)
+                if line.invoice
+                else msg("from before the ledger")
+            )
+            taxed = msg("taxable") if line.tax_rate is not None else msg("no tax")
+            steps.add(msg("Carried fee"), semicolons([whose, taxed]), yen(line.amount), "carry")
+        steps.add(msg("Total 請求額"), msg("charge + carried fees"), yen(invoice.total))
         for tax in invoice.taxes:
-            how = f"{percent(tax.rate)} within {tax.taxable:,}, rounded once for the bill"
-            steps.add("Stated tax 消費税額", how, yen(tax.tax))
+            how = msg(
+                "{rate} within {taxable:,}, rounded once for the bill",
+                rate=percent(tax.rate),
+                taxable=tax.taxable,
+            )
+            steps.add(msg("Stated tax 消費税額"), how, yen(tax.tax))
         add_deadlines(steps, invoice, self._at_issue)
 
     def _back_billing(self, how: str) -> None:
@@ -222,19 +268,24 @@ class Explainer:
         contract = Timeline(self._at_issue, self._catalog).contract_on(end)
         assert contract is not None
         steps = self._section(
-            "Back-billing", self._catalog.version_on(contract.tariff, end).version
+            msg("Back-billing"), self._catalog.version_on(contract.tariff, end).version
         )
-        steps.add("Difference 精算", how, yen(invoice.charge), "back_billing")
+        steps.add(msg("Difference 精算"), how, yen(invoice.charge), "back_billing")
         self._sections[-2:] = reversed(self._sections[-2:])
         self._versions.update(finding.version for finding in self._at_issue.findings)
 
     def _payment(self) -> None:
         invoice, today = self._invoice, self._today
-        steps = self._section(f"Payment, as of {today}", invoice.tariff_version)
+        steps = self._section(msg("Payment, as of {today}", today=today), invoice.tariff_version)
         for later in self._now.invoices:
             if later.corrects == invoice.number and later.kind != "gas":
                 steps.add(
-                    "Amended", f"by {later.kind} {later.number}", yen(later.charge), "corrections"
+                    msg("Amended"),
+                    msg(
+                        "by {kind} {number}", kind=word(later.kind, "invoice"), number=later.number
+                    ),
+                    yen(later.charge),
+                    "corrections",
                 )
         allocation = allocate(self._now)
         own = [each for each in allocation.standings if each.debt.invoice == invoice.number]
@@ -246,13 +297,20 @@ class Explainer:
             if any(each.debt.amount for each in own):
                 # In a section of its own where the tariff has been mended since.
                 if fee.tariff_version != invoice.tariff_version:
-                    steps = self._section(f"Late fee, as of {today}", fee.tariff_version)
+                    steps = self._section(
+                        msg("Late fee, as of {today}", today=today), fee.tariff_version
+                    )
                 add_fee(steps, fee)
         self._cite(*own)
         for later in self._now.invoices:
             for line in later.fees:
                 if line.invoice in charges:
-                    steps.add("Fee billed", f"on invoice {later.number}", yen(line.amount), "carry")
+                    steps.add(
+                        msg("Fee billed"),
+                        msg("on invoice {invoice}", invoice=later.number),
+                        yen(line.amount),
+                        "carry",
+                    )
 
     def _cite(self, *standings: Standing) -> None:
         for standing in standings:

@@ -7,8 +7,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from events.messages import (
+    commas,
+    either,
+    joined,
+    msg,
+    plural,
+    semicolons,
+    sentences,
+    tariff_text,
+    word,
+)
 from events.tariff.schema import RuleName, Tariff
-from ledger.formatting import ROUNDED, counted, months_text, percent
+from ledger.formatting import ROUNDED, months_text, percent
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +37,7 @@ class Rule:
 _Applied = tuple[RuleName, object, dict[str, object]]
 """A rule that applies, the setting that picks its sentence, and the values that go in it."""
 
-_CHANGES = {"plan": "of plan", "optional-tariff": "to another optional tariff"}
+_CHANGES = {"plan": msg("of plan"), "optional-tariff": msg("to another optional tariff")}
 
 
 @cache
@@ -43,10 +54,10 @@ def rules_of(tariff: Tariff) -> dict[RuleName, Rule]:
         unless_assumed = "stated" if clause else wording.get("assumed", "stated")
         rules[name] = Rule(
             name,
-            says.format_map(values),
-            clause,
+            msg(says, code=None, **values),
+            clause and tariff_text(clause),
             assumption.mark if assumption else unless_assumed,
-            assumption.note if assumption else None,
+            tariff_text(assumption.note) if assumption and assumption.note else None,
             wording.get("change_with"),
         )
     return rules
@@ -66,16 +77,24 @@ def _rating(tariff: Tariff) -> Iterator[_Applied]:
     yield _rule("decimals")
     yield _rule("estimate")
     if seasons := tariff.seasons:
-        listed = [f"{name} is {months_text(months)}" for name, months in seasons.months.items()]
-        yield _rule("season", seasons.by, seasons="; ".join(listed))
+        listed = [
+            msg("{season} is {months}", season=tariff_text(name), months=months_text(months))
+            for name, months in seasons.months.items()
+        ]
+        yield _rule("season", seasons.by, seasons=semicolons(listed))
         if seasons.by == "cycle":
             yield _rule("cycle")
     yield _rule("table")
-    if low := [f"{p.low_usage_table} in plan {p.id}" for p in tariff.plans if p.low_usage_table]:
-        yield _rule("low_usage_table", tables=", ".join(low))
+    low = [
+        msg("{table} in plan {plan}", table=plan.low_usage_table, plan=plan.id)
+        for plan in tariff.plans
+        if plan.low_usage_table
+    ]
+    if low:
+        yield _rule("low_usage_table", tables=commas(low))
     if fuel := tariff.fuel:
         weighted = " + ".join(f"{name.upper()} × {weight}" for name, weight in fuel.weights.items())
-        cap = f" It is capped at {fuel.cap:,}." if fuel.cap else ""
+        cap = msg(" It is capped at {cap:,}.", cap=fuel.cap) if fuel.cap else ""
         yield _rule("window")
         yield _rule("average", fuel.round_average, weighted=weighted, cap=cap)
         yield _rule("variation", base_price=fuel.base_price)
@@ -90,7 +109,7 @@ def _rating(tariff: Tariff) -> Iterator[_Applied]:
 
 def _paying(tariff: Tariff) -> Iterator[_Applied]:
     terms = tariff.payment
-    moved = ", or the next day that is no holiday" if terms.move_off_holidays else ""
+    moved = msg(", or the next day that is no holiday") if terms.move_off_holidays else ""
     yield _rule("obligation", terms.counted_from)
     if late := terms.late_charge:
         yield _rule("early_deadline", days=late.early_days, moved=moved)
@@ -114,23 +133,40 @@ def _paying(tariff: Tariff) -> Iterator[_Applied]:
 def _contracts(tariff: Tariff) -> Iterator[_Applied]:
     rules = tariff.contract
     if tariff.plans:
-        advice = "".join(
-            f" Plan {plan.id} is advised from {plan.advised_from_annual_m3:,} m³ a year."
-            for plan in tariff.plans
-            if plan.advised_from_annual_m3
+        advice = joined(
+            "{a}{b}",
+            (
+                msg(
+                    " Plan {plan} is advised from {usage:,} m³ a year.",
+                    plan=plan.id,
+                    usage=plan.advised_from_annual_m3,
+                )
+                for plan in tariff.plans
+                if plan.advised_from_annual_m3
+            ),
         )
-        yield _rule("plans", plans=" or ".join(plan.id for plan in tariff.plans), advice=advice)
+        yield _rule("plans", plans=either(plan.id for plan in tariff.plans), advice=advice)
     if rules.conditions:
-        yield _rule("conditions", conditions=" ".join(each.text for each in rules.conditions))
+        yield _rule(
+            "conditions",
+            conditions=sentences(*(tariff_text(each.text) for each in rules.conditions)),
+        )
     if rules.closed_from:
         yield _rule("closed", day=rules.closed_from)
     if rules.decline_arrears:
         yield _rule("arrears")
     if restriction := rules.reapplication:
-        also = "".join(f" It also covers {other}." for other in restriction.also_covers)
-        yield _rule("reapplication", years=counted(restriction.years, "year"), also=also)
+        also = joined(
+            "{a}{b}",
+            (msg(" It also covers {tariff}.", tariff=tariff) for tariff in restriction.also_covers),
+        )
+        yield _rule(
+            "reapplication",
+            years=plural("{count:,} year", "{count:,} years", restriction.years),
+            also=also,
+        )
     if rules.decline_mid_term:
-        changes = " or ".join(_CHANGES[change] for change in rules.decline_mid_term)
+        changes = either(_CHANGES[change] for change in rules.decline_mid_term)
         yield _rule("mid_term_switch", changes=changes)
     if rules.sole_contract:
         yield _rule("sole_contract")
@@ -146,6 +182,8 @@ def _contracts(tariff: Tariff) -> Iterator[_Applied]:
         yield _rule("notice", days=rules.switching_notice_days)
     yield _rule("transfer", rules.transfer_needs_consent)
     if rules.retailer_may_end:
-        yield _rule("retailer_end", reasons=", ".join(rules.retailer_may_end))
+        yield _rule(
+            "retailer_end", reasons=commas(word(each, "reason") for each in rules.retailer_may_end)
+        )
     if rules.back_billing:
         yield _rule("back_billing")

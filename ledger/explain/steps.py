@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from events.messages import commas
 from events.tariff.schema import RuleName, Tariff
 from ledger.explain.rules import Rule, rules_of
 
@@ -28,5 +29,6 @@ class Steps:
         rules = [self._rules[each] for each in rule_names if each in self._rules]
         assumed = {rule.name: rule for rule in rules if rule.basis != "stated"}
         self.assumptions |= assumed
-        clause = ", ".join(dict.fromkeys(rule.clause for rule in rules if rule.clause))
-        self.steps.append(Step(name, working, str(result), clause or None, bool(assumed)))
+        clause = commas(dict.fromkeys(rule.clause for rule in rules if rule.clause))
+        shown = result if isinstance(result, str) else str(result)
+        self.steps.append(Step(name, working, shown, clause or None, bool(assumed)))

@@ -9,6 +9,7 @@ from typing import TypeVar
 from unicodedata import normalize
 
 from events.kana import folded
+from events.messages import msg
 from events.values import parse_day, shown
 
 T = TypeVar("T")
@@ -51,19 +52,24 @@ def _refuse_shortened(cell: Cell) -> None:
         cell = f"{cell:.2E}"
     if isinstance(cell, str) and _SHORTENED.fullmatch(cell):
         raise ValueError(
-            f"Excel shortened this to {cell}, and digits are lost; "
-            "format the column as text and enter it again"
+            msg(
+                "Excel shortened this to {value}, and digits are lost; "
+                "format the column as text and enter it again",
+                value=cell,
+            )
         )
 
 
 def text(cell: Cell) -> str:
     if isinstance(cell, date):
-        raise ValueError(f"Excel took this for the date {cell}; format the column as text")
+        raise ValueError(
+            msg("Excel took this for the date {value}; format the column as text", value=cell)
+        )
     _refuse_shortened(cell)
     if _NO_VALUE.fullmatch(str(cell)):
-        raise ValueError(f"{cell} is an error or a placeholder, not a value")
+        raise ValueError(msg("{value} is an error or a placeholder, not a value", value=cell))
     if "\ufffd" in str(cell):
-        raise ValueError(f"{shown(cell)} was garbled by an earlier conversion")
+        raise ValueError(msg("{value} was garbled by an earlier conversion", value=shown(cell)))
     return " ".join(str(cell).splitlines())
 
 
@@ -85,7 +91,7 @@ def number(cell: Cell) -> Decimal:
         return cell
     found = _NUMBER.fullmatch(re.sub(r"(?<![0-9]) | (?![0-9])", "", _plain(text(cell))))
     if not found:
-        raise ValueError(f"{shown(cell)} is not a number such as 12300 or 12,300")
+        raise ValueError(msg("{value} is not a number such as 12300 or 12,300", value=shown(cell)))
     sign = "-" if found["minus"] or found["minus_after"] else ""
     return Decimal(sign + found["digits"].replace(",", ""))
 
@@ -93,7 +99,9 @@ def number(cell: Cell) -> Decimal:
 def yen(cell: Cell) -> Decimal:
     value = number(cell)
     if isinstance(cell, str) and value.as_tuple().exponent == -3:
-        raise ValueError(f"the point in {shown(cell)} could mark thousands or decimals")
+        raise ValueError(
+            msg("the point in {value} could mark thousands or decimals", value=shown(cell))
+        )
     return value
 
 
@@ -110,7 +118,9 @@ def day(cell: Cell) -> date:
     plain = _plain(str(cell))
     ending = _WEEKDAY_AND_TIME.search(plain) if len(plain) < 60 else None
     if ending and (ending["zone"] or "JST").strip() not in ("JST", "+09:00", "+0900", "+09"):
-        raise ValueError(f"{shown(cell)} is not in Japan's time zone, so its date is in doubt")
+        raise ValueError(
+            msg("{value} is not in Japan's time zone, so its date is in doubt", value=shown(cell))
+        )
     plain = plain[: ending.start() if ending else 0].replace(" ", "")
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", plain) and int(plain[:5]) in _EXCEL_DAYS:
         return _EXCEL_DAY_0 + timedelta(int(plain[:5]))
@@ -119,7 +129,7 @@ def day(cell: Cell) -> date:
     if found := _DAY.fullmatch(plain):
         result = parse_day(f"{_year(found):04}-{found['month']:0>2}-{found['day']:0>2}")
         if found["era"] and result < _ERAS[found["era"]]:
-            raise ValueError(f"{shown(cell)} is before that era began")
+            raise ValueError(msg("{value} is before that era began", value=shown(cell)))
         return result
     return _day_in_english(plain, cell)
 
@@ -131,12 +141,17 @@ def _day_in_english(plain: str, cell: Cell) -> date:
         except ValueError:
             continue
     if re.fullmatch(r"[0-9]{1,2}[-/.年]\w{1,3}[-/.月][0-9]{1,4}日?|[0-9]{6}", plain):
-        problem = "is ambiguous: write the year first and in full, as"
-    elif re.fullmatch(r"[0-9]{1,2}[-/.月]\w{1,3}日?", plain):
-        problem = "has no year: write it as"
-    else:
-        problem = "is not a date such as"
-    raise ValueError(f"{shown(cell)} {problem} 2026-04-01 or R8.4.1")
+        raise ValueError(
+            msg(
+                "{value} is ambiguous: write the year first and in full, as 2026-04-01 or R8.4.1",
+                value=shown(cell),
+            )
+        )
+    if re.fullmatch(r"[0-9]{1,2}[-/.月]\w{1,3}日?", plain):
+        raise ValueError(
+            msg("{value} has no year: write it as 2026-04-01 or R8.4.1", value=shown(cell))
+        )
+    raise ValueError(msg("{value} is not a date such as 2026-04-01 or R8.4.1", value=shown(cell)))
 
 
 def month(cell: Cell) -> str:
@@ -144,7 +159,9 @@ def month(cell: Cell) -> str:
     if not isinstance(cell, date):
         plain = re.sub(r"^([0-9]{4})([0-9]{2})$", r"\1-\2", _plain(str(cell)).replace(" ", ""))
         if re.fullmatch(r"[A-Z]{3}-[0-9]{2}|[0-9]{4}\.1", plain):
-            raise ValueError(f"Excel made {shown(cell)} ambiguous: write a month as 2026年1月")
+            raise ValueError(
+                msg("Excel made {value} ambiguous: write a month as 2026年1月", value=shown(cell))
+            )
         if found := _MONTH.fullmatch(plain):
             return f"{_year(found):04}-{found['month']:0>2}"
     try:
@@ -152,7 +169,7 @@ def month(cell: Cell) -> str:
             return first.isoformat()[:7]
     except ValueError:
         pass
-    raise ValueError(f"{shown(cell)} is not a month such as 2026-01 or 2026年1月")
+    raise ValueError(msg("{value} is not a month such as 2026-01 or 2026年1月", value=shown(cell)))
 
 
 def one_of(words: Mapping[T, str]) -> Callable[[Cell], T]:
@@ -162,7 +179,7 @@ def one_of(words: Mapping[T, str]) -> Callable[[Cell], T]:
     def read(cell: Cell) -> T:
         if folded(str(cell)) not in values:
             usual = ", ".join("/".join(listed.split()[:2]) for listed in words.values())
-            raise ValueError(f"{shown(cell)} is not one of: {usual}")
+            raise ValueError(msg("{value} is not one of: {usual}", value=shown(cell), usual=usual))
         return values[folded(str(cell))]
 
     return read

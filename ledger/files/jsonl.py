@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from events.errors import Refused
+from events.messages import msg, word
 from events.values import shown
 from ledger.commands import Command
 from ledger.commands.parsing import parse_command
@@ -22,13 +23,26 @@ def read_commands(path: Path) -> Iterator[tuple[int, Command | Refused]]:
     with open_text(path) as file:
         for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 2), ""), start=1):
             if len(line.rstrip("\n")) > LONGEST_LINE:
-                raise Refused(f"{path}, line {number}: it is over {LONGEST_LINE:,} characters.")
+                raise Refused(
+                    msg(
+                        "{path}, line {number}: it is over {longest_line:,} characters.",
+                        code="command-line-too-long",
+                        path=path,
+                        number=number,
+                        longest_line=LONGEST_LINE,
+                    )
+                )
             # Files that were joined end to end keep their marks.
             if line := line.strip().strip("\ufeff\x1a"):
                 try:
                     data = parse_json(line)
                     if not isinstance(data, dict):
-                        raise Refused('each line must be one JSON object, such as {"do": ...}')
+                        raise Refused(
+                            msg(
+                                'each line must be one JSON object, such as {"do": ...}',
+                                code="line-not-an-object",
+                            )
+                        )
                     yield number, parse_command(data)
                 except Refused as refusal:
                     yield number, refusal
@@ -41,9 +55,16 @@ def parse_json(text: str) -> object:
     try:
         return _DECODER.decode(check(text))
     except json.JSONDecodeError as error:
-        raise Refused(f"not valid JSON at column {error.colno}: {error.msg}") from None
+        raise Refused(
+            msg(
+                "not valid JSON at column {column}: {reason}",
+                code="invalid-json",
+                column=error.colno,
+                reason=word(error.msg),
+            )
+        ) from None
     except (ValueError, ArithmeticError):
-        raise Refused("a number is far too large") from None
+        raise Refused(msg("a number is far too large", code="number-too-large")) from None
 
 
 def _check_depth(text: str) -> None:
@@ -51,14 +72,22 @@ def _check_depth(text: str) -> None:
     for token in _STRING_OR_BRACKET.findall(text):
         depth += (token in "[{") - (token in "]}")
         if depth > DEEPEST:
-            raise Refused(f"the values are nested more than {DEEPEST} deep")
+            raise Refused(
+                msg(
+                    "the values are nested more than {deepest} deep",
+                    code="json-too-deep",
+                    deepest=DEEPEST,
+                )
+            )
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     found: dict[str, object] = {}
     for name, value in pairs:
         if name in found:
-            raise Refused(f"the key {shown(name)} is given twice")
+            raise Refused(
+                msg("the key {name} is given twice", code="key-given-twice", name=shown(name))
+            )
         found[name] = value
     return found
 

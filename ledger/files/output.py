@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, Literal
@@ -14,8 +15,10 @@ from typing import IO, Any, Literal
 from msgspec import json
 
 from events.errors import Refused
+from events.messages import Message, msg, word
 from events.values import Value
 from ledger.clock import JAPAN
+from ledger.language.catalogue import ENGLISH, translate
 
 Format = Literal["csv", "xlsx"]
 _STYLES = {str: "@", int: "#,##0", date: "yyyy/mm/dd", datetime: "yyyy/mm/dd hh:mm:ss"}
@@ -27,7 +30,13 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     """For its owner only. The file appears whole, or not at all."""
     try:
         if path.exists() and not path.is_file():
-            raise Refused(f"Cannot write {path}: it is not an ordinary file.")
+            raise Refused(
+                msg(
+                    "Cannot write {path}: it is not an ordinary file.",
+                    code="not-an-ordinary-file",
+                    path=path,
+                )
+            )
         descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".gas-ledger-")
         try:
             with os.fdopen(descriptor, "wb") as file:
@@ -38,16 +47,32 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         finally:
             Path(name).unlink(missing_ok=True)
     except OSError as error:
-        raise Refused(f"Cannot write {path}: {error.strerror}.") from None
+        raise Refused(
+            msg(
+                "Cannot write {path}: {reason}.",
+                code="cannot-write",
+                path=path,
+                reason=word(str(error.strerror)),
+            )
+        ) from None
 
 
-def _model_as_plain(value: object) -> object:
+def _as_plain(language: str, value: object) -> object:
+    if isinstance(value, Message):
+        return translate(value, language)
     if isinstance(value, Value):
-        return value.model_dump(mode="json")
+        return value.model_dump(mode="json") | {k: v for k, v in value if isinstance(v, Message)}
     raise NotImplementedError(type(value))
 
 
-as_json = json.Encoder(enc_hook=_model_as_plain).encode
+@cache
+def _encoder(language: str) -> json.Encoder:
+    return json.Encoder(enc_hook=partial(_as_plain, language))
+
+
+def as_json(value: object, language: str = ENGLISH) -> bytes:
+    """Only the messages in it follow the language."""
+    return _encoder(language).encode(value)
 
 
 def save(path: Path, data: bytes) -> None:
@@ -111,7 +136,13 @@ def write_xlsx(
             sheet.write_comment(0, column, note)
         for number, row in enumerate(rows, start=1):
             if number == _EXCEL_ROWS:
-                raise Refused(f"Excel holds {_EXCEL_ROWS:,} rows. Narrow the list, or use CSV.")
+                raise Refused(
+                    msg(
+                        "Excel holds {excel_rows:,} rows. Narrow the list, or use CSV.",
+                        code="too-many-rows-for-excel",
+                        excel_rows=_EXCEL_ROWS,
+                    )
+                )
             for column, value in enumerate(row):
                 write = sheet.write_string if isinstance(value, str) else sheet.write
                 write(number, column, value, styles.get(type(value)))

@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from events.errors import Refused
+from events.messages import commas, msg
 from events.payments import Channel, NoticeKind
 from ledger.files import cells, workbooks
 from ledger.files.tables import Column, Row, Table
@@ -53,15 +54,17 @@ def barcode(issuer: str, invoice: str, pay_by: date, needs_stamp: bool, amount: 
 def _barcode(cell: cells.Cell) -> str:
     digits = cells.code(cell).removeprefix("EAN")
     if not re.fullmatch("91[0-9]{42}", digits):
-        raise ValueError("it is not a barcode of 44 digits that begins with 91")
+        raise ValueError(msg("it is not a barcode of 44 digits that begins with 91"))
     if digits[-1] != check_digit(digits[:-1]):
-        raise ValueError(f"the check digit of {digits} is wrong")
+        raise ValueError(msg("the check digit of {digits} is wrong", digits=digits))
     return digits
 
 
 def _kind(cell: cells.Cell) -> tuple[Channel, NoticeKind]:
     if (code := cells.digits(2)(cell)) not in _KINDS:
-        raise ValueError(f"{code} is not one of {', '.join(sorted(_KINDS))}")
+        raise ValueError(
+            msg("{given} is not one of {kinds}", given=code, kinds=commas(sorted(_KINDS)))
+        )
     return _KINDS[code]
 
 
@@ -80,17 +83,34 @@ def open_results(data: bytes, name: str) -> Table:
     if not workbooks.is_workbook(data):
         text = as_text(data, name).read()
         if text.lower().startswith("error"):
-            raise Refused(f"{name} is the agent's error reply, not a data file. Download it again.")
+            raise Refused(
+                msg(
+                    "{name} is the agent's error reply, not a data file. Download it again.",
+                    code="store-error-reply",
+                    name=name,
+                )
+            )
         barcodes = re.findall("EAN(91[0-9]{42})", text)
         if barcodes and "\ufffd" in text:
             wrong = sum(digits[-1] != check_digit(digits[:-1]) for digits in barcodes)
             raise Refused(
-                f"The text of {name} is damaged by a change of encoding, and {wrong:,} of its "
-                f"{len(barcodes):,} barcodes have a wrong check digit. Download it again."
+                msg(
+                    "The text of {name} is damaged by a change of encoding, and {wrong:,} of its "
+                    "{count:,} barcodes have a wrong check digit. Download it again.",
+                    code="store-file-garbled",
+                    name=name,
+                    wrong=wrong,
+                    count=len(barcodes),
+                )
             )
         if not barcodes and "収納" not in text:
             raise Refused(
-                f"{name} is neither a Zengin file of type 01, 03 or 91 nor 電算システム's results."
+                msg(
+                    "{name} is neither a Zengin file of type 01, "
+                    "03 or 91 nor 電算システム's results.",
+                    code="unknown-bank-file",
+                    name=name,
+                )
             )
     return Table(data, name, _COLUMNS)
 
@@ -106,7 +126,15 @@ def _result(row: Row) -> StoreRow | Refused:
     given = row.values
     digits, amount = given["barcode"], int(given["barcode"][37:43])
     if given["amount"] != amount or not amount:
-        return Refused(f"it is {given['amount']:,}, and the barcode has {amount:,}", "amount")
+        return Refused(
+            msg(
+                "it is {stated:,}, and the barcode has {amount:,}",
+                code="amount-differs-from-barcode",
+                stated=given["amount"],
+                amount=amount,
+            ),
+            "amount",
+        )
     where = f"{given.get('chain', '')}-{given.get('store', '')}"
     reference = f"{digits} {given['on']:%Y%m%d}{given['time']} {where}"
     channel, kind = given["kind"]

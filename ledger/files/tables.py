@@ -8,8 +8,9 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from events.errors import Refused
+from events.errors import Refused, refusal_of
 from events.kana import folded
+from events.messages import commas, msg
 from events.values import shown
 from ledger.files import cells, workbooks
 from ledger.files.cells import Cell
@@ -69,7 +70,12 @@ class Table:
                     break
         if len(found) > 1:
             raise Refused(
-                f"{name} has several such sheets: {', '.join(found)}. Name one with sheet."
+                msg(
+                    "{name} has several such sheets: {found}. Name one with sheet.",
+                    code="several-sheets",
+                    name=name,
+                    found=commas(found),
+                )
             )
         if not found:
             raise self._no_header()
@@ -77,7 +83,14 @@ class Table:
         if len(set(self._header.columns.values())) < len(self._header.columns):
             fields = [column.field for column in self._header.columns.values()]
             twice = next(each for each in fields if fields.count(each) > 1)
-            raise Refused(f"{name} has two columns for {self.title(twice)}. Remove or rename one.")
+            raise Refused(
+                msg(
+                    "{name} has two columns for {twice}. Remove or rename one.",
+                    code="column-twice",
+                    name=name,
+                    twice=self.title(twice),
+                )
+            )
 
     @property
     def unused(self) -> list[str]:
@@ -110,8 +123,13 @@ class Table:
             if column.required and column not in found
         ]
         return Refused(
-            f"{self._name} has no column {', '.join(missing)} in its "
-            f"first {HEADER_WITHIN_ROWS} rows."
+            msg(
+                "{name} has no column {missing} in its first {header_within_rows} rows.",
+                code="column-missing",
+                name=self._name,
+                missing=commas(missing),
+                header_within_rows=HEADER_WITHIN_ROWS,
+            )
         )
 
     def __iter__(self) -> Iterator[Row]:
@@ -125,7 +143,12 @@ class Table:
             stated = _amount(row, summed)
             if self._is_totals(row, summed, stated in (total, subtotal)):
                 if is_whole and stated not in (None, total, subtotal):
-                    message = f"the total is {stated:,}, but the rows above add to {total:,}"
+                    message = msg(
+                        "the total is {stated:,}, but the rows above add to {total:,}",
+                        code="total-differs-from-rows",
+                        stated=stated,
+                        total=total,
+                    )
                     yield Row(number, {}, [Refused(message, header.columns[summed or 0].field)])
                 subtotal = Decimal(0)
                 continue
@@ -162,7 +185,10 @@ class Table:
     def _parsed(self, number: int, row: list[Cell]) -> Row:
         parsed, width = Row(number, {}, []), len(self._header.cells)
         if any(cell != "" for cell in row[width:]) or self._has_split_number(row):
-            message = "a value seems to spill into the next cell; one with a comma needs quotes"
+            message = msg(
+                "a value seems to spill into the next cell; one with a comma needs quotes",
+                code="cell-spills",
+            )
             return Row(number, {}, [Refused(message)])
         for index, column in self._header.columns.items():
             cell = row[index] if index < len(row) else ""
@@ -172,9 +198,9 @@ class Table:
                         check(cell) if isinstance(cell, str) else cell
                     )
                 elif column.required:
-                    raise ValueError("it is empty")
+                    raise ValueError(msg("it is empty"))
             except (ValueError, Refused) as problem:
-                parsed.problems.append(Refused(str(problem), column.field))
+                parsed.problems.append(refusal_of(problem, column.field))
         return parsed
 
 
@@ -194,13 +220,21 @@ def _readings(data: bytes, name: str, sheet: str | None) -> Iterator[tuple[str, 
     """Each sheet of a workbook, or the text as each separator would divide it."""
     if not workbooks.is_workbook(data):
         if not data.strip():
-            raise Refused(f"{name} is empty.")
+            raise Refused(msg("{name} is empty.", code="file-empty", name=name))
         for separator in _SEPARATORS:
             yield separator, _numbered(_split(data, name, separator))
         return
     sheets = workbooks.sheets_in(data, name)
     if sheet is not None and sheet not in sheets:
-        raise Refused(f"{name} has no sheet {shown(sheet)}. It has: {', '.join(sheets)}.")
+        raise Refused(
+            msg(
+                "{name} has no sheet {sheet}. It has: {sheets}.",
+                code="unknown-sheet",
+                name=name,
+                sheet=shown(sheet),
+                sheets=commas(sheets),
+            )
+        )
     for label, rows in sheets.items():
         if sheet in (None, label):
             yield label, _numbered(rows)
@@ -217,10 +251,25 @@ def _split(data: bytes, name: str, separator: str) -> Iterator[list[Cell]]:
             if row == [_END]:
                 return
             if any(swallowed.search(cell) for cell in row if "\n" in cell or "\0" in cell):
-                raise Refused(f"{name}, row {number}: a quotation mark is not closed.")
+                raise Refused(
+                    msg(
+                        "{name}, row {number}: a quotation mark is not closed.",
+                        code="quote-not-closed",
+                        name=name,
+                        number=number,
+                    )
+                )
             yield [*row]
     except csv.Error as error:
-        raise Refused(f"{name}, line {reader.line_num}: {error}.") from None
+        raise Refused(
+            msg(
+                "{name}, line {line}: {error}.",
+                code="invalid-csv",
+                name=name,
+                line=reader.line_num,
+                error=str(error),
+            )
+        ) from None
 
 
 def _numbered(rows: Iterable[list[Cell]]) -> _Rows:

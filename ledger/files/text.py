@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from events.errors import Refused
+from events.messages import msg, word
 
 STANDARD_INPUT = Path("-")
 MOST_BYTES = 200_000_000
@@ -26,15 +27,28 @@ _NOT_ASCII = bytes(range(128, 256))
 _UNDECODED = re.compile("[\0\x80\ud800-\udfff\uf8f0-\uf8f3]")
 
 
+def unreadable(path: Path, error: OSError) -> Refused:
+    return Refused(
+        msg(
+            "Cannot read {path}: {reason}.",
+            code="cannot-read",
+            path=path,
+            reason=word(str(error.strerror)),
+        )
+    )
+
+
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
         source = sys.stdin.fileno() if path == STANDARD_INPUT else path
         with open(source, "rb", closefd=path != STANDARD_INPUT) as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise Refused(f"Cannot read {path}: {error.strerror}.") from None
+        raise unreadable(path, error) from None
     if len(data) > most:
-        raise Refused(f"{path.name} is over {most:,} bytes.")
+        raise Refused(
+            msg("{file} is over {most:,} bytes.", code="file-too-large", file=path.name, most=most)
+        )
     return data
 
 
@@ -63,7 +77,9 @@ def as_text(data: bytes, name: str) -> TextIO:
         try:
             data, encoding = data.decode(encoding).encode(), "utf-8"
         except UnicodeError:
-            raise Refused(f"{name} is damaged, or is not a text file.") from None
+            raise Refused(
+                msg("{name} is damaged, or is not a text file.", code="not-a-text-file", name=name)
+            ) from None
     return io.TextIOWrapper(io.BytesIO(data), encoding, errors="surrogateescape")
 
 
@@ -74,5 +90,10 @@ def open_text(path: Path, most_bytes: int = MOST_BYTES) -> TextIO:
 def check(text: str) -> str:
     """Undecodable bytes are let through on reading, so that the error can name their line."""
     if _UNDECODED.search(text):
-        raise Refused("this is not text in UTF-8, UTF-16 or Shift JIS; save the file as UTF-8")
+        raise Refused(
+            msg(
+                "this is not text in UTF-8, UTF-16 or Shift JIS; save the file as UTF-8",
+                code="unknown-encoding",
+            )
+        )
     return text

@@ -1,5 +1,6 @@
 """Tariff and retailer files."""
 
+import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from events.errors import Refused
+from events.messages import coded, msg, placed, word
 from ledger.commands.parsing import parse
 from ledger.files.text import check, open_text
 
@@ -21,16 +23,49 @@ def read_toml(path: Path, model: type[M]) -> M:
     with open_text(path, 4 * MOST_CHARACTERS + 4) as file:
         text = file.read(MOST_CHARACTERS + 1)
     if len(text) > MOST_CHARACTERS:
-        raise Refused(f"{path.name} is over {MOST_CHARACTERS:,} characters.")
+        raise Refused(
+            msg(
+                "{file} is over {most_characters:,} characters.",
+                code="toml-too-long",
+                file=path.name,
+                most_characters=MOST_CHARACTERS,
+            )
+        )
     for number, line in enumerate(text.split("\n"), start=1):
         try:
             if len(check(line)) > LONGEST_LINE:
-                raise Refused(f"the line is over {LONGEST_LINE:,} characters")
+                raise Refused(
+                    msg(
+                        "the line is over {longest_line:,} characters",
+                        code="toml-line-too-long",
+                        longest_line=LONGEST_LINE,
+                    )
+                )
         except Refused as refusal:
-            raise Refused(f"{path.name}, line {number}: {refusal}") from None
+            raise Refused(
+                placed(msg("{file}, line {line}", file=path.name, line=number), refusal.message)
+            ) from None
     try:
         return parse(model, tomllib.loads(text, parse_float=Decimal))
     except RecursionError:
-        raise Refused(f"{path.name}: the values are nested too deeply") from None
-    except (Refused, ValueError, ArithmeticError) as error:
-        raise Refused(f"{path.name}: {error}") from None
+        raise Refused(
+            placed(path.name, msg("the values are nested too deeply", code="toml-too-deep"))
+        ) from None
+    except Refused as refusal:
+        raise Refused(placed(path.name, refusal.message)) from None
+    except (ValueError, ArithmeticError) as error:
+        raise Refused(coded("invalid-toml", placed(path.name, _toml_fault(str(error))))) from None
+
+
+def _toml_fault(said: str) -> str:
+    """The parser gives its reason and the place only as one sentence."""
+    if found := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", said):
+        return msg(
+            "{reason} (at line {line}, column {column})",
+            reason=word(found[1]),
+            line=found[2],
+            column=found[3],
+        )
+    if found := re.fullmatch(r"(.*) \(at end of document\)", said):
+        return msg("{reason} (at end of document)", reason=word(found[1]))
+    return said

@@ -9,6 +9,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from events.errors import Refused
+from events.messages import msg
 from ledger.files.cells import Cell
 
 MOST_UNPACKED_BYTES = 500_000_000
@@ -46,7 +47,14 @@ def sheets_in(data: bytes, name: str) -> dict[str, Iterator[list[Cell]]]:
 
 
 def _unreadable(name: str, error: Exception) -> Refused:
-    return Refused(f"{name} is damaged, has a password or is not an Excel workbook ({error}).")
+    return Refused(
+        msg(
+            "{name} is damaged, has a password or is not an Excel workbook ({error}).",
+            code="workbook-unreadable",
+            name=name,
+            error=error,
+        )
+    )
 
 
 def _checked(data: bytes, name: str) -> bytes:
@@ -60,16 +68,36 @@ def _checked(data: bytes, name: str) -> bytes:
         zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copied,
     ):
         if "xl/workbook.xml" not in archive.namelist():
-            raise Refused(f"{name} is not an .xlsx or .xls workbook. Save it as one, or as CSV.")
+            raise Refused(
+                msg(
+                    "{name} is not an .xlsx or .xls workbook. Save it as one, or as CSV.",
+                    code="not-a-workbook",
+                    name=name,
+                )
+            )
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise Refused(f"{name} unpacks to over {MOST_UNPACKED_BYTES:,} bytes.")
+            raise Refused(
+                msg(
+                    "{name} unpacks to over {most_unpacked_bytes:,} bytes.",
+                    code="workbook-too-large",
+                    name=name,
+                    most_unpacked_bytes=MOST_UNPACKED_BYTES,
+                )
+            )
         for part in archive.namelist():
             width = height = 0
             copied.writestr(part, _ERROR_CELL.sub(rb'\1"str"', xml := archive.read(part)))
             for found in _FILLED_CELL.finditer(xml):
                 width, height = max(width, _column(found[1])), max(height, int(found[2][:9]))
                 if width * height > MOST_CELLS:
-                    raise Refused(f"A sheet of {name} spans over {MOST_CELLS:,} cells.")
+                    raise Refused(
+                        msg(
+                            "A sheet of {name} spans over {most_cells:,} cells.",
+                            code="sheet-too-large",
+                            name=name,
+                            most_cells=MOST_CELLS,
+                        )
+                    )
     return copy.getvalue()
 
 

@@ -9,8 +9,10 @@ from unicodedata import normalize
 
 from sqlalchemy import select
 
+from events import stored_messages
 from events.errors import Refused
 from events.kana import bare, folded
+from events.messages import msg, placed
 from events.payments import Channel
 from ledger.collecting.matching import Matcher
 from ledger.commands.banks import AnswerDebit, Notify
@@ -40,7 +42,7 @@ def zengin_lines(data: bytes, name: str, retailer: str, now: Moment) -> list[Lin
                 channel: Channel = "transfer-notice" if kind == "01" else "statement"
                 return _deposits(transfers.read_deposits(data, kind), channel, retailer, now)
     except Refused as refusal:
-        raise Refused(f"{name}: {refusal}") from None
+        raise Refused(placed(name, refusal.message)) from None
 
 
 def _deposits(
@@ -70,7 +72,7 @@ def _deposits(
                 and each.amount in lumps
                 and not (each.payer or each.payer_code)
             ),
-            note=None if each.is_transfer else f"Not a transfer: 取引区分 {each.kind}.",
+            note=None if each.is_transfer else stored_messages.NOT_A_TRANSFER(kind=each.kind),
         )
         for each in deposits
     ]
@@ -91,7 +93,13 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
     own_code = now.catalog.collection(retailer).consignor_code
     if other := next((e for e in results if own_code and e.consignor_code != int(own_code)), None):
         raise Refused(
-            f"It is for consignor {other.consignor_code:010}, and {retailer} is {own_code}."
+            msg(
+                "It is for consignor {consignor_code:010}, and {retailer} is {own_code}.",
+                code="other-consignor",
+                consignor_code=other.consignor_code,
+                retailer=retailer,
+                own_code=own_code,
+            )
         )
     days = {each: _debit_day(each, retailer, now) for each in {e.month_and_day for e in results}}
     accounts = Matcher(now, retailer).by_code(each.customer for each in results)
@@ -110,13 +118,20 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
         elif each.failure:
             yield (
                 each.line,
-                Refused(f"No account of {retailer} has the customer number {each.customer}."),
+                Refused(
+                    msg(
+                        "No account of {retailer} has the customer number {customer}.",
+                        code="failed-debit-of-no-account",
+                        retailer=retailer,
+                        customer=each.customer,
+                    )
+                ),
             )
         else:
             yield each.line, Notify(
                 retailer=retailer, channel="debit", on=on, amount=each.amount,
                 payer_code=each.customer, payer=each.holder or None,
-                note="No account has this customer number.",
+                note=stored_messages.NUMBER_UNKNOWN(),
             )  # fmt: skip
 
 
@@ -135,7 +150,13 @@ def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> da
         return cast(date, asked)
     latest = next(day for day in days if day <= now.today)
     if first and (now.today - latest).days > _UNREQUESTED_WITHIN_DAYS:
-        raise Refused(f"No debit was requested for {latest:%m-%d}, so its year is in doubt.")
+        raise Refused(
+            msg(
+                "No debit was requested for {latest}, so its year is in doubt.",
+                code="debit-year-in-doubt",
+                latest=f"{latest:%m-%d}",
+            )
+        )
     return latest
 
 
@@ -150,7 +171,7 @@ def store_lines(table: Table, retailer: str, now: Moment) -> Iterator[Line]:
             yield number, row
             continue
         account = accounts.get(row.invoice) if own in (None, row.issuer) else None
-        note = None if account else "The barcode is of no invoice of this retailer."
+        note = None if account else stored_messages.BARCODE_UNKNOWN()
         yield number, Notify(
             retailer=retailer, kind=row.kind, channel=row.channel, on=row.on, amount=row.amount,
             reference=row.reference, account=account, invoice=row.invoice, note=note,

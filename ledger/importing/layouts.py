@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from events.errors import Refused
+from events.messages import coded, msg
 from ledger.commands import CarryOver, Command, OpenAccount, Pay, PublishPrices, Read, SetMandate
 from ledger.commands.parsing import parse
 from ledger.files import cells
@@ -89,7 +90,10 @@ def _customer(values: Values) -> Iterable[Command]:
     if any(column.field in values for column in _CONTRACT):
         balance, carried = values.get("balance", 0), dict[str, object]()
         if balance % 1:
-            raise Refused(f"{balance} is not a whole number", "balance")
+            raise Refused(
+                coded("fractional-balance", msg("{value} is not a whole number", value=balance)),
+                "balance",
+            )
         if balance > 0 and "read_on" in values:
             deadlines = {name: values.get(name) for name in ("early_until", "due")}
             carried["unpaid"] = [{"period_end": values["read_on"], "amount": balance, **deadlines}]

@@ -7,6 +7,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from events.errors import Refused
+from events.messages import commas, msg, sentences
 from events.values import shown
 from ledger.commands import CarryOver
 from ledger.files import stores
@@ -30,7 +31,14 @@ def import_file(
     dry_run: bool,
 ) -> list[Outcome]:
     if kind not in KINDS:
-        raise Refused(f"There is no import of {shown(kind)}. Use one of: {', '.join(KINDS)}.")
+        raise Refused(
+            msg(
+                "There is no import of {kind}. Use one of: {kinds}.",
+                code="unknown-import",
+                kind=shown(kind),
+                kinds=commas(KINDS),
+            )
+        )
     data, origin = read_bytes(path), session.origin(path.name, writes=not dry_run)
     recorder = Recorder(session.database, origin, dry_run)
     catalog = session.catalog()
@@ -62,7 +70,11 @@ def import_file(
     if kind == "customers":
         by_row = [_noting_no_contract(each, with_contract) for each in by_row]
     if by_row and table.unused:
-        note = f"These columns are not used: {', '.join(map(shown, table.unused))}."
+        note = msg(
+            "These columns are not used: {unused}.",
+            code="columns-unused",
+            unused=commas(map(shown, table.unused)),
+        )
         by_row[0] = replace(by_row[0], warnings=(*by_row[0].warnings, note))
     return by_row
 
@@ -70,7 +82,10 @@ def import_file(
 def _noting_no_contract(outcome: Outcome, with_contract: set[int]) -> Outcome:
     if outcome.outcome != "recorded" or outcome.line in with_contract:
         return outcome
-    note = "The row has no tariff, so nothing is billed until the account has a contract."
+    note = msg(
+        "The row has no tariff, so nothing is billed until the account has a contract.",
+        code="row-without-tariff",
+    )
     return replace(outcome, warnings=(*outcome.warnings, note))
 
 
@@ -97,7 +112,7 @@ def _by_row(outcomes: Iterable[Outcome], table: Table) -> list[Outcome]:
             merged += [replace(each, column=table.title(each.column)) for each in faults]
         else:
             new = [each for each in row if each.outcome != "duplicate"] or row[:1]
-            message = " ".join(each.message for each in new)
+            message = sentences(*(each.message for each in new))
             warnings = tuple(warning for each in new for warning in each.warnings)
             merged.append(
                 replace(new[0], message=message, warnings=warnings) if new[1:] else new[0]

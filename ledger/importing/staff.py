@@ -8,6 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
 from events.kana import folded
+from events.messages import either, msg, without_place
 from events.store.tables import among
 from ledger.files.tables import Row, Table
 from ledger.importing.layouts import Layout
@@ -33,8 +34,10 @@ def lines(table: Table, layout: Layout, retailer: str | None, session: Session) 
                     values["tariff"] = named
                 yield from [(row.number, each) for each in row.problems or layout.commands(values)]
             except Refused as refusal:
-                message = str(refusal).removeprefix(f"{refusal.field}: ")
-                yield row.number, Refused(message, refusal.field)
+                yield (
+                    row.number,
+                    Refused(without_place(refusal.message, refusal.field), refusal.field),
+                )
 
 
 def _tariffs_by_name(catalog: Catalog) -> dict[tuple[str | None, str], str]:
@@ -65,5 +68,9 @@ def _restore_zeros(row: Row, meant: dict[str, list[str]]) -> None:
         case [only]:
             row.values["account"] = only
         case [_, *_] as several:
-            message = f"it could be account {' or '.join(several)}; give its leading zeros"
+            message = msg(
+                "it could be account {several}; give its leading zeros",
+                code="account-ambiguous",
+                several=either(several),
+            )
             row.problems.append(Refused(message, "account"))

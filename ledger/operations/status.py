@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select
 
+from events import stored_messages
+from events.messages import code_of, msg, parts_of, plural, word
 from ledger.billing import due
 from ledger.database import upgrade
-from ledger.formatting import counted
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
 from projections.rating.fuel import month_priced_by
@@ -35,10 +36,11 @@ class Status:
     held: int
     jobs: list[JobStatus]
     attention: list[str]
+    attention_codes: list[str | None]
 
 
 def price_warning(window: str) -> str:
-    return f"Publish prices for {window}: periods ending in {month_priced_by(window)} need them."
+    return stored_messages.PRICES_NEEDED(window=window, month=month_priced_by(window))
 
 
 def status(now: Moment) -> Status:
@@ -51,25 +53,53 @@ def status(now: Moment) -> Status:
         jobs.append(JobStatus(name, timing, last, next_at))
 
     attention = (
-        ["Jobs are scheduled, and no scheduler is running."] if upcoming and not leads else []
+        [msg("Jobs are scheduled, and no scheduler is running.", code="no-scheduler")]
+        if upcoming and not leads
+        else []
     )
     busy = any(job.last and job.last.outcome == "running" for job in jobs)
     for job in jobs:
         if job.last and job.last.outcome in ("failed", "interrupted"):
-            cause = f": {job.last.error}" if job.last.error else "."
+            cause = job.last.error
             attention.append(
-                f"The last {job.job} run {'failed' if job.last.error else 'was interrupted'}{cause}"
+                msg(
+                    "The last {job} run failed: {cause}",
+                    code="run-failed",
+                    job=word(job.job),
+                    cause=cause,
+                )
+                if cause
+                else msg(
+                    "The last {job} run was interrupted.", code="run-interrupted", job=word(job.job)
+                )
             )
         elif job.next_at and job.next_at + _LATE_AFTER < time and not busy:
-            attention.append(f"The {job.job} run is over an hour late.")
+            attention.append(
+                msg("The {job} run is over an hour late.", code="run-late", job=word(job.job))
+            )
     if problem := history.last_attention(connection, "verify"):
-        attention.append(f"The last verify found: {problem.splitlines()[0]}")
+        attention.append(
+            msg(
+                "The last verify found: {problem}",
+                code="verify-found-problem",
+                problem=parts_of(problem)[0],
+            )
+        )
     billed_at = history.last_completed_start(connection, "bill")
     for run in history.runs(connection, upgrade.JOB, 1):
         if run.error and not (billed_at and billed_at > run.started_at):
             attention.append(run.error)
     # These two are asked afresh, so that they clear as soon as they are put right.
     if held := due.count(connection, worklists.IS_HELD):
-        attention.append(f"{counted(held, 'account')} held: see `gas-ledger list held`.")
+        attention.append(
+            plural(
+                "{count:,} account held: see `gas-ledger list held`.",
+                "{count:,} accounts held: see `gas-ledger list held`.",
+                held,
+                code="accounts-held",
+            )
+        )
     attention += map(price_warning, worklists.windows_missing(now, PRICE_WARNING_DAYS))
-    return Status(not attention, leads, now.position, held, jobs, attention)
+    return Status(
+        not attention, leads, now.position, held, jobs, attention, [*map(code_of, attention)]
+    )

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from events.errors import Refused
 from events.invoices import RatingInputs
+from events.messages import msg, placed
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
 from ledger.pricing.what_if import charge_under, gas_bills
@@ -45,7 +46,13 @@ def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
     catalog, account = moment.catalog, state_from(moment.history(account_id))
     bills = sorted(gas_bills(account.invoices), key=lambda bill: bill.rated[0].inputs.end)
     if not bills:
-        raise Refused(f"Account {account.id} has no gas bill to compare.")
+        raise Refused(
+            msg(
+                "Account {account} has no gas bill to compare.",
+                code="no-bill-to-compare",
+                account=account.id,
+            )
+        )
     since = add_months(bills[-1].rated[0].inputs.cycle, -11)
     bills = [bill for bill in bills if bill.rated[0].inputs.cycle >= since]
     periods, billed = [bill.rated[0].inputs for bill in bills], sum(bill.charge for bill in bills)
@@ -62,7 +69,7 @@ def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
             try:
                 charge = sum(_under(tariff_id, plan or None, inputs, catalog) for inputs in periods)
             except Refused as reason:
-                left_out.append(f"{tariff_and_plan(tariff_id, plan)}: {reason}")
+                left_out.append(placed(tariff_and_plan(tariff_id, plan), reason.message))
                 continue
             is_current = is_own and (contract[0].plan or "") == plan
             costs.append(

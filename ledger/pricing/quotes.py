@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 
 from events.errors import Refused
 from events.invoices import RatingInputs
+from events.messages import commas, joined, msg, word
 from events.tariff.schema import Tariff
 from events.values import Day, Fuel, Id, Value, Volume, YenPerTonne
 from ledger.commands.catalog import SubsidyRate
@@ -90,11 +91,26 @@ def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quo
         if subsidy is None and month_of(end) in catalog.subsidies:
             subsidy = catalog.subsidies[month_of(end)].per_m3
     if missing := missing_fuels(tariff, prices):
-        raise Refused(f"{tariff.id} needs a price for {' and '.join(missing)}.")
+        fuels = joined(msg("{a} and {b}"), map(word, missing))
+        raise Refused(
+            msg(
+                "{tariff} needs a price for {fuels}.",
+                code="quote-needs-price",
+                tariff=tariff.id,
+                fuels=fuels,
+            )
+        )
     plans = [plan.id for plan in tariff.plans]
     if request.plan and request.plan not in plans:
+        known = commas(plans) or word("none")
         raise Refused(
-            f"{tariff.id} has no plan {request.plan}. It has: {', '.join(plans) or 'none'}."
+            msg(
+                "{tariff} has no plan {plan}. It has: {known}.",
+                code="unknown-plan",
+                tariff=tariff.id,
+                plan=request.plan,
+                known=known,
+            )
         )
 
     quotes = [
@@ -102,7 +118,13 @@ def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quo
         for plan in ([request.plan] if request.plan or not plans else plans)
     ]
     if len({(each.table, each.charge) for each in quotes}) > 1:
-        raise Refused(f"The charge depends on the plan. Give one of: {', '.join(plans)}.")
+        raise Refused(
+            msg(
+                "The charge depends on the plan. Give one of: {plans}.",
+                code="quote-needs-plan",
+                plans=commas(plans),
+            )
+        )
     return quotes[0]
 
 
@@ -114,7 +136,15 @@ def version_for(tariff_id: str, end: date, catalog: Catalog) -> Tariff:
     )
     if published is None:
         first = catalog.versions(tariff_id)[-1].tariff.applies_from.day
-        raise Refused(f"{tariff_id} applies from {first}, so it prices no period ending on {end}.")
+        raise Refused(
+            msg(
+                "{tariff} applies from {first}, so it prices no period ending on {end}.",
+                code="before-tariff-applies",
+                tariff=tariff_id,
+                first=first,
+                end=end,
+            )
+        )
     return published.tariff
 
 

@@ -12,6 +12,7 @@ from pydantic import model_validator
 
 from events.errors import Refused
 from events.invoices import InvoiceIssued, RatingInputs
+from events.messages import commas, either, msg, word
 from events.store import log
 from events.store.tables import among, event_log
 from events.tariff.schema import Tariff
@@ -45,11 +46,11 @@ class Scenario(Value):
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if not (self.draft or self.prices or self.prices_percent):
-            raise ValueError("give a draft tariff, or other fuel prices")
+            raise ValueError(msg("give a draft tariff, or other fuel prices"))
         if self.prices and self.prices_percent:
-            raise ValueError("give prices or a percentage, not both")
+            raise ValueError(msg("give prices or a percentage, not both"))
         if self.instead_of and not self.draft:
-            raise ValueError("instead_of goes with a draft tariff")
+            raise ValueError(msg("instead_of goes with a draft tariff"))
         return self
 
 
@@ -111,7 +112,14 @@ def charge_under(
         }
         prices = scaled | scenario.prices
     if missing := missing_fuels(tariff, prices):
-        raise Refused(f"No {' or '.join(missing)} price has been published for {window}.")
+        raise Refused(
+            msg(
+                "No {missing} price has been published for {window}.",
+                code="no-price-to-compare",
+                missing=either(map(word, missing)),
+                window=window,
+            )
+        )
     return price(tariff, inputs.model_copy(update={"prices": prices})).charge
 
 
@@ -120,12 +128,17 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
     last = scenario.last_month or month_of(moment.today)
     first = scenario.first_month or add_months(last, -11)
     if first > last:
-        raise Refused("The range of months ends before it starts.")
+        raise Refused(msg("The range of months ends before it starts.", code="months-reversed"))
     replaced = scenario.instead_of or (draft and draft.id)
     if replaced and replaced not in catalog.tariffs:
         raise Refused(
-            f"There is no tariff {replaced}. Say with instead_of which one the draft replaces: "
-            f"{', '.join(sorted(catalog.tariffs))}."
+            msg(
+                "There is no tariff {replaced}. "
+                "Say with instead_of which one the draft replaces: {tariffs}.",
+                code="unknown-tariff-to-replace",
+                replaced=replaced,
+                tariffs=commas(sorted(catalog.tariffs)),
+            )
         )
     retailer = catalog.versions(replaced)[0].tariff.retailer if replaced else scenario.retailer
     changes, left_out = [], Counter[str]()
@@ -140,7 +153,7 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
                         (inputs.usage, bill.charge, charge_under(tariff, inputs, catalog, scenario))
                     )
                 except Refused as reason:
-                    left_out[str(reason)] += 1
+                    left_out[reason.message] += 1
         if priced:
             usages, befores, afters = zip(*priced, strict=True)
             usage, before, after = sum(usages, Decimal(0)), sum(befores), sum(afters)

@@ -9,6 +9,7 @@ import typst
 from msgspec import json
 from pylopdf_fonts_jp import sans_path
 
+from events.messages import msg
 from ledger.printing.page import Page
 
 _TEMPLATE = Path(__file__).with_name("page.typ")
@@ -40,7 +41,14 @@ def render(pages: Sequence[Page]) -> Pdf:
     for parties in (page.parties for page in pages):
         if missing := set("".join([parties.name, parties.address, *parties.issuer])) - _drawable():
             which = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))
-            warnings.append(f"The font cannot draw {which}, for account {parties.account}.")
+            warnings.append(
+                msg(
+                    "The font cannot draw {which}, for account {account}.",
+                    code="font-lacks-character",
+                    which=which,
+                    account=parties.account,
+                )
+            )
     compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=_fonts())
     data = compiler.compile(sys_inputs={"pages": json.encode(pages).decode()}, pdf_tags=False)
     assert isinstance(data, bytes)

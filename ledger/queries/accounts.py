@@ -16,12 +16,14 @@ from events.contracts import (
     Ground,
     SupplyCancelled,
 )
+from events.messages import msg
 from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, PaymentUnassigned
 from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
+from ledger.queries.worklists import HeldAccount, held_one
 from projections.account.state import Account, in_force
 from projections.contracts.restriction import restrictions_on
 from projections.contracts.terms import terms
@@ -108,6 +110,8 @@ class AccountSummary:
     readings: list[Reading]
     invoices: list[Invoice]
     payments: list[Payment]
+    held: HeldAccount | None
+    """Why the last run held it. A view of the past does not say."""
 
 
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
@@ -151,6 +155,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         readings=list(_readings(account)),
         invoices=invoices,
         payments=_payments([stored.event for stored in history]),
+        held=None if moment.is_past or on else held_one(moment, account.id),
     )
 
 
@@ -175,7 +180,7 @@ def _rulings(history: list[StoredEvent]) -> Iterator[Ruling]:
             case ApplicationMade():
                 request = tariff_and_plan(event.tariff, event.plan)
             case SupplyCancelled() | CancellationDeclined():
-                request = f"cancellation as of {event.last_day}"
+                request = msg("cancellation as of {last_day}", last_day=event.last_day)
         match event:
             case ApplicationDeclined() | CancellationDeclined():
                 yield Ruling(event.on, request, "declined", event.grounds, None, stored.actor)

@@ -10,6 +10,7 @@ from sqlalchemy import select
 
 from events.errors import NotFound
 from events.invoices import InvoiceIssued
+from events.messages import msg
 from events.store.log import StoredEvent
 from events.values import shown
 from ledger.database.accounts import state_from
@@ -67,7 +68,13 @@ def find_invoice(moment: Moment, number: str) -> tuple[list[StoredEvent], int]:
     )
     history = next(moment.histories([found.account]), []) if found else []
     if found is None or len(history) < found.version:
-        raise NotFound(f"There is no invoice {shown(number)}. `gas-ledger bills` lists them.")
+        raise NotFound(
+            msg(
+                "There is no invoice {invoice}. `gas-ledger bills` lists them.",
+                code="unknown-invoice",
+                invoice=shown(number),
+            )
+        )
     return history, found.version
 
 

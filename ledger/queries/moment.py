@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from events.errors import Refused
+from events.messages import msg
 from events.store import log
 from events.store.details import V, read_details
 from events.store.tables import event_log
@@ -106,7 +107,14 @@ def moment(
     elif (head := log.head_position(connection)) >= known_at > 0:
         position = known_at
     else:
-        raise Refused(f"There is no position {known_at}: the log runs from 1 to {head}.")
+        raise Refused(
+            msg(
+                "There is no position {known_at}: the log runs from 1 to {head}.",
+                code="unknown-position",
+                known_at=known_at,
+                head=head,
+            )
+        )
     catalog = Catalog()
     for stored in log.read(connection, [log.CATALOG], up_to_position=position):
         catalog = evolve(catalog, stored.event)
@@ -119,8 +127,12 @@ def moment(
 def _position_at(connection: Connection, time: datetime) -> int:
     if time > connection.execute(select(func.clock_timestamp())).scalar_one() + _CLOCKS_DIFFER:
         raise Refused(
-            f"{time:%Y-%m-%d %H:%M} has not come, so what is known by then can still change. "
-            "For a business date, use --on."
+            msg(
+                "{time} has not come, so what is known by then can still change. "
+                "For a business date, use --on.",
+                code="time-not-come",
+                time=f"{time:%Y-%m-%d %H:%M}",
+            )
         )
     position = log.position_at(connection, time)
     if position == log.head_position(connection):
@@ -128,7 +140,11 @@ def _position_at(connection: Connection, time: datetime) -> int:
         position = log.position_at(connection, time)
     if not position:
         raise Refused(
-            f"The ledger did not yet exist at {time:%Y-%m-%d %H:%M}. "
-            "A time is the clock's, in a rehearsal too; there, give a position from the history."
+            msg(
+                "The ledger did not yet exist at {time}. A time is the clock's, "
+                "in a rehearsal too; there, give a position from the history.",
+                code="time-before-ledger",
+                time=f"{time:%Y-%m-%d %H:%M}",
+            )
         )
     return position

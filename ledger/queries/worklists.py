@@ -9,6 +9,7 @@ from itertools import islice, product
 from sqlalchemy import select
 
 from events.errors import Refused
+from events.messages import code_of, from_plain
 from events.store.log import StoredEvent
 from ledger.database import accounts
 from ledger.queries.moment import Moment
@@ -34,6 +35,10 @@ IS_HELD = account_state.c.next_work.is_not(None) & account_state.c.held.is_not(N
 class HeldAccount:
     account: str
     reason: str
+    code: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", code_of(self.reason))
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +88,7 @@ class Erasable:
 def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
     state, account = account_state.c, account_table.c
     query = (
-        select(state.account, state.held)
+        select(state.account, state.held_message)
         .where(IS_HELD, state.account > moment.after)
         .order_by(state.account)
     )
@@ -91,7 +96,13 @@ def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
         retailer = moment.catalog.retailer(retailer).id
         query = query.where(account.account == state.account, account.retailer == retailer)
     with moment.connection.execute(query.execution_options(yield_per=1000)) as rows:
-        yield from (HeldAccount(*row) for row in rows)
+        yield from (HeldAccount(each, from_plain(reason)) for each, reason in rows)
+
+
+def held_one(moment: Moment, account: str) -> HeldAccount | None:
+    query = select(account_state.c.held_message).where(IS_HELD, account_state.c.account == account)
+    reason = moment.connection.scalar(query)
+    return HeldAccount(account, from_plain(reason)) if reason else None
 
 
 def _timelines(moment: Moment, accounts: Iterable[Account]) -> Iterator[Timeline]:

@@ -10,13 +10,14 @@ from msgspec import Struct
 from events.base import Event
 from events.contracts import Ground
 from events.errors import Refused
+from events.messages import code_of, msg, on_lines
 from events.store.details import SealedDetails
 
 
 class Decision(Struct, frozen=True):
     """With no events, the command is a duplicate of what the ledger holds."""
 
-    message: str = "Already recorded."
+    message: str = msg("Already recorded.")
     events: Sequence[Event] = ()
     grounds: tuple[Ground, ...] = ()
     warnings: Sequence[str] = ()
@@ -37,7 +38,8 @@ class Outcome:
     """What became of one command.
 
     `grounds` has the codes of `reasons`, when it was declined. `column` is the field or the
-    column at fault, when it was refused.
+    column at fault, when it was refused. `code` says why it was refused or declined, and
+    `warning_codes` has one for each of `warnings`.
     """
 
     line: int
@@ -47,15 +49,23 @@ class Outcome:
     reasons: tuple[Ground, ...] = ()
     warnings: tuple[str, ...] = ()
     column: str | None = None
+    code: str | None = None
+    warning_codes: tuple[str | None, ...] = ()
+
+    def __post_init__(self) -> None:
+        """The codes are always those of the messages."""
+        is_turned_down = self.outcome in ("refused", "declined")
+        object.__setattr__(self, "code", code_of(self.message) if is_turned_down else None)
+        object.__setattr__(self, "warning_codes", tuple(map(code_of, self.warnings)))
 
 
 def refused(line: int, refusal: Refused) -> Outcome:
-    return Outcome(line, "refused", str(refusal), column=refusal.field)
+    return Outcome(line, "refused", refusal.message, column=refusal.field)
 
 
 def unless_refused(outcomes: list[Outcome]) -> list[Outcome]:
     if refusals := [each for each in outcomes if each.outcome == "refused"]:
-        raise Refused("\n".join(each.message for each in refusals), refusals[0].column)
+        raise Refused(on_lines(each.message for each in refusals), refusals[0].column)
     return outcomes
 
 

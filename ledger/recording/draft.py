@@ -11,6 +11,7 @@ from events.base import Event
 from events.catalog import ReadDatesPublished
 from events.collection import PayerConfirmed, PayerErased, PayersForgotten, ReminderSent
 from events.errors import Refused
+from events.messages import msg
 from events.payments import OfPayment, PaymentAssigned, PaymentReceived
 from events.store import log
 from events.store.details import Place, SealedDetails, V, erase, erased_by, read_details
@@ -101,7 +102,15 @@ class DraftLedger:
 
     def check_has_come(self, day: date, field: str) -> None:
         if day > self.today:
-            raise Refused(f"{day} is after the business date, {self.today}.", field)
+            raise Refused(
+                msg(
+                    "{day} is after the business date, {today}.",
+                    code="after-business-date",
+                    day=day,
+                    today=self.today,
+                ),
+                field,
+            )
 
     def include(self, account_id: str) -> None:
         """For an account that no command named. Locked out of turn, it can cost a retry."""

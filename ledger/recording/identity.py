@@ -7,6 +7,7 @@ from hashlib import sha256
 from sqlalchemy import Connection
 
 from events.errors import Refused
+from events.messages import msg
 from events.store import requests
 from events.store.log import Identity
 from ledger.commands import Command
@@ -44,7 +45,13 @@ class Repeats:
         if identity.key not in self._contents:
             return False
         if self._contents[identity.key] not in (identity.content, None):
-            raise Refused(f"The key {identity.key} was used before, for something else.")
+            raise Refused(
+                msg(
+                    "The key {key} was used before, for something else.",
+                    code="key-reused",
+                    key=identity.key,
+                )
+            )
         return True
 
     def times(self, identity: Identity) -> int:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
+from events.messages import msg, sentences
 from events.store.log import Origin
 from events.store.tables import among
 from ledger.commands import Command
@@ -140,8 +141,11 @@ class Recorder:
             return DUPLICATE
         if not command.key and self.by_hand and command.KNOWN_BY and times and not self.another:
             raise Refused(
-                "An equal one is recorded already, and nothing was added. "
-                "If this really is a second one, give --another.",
+                msg(
+                    "An equal one is recorded already, and nothing was added. "
+                    "If this really is a second one, give --another.",
+                    code="equal-one-recorded",
+                ),
                 "another",
             )
         if isinstance(command, DatedCommand) and not command.NAMES_AN_ENTRY:
@@ -153,7 +157,7 @@ class Recorder:
         except Refused as refusal:
             # Most likely it is refused because it has been done.
             if said_before:
-                return Decision(f"Recorded before, and not again. {refusal}")
+                return Decision(sentences(msg("Recorded before, and not again."), refusal.message))
             raise
         if decision.grounds and said_before:
             return replace(decision, events=()) if self.by_hand else DUPLICATE

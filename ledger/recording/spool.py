@@ -7,6 +7,7 @@ from tempfile import SpooledTemporaryFile
 from typing import NamedTuple
 
 from events.errors import Refused
+from events.messages import msg, sentences
 from events.store.log import Identity
 from ledger.commands import Command
 from ledger.recording.decision import Outcome, refused
@@ -43,8 +44,17 @@ class Spool:
         for number, command in lines:
             count, last = count + (number != last), number
             if count > most:
-                advice = "Split it" + (", or use --partial" if most < MOST_PARTIAL else "")
-                raise Refused(f"There are over {most:,} commands. {advice}.")
+                advice = (
+                    msg("Split it, or use --partial.") if most < MOST_PARTIAL else msg("Split it.")
+                )
+                raise Refused(
+                    sentences(
+                        msg(
+                            "There are over {most:,} commands.", code="too-many-commands", most=most
+                        ),
+                        advice,
+                    )
+                )
             if isinstance(command, Refused):
                 self.unreadable.append(refused(number, command))
                 continue

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from events import contracts
 from events.base import Event
+from events.stored_messages import ENDS_BEFORE, NEEDLESS
 from projections.account.state import Account, Change, Finding, inserted
 from projections.dates import DAY
 
@@ -56,9 +57,9 @@ def evolve(account: Account, event: Event) -> Account:
 
 def _withdrawn(account: Account, event: contracts.ChangeWithdrawn) -> Account:
     set_aside = account.set_aside
-    if event.reason in (contracts.ENDS_BEFORE, contracts.NEEDLESS):
+    if event.reason in (ENDS_BEFORE.template, NEEDLESS.template):
         latest = max((each.version for each in account.changes), default=0)
-        by = latest if event.reason == contracts.NEEDLESS else _THE_NEXT_CANCELLATION
+        by = latest if event.reason == NEEDLESS.template else _THE_NEXT_CANCELLATION
         set_aside += tuple((by, each) for each in account.changes if each.version == event.change)
     return replace(
         account,

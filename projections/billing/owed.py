@@ -4,6 +4,7 @@ from datetime import date
 
 from events.errors import Refused
 from events.invoices import RatedPeriod, RatingInputs
+from events.messages import either, msg, word
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from projections.account.state import Account, in_force
@@ -53,7 +54,11 @@ def _inputs(
     )
     if published is None:
         raise Refused(
-            f"No published version of {tariff_id} prices this period. Use `tariff publish`."
+            msg(
+                "No published version of {tariff} prices this period. Use `tariff publish`.",
+                code="no-tariff-version",
+                tariff=tariff_id,
+            )
         )
     prices = published_prices(published.tariff, period.end, catalog)
     eligible = in_force(account.subsidy_eligible, period.end)
@@ -85,8 +90,14 @@ def published_prices(tariff: Tariff, period_end: date, catalog: Catalog) -> Pric
     prices = catalog.prices.get(window)
     if missing := missing_fuels(tariff, prices.yen_per_tonne if prices else {}):
         raise Refused(
-            f"No {' or '.join(missing)} price has been published for the window {window} "
-            f"(to {last_month_of(window)}). Use publish-prices."
+            msg(
+                "No {missing} price has been published for the window {window} (to {month}). "
+                "Use publish-prices.",
+                code="prices-missing",
+                missing=either(map(word, missing)),
+                window=window,
+                month=last_month_of(window),
+            )
         )
     return prices
 

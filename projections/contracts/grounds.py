@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
+from events import stored_messages
 from events.contracts import ApplicationMade, Ground, GroundCode
 from events.tariff.schema import Tariff
 from projections.account.state import in_force
@@ -70,8 +71,9 @@ def _reapplication(
         yield Ground(
             code="reapplication",
             clause=latest.tariff.clauses.get("reapplication"),
-            detail=f"The customer left {latest.tariff.id} at these premises on {latest.left_on}, "
-            f"before the end of its term (account {latest.account}).",
+            detail=stored_messages.LEFT_EARLY(
+                tariff=latest.tariff.id, day=latest.left_on, account=latest.account
+            ),
             lapses_on=latest.reapply_from,
         )
 
@@ -88,7 +90,7 @@ def _mid_term(
         yield Ground(
             code="mid-term-switch",
             clause=tariff.clauses.get("mid_term_switch"),
-            detail=f"The change would take effect on {start}, and the term runs to {term.end}.",
+            detail=stored_messages.WITHIN_TERM(start=start, end=term.end),
             lapses_on=term.end + DAY,
         )
 
@@ -106,12 +108,13 @@ def _arrears(
         if standing.is_unpaid_past_due(day)
     ]
     if overdue:
+        unpaid = sum(each.unpaid + each.debt.written_off for each in overdue)
         yield Ground(
             code="arrears",
             clause=tariff.clauses.get("arrears"),
-            detail=f"¥{sum(s.unpaid + s.debt.written_off for s in overdue):,} "
-            "was unpaid past its due "
-            f"date on {day}, from invoice {overdue[0].debt.invoice}. This lapses once it is paid.",
+            detail=stored_messages.IN_ARREARS(
+                amount=f"{unpaid:,}", day=day, invoice=overdue[0].debt.invoice
+            ),
         )
 
 
@@ -121,14 +124,14 @@ def _closed(day: date, tariff: Tariff) -> Iterator[Ground]:
         yield Ground(
             code="closed",
             clause=tariff.clauses.get("closed"),
-            detail=f"{tariff.id} takes no applications from {closed_from}.",
+            detail=stored_messages.CLOSED(tariff=tariff.id, day=closed_from),
         )
 
 
 def _conditions(application: ApplicationMade, tariff: Tariff) -> Iterator[Ground]:
     clause, facts = tariff.clauses.get("conditions"), application.facts or {}
     if application.conditions_met is False:
-        yield Ground(code="conditions", clause=clause, detail="The conditions are not met.")
+        yield Ground(code="conditions", clause=clause, detail=stored_messages.CONDITIONS_UNMET())
     for condition in tariff.contract.conditions:
         value = facts.get(condition.fact or "")
         if value is not None and (
@@ -138,7 +141,9 @@ def _conditions(application: ApplicationMade, tariff: Tariff) -> Iterator[Ground
             yield Ground(
                 code="conditions",
                 clause=condition.clause or clause,
-                detail=f"{condition.fact} is {value}. The condition is: {condition.text}",
+                detail=stored_messages.FACT_OUTSIDE(
+                    fact=condition.fact, value=value, condition=condition.text
+                ),
             )
 
 
@@ -156,8 +161,9 @@ def _second_contract(
                 yield Ground(
                     code="conditions",
                     clause=sole.clauses.get("sole_contract"),
-                    detail=f"Account {timeline.account.id} has a contract at these premises, "
-                    f"and {sole.id} allows no second one.",
+                    detail=stored_messages.SECOND_CONTRACT(
+                        account=timeline.account.id, tariff=sole.id
+                    ),
                     lapses_on=contract.end,
                 )
 
@@ -179,8 +185,7 @@ def notice_grounds(
     ground = Ground(
         code="notice",
         clause=tariff.clauses.get("notice"),
-        detail=f"The last day must be a regular read date at least {days} days after the notice "
-        f"of {notice_on}.",
+        detail=stored_messages.SHORT_NOTICE(days=days, day=notice_on),
         lapses_on=calendar.read_date(month),
     )
     return (ground,)

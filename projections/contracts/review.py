@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from events.errors import Refused
+from events.messages import msg, sentences
 from projections.account.state import Account
 from projections.contracts.grounds import FINAL, grounds_of_dates
 from projections.contracts.restriction import restrictions
@@ -63,25 +64,42 @@ def _concerns(own: Timeline, others: Sequence[Timeline]) -> Iterator[Concern]:
             for ground in grounds_of_dates(timeline, contract, around):
                 if timeline is own or ground.code == "reapplication":
                     whose = timeline.account.id
-                    what = f"Account {whose}'s start on {contract.start} meets a ground to decline."
+                    what = msg(
+                        "Account {account}'s start on {start} meets a ground to decline.",
+                        code="start-meets-ground",
+                        account=whose,
+                        start=contract.start,
+                    )
                     version = contract.began_by.version
-                    yield Concern(ground.code, whose, version, f"{what} {ground.detail}")
+                    yield Concern(ground.code, whose, version, sentences(what, ground.detail))
     for restriction in restrictions(own):
-        message = (
-            f"Account {account} leaves {restriction.tariff.id} before the end of its term, "
-            f"so a new start may be declined until {restriction.reapply_from}."
+        message = msg(
+            "Account {account} leaves {tariff} before the end of its term, "
+            "so a new start may be declined until {reapply_from}.",
+            code="leaves-within-term",
+            account=account,
+            tariff=restriction.tariff.id,
+            reapply_from=restriction.reapply_from,
         )
         yield Concern("restriction", account, restriction.change, message)
     for day, change in own.lapsed:
-        message = (
-            f"Account {account}'s change to {change.tariff} on {day} lapses, as supply ends first."
+        message = msg(
+            "Account {account}'s change to {tariff} on {day} lapses, as supply ends first.",
+            code="change-lapses",
+            account=account,
+            tariff=change.tariff,
+            day=day,
         )
         yield Concern("lapsed", account, change.version, message)
     begun = {contract.began_by.version for contract in own.contracts}
     for day, change in own.changes:
         if change.tariff and change.version not in begun:
-            message = (
-                f"Account {account}'s change to {change.tariff} on {day} gives way to another."
+            message = msg(
+                "Account {account}'s change to {tariff} on {day} gives way to another.",
+                code="change-superseded",
+                account=account,
+                tariff=change.tariff,
+                day=day,
             )
             yield Concern("superseded", account, change.version, message)
     for contract in own.contracts:
@@ -89,10 +107,21 @@ def _concerns(own: Timeline, others: Sequence[Timeline]) -> Iterator[Concern]:
         if not (stop and last_day and contract.ends_supply):
             continue
         if contract.began_by.version > stop.version and not contract.began_by.supply_since:
-            message = f"Account {account}'s contract from {contract.start} now ends on {last_day}."
+            message = msg(
+                "Account {account}'s contract from {start} now ends on {last_day}.",
+                code="contract-cut-short",
+                account=account,
+                start=contract.start,
+                last_day=last_day,
+            )
             yield Concern("cut-short", account, contract.began_by.version, message)
         rules = own.catalog.version_on(contract.tariff, last_day).tariff.contract
         needs_read = stop.reason == "other-retailer" and rules.switching_notice_days is not None
         if needs_read and calendar.read_date(calendar.cycle_of(last_day)) != last_day:
-            message = f"Account {account} leaves on {last_day}, which is not a regular read date."
+            message = msg(
+                "Account {account} leaves on {last_day}, which is not a regular read date.",
+                code="leaves-off-read-date",
+                account=account,
+                last_day=last_day,
+            )
             yield Concern("notice", account, stop.version, message)

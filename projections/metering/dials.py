@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from events.errors import Refused
 from events.invoices import Dial
+from events.messages import commas, msg
 from projections.account.state import MeterEntry
 from projections.rating.rounding import EXACT
 
@@ -21,7 +22,14 @@ class Dials:
     def take(self, entry: MeterEntry, measuring: bool) -> None:
         meter = entry.meter
         if entry.kind == "fitted" and meter in self.readings:
-            raise Refused(f"Meter {meter} is already in place on {entry.on}.")
+            raise Refused(
+                msg(
+                    "Meter {meter} is already in place on {day}.",
+                    code="meter-in-place",
+                    meter=meter,
+                    day=entry.on,
+                )
+            )
         if measuring and entry.kind not in ("opening", "fitted"):
             self._stretches.append(self._stretch_to(entry))
         self.readings[meter] = entry.reading if entry.new_reading is None else entry.new_reading
@@ -31,25 +39,51 @@ class Dials:
         if entry.kind == "removed":
             del self.readings[meter], self._latest_versions[meter]
             if not self.readings:
-                raise Refused(f"Removing meter {meter} on {entry.on} would leave no meter.")
+                raise Refused(
+                    msg(
+                        "Removing meter {meter} on {day} would leave no meter.",
+                        code="no-meter-left",
+                        meter=meter,
+                        day=entry.on,
+                    )
+                )
 
     def _stretch_to(self, entry: MeterEntry) -> Dial:
         if entry.meter not in self.readings:
             raise Refused(
-                f"There is no meter {entry.meter} on {entry.on}. "
-                f"In place: {', '.join(sorted(self.readings))}."
+                msg(
+                    "There is no meter {meter} on {day}. In place: {readings}.",
+                    code="unknown-meter",
+                    meter=entry.meter,
+                    day=entry.on,
+                    readings=commas(sorted(self.readings)),
+                )
             )
         previous, digits = self.readings[entry.meter], entry.rollover_digits
         if entry.reading >= previous:
             digits = None
         elif digits is None:
             raise Refused(
-                f"The reading {entry.reading} on {entry.on} is below the one before it, "
-                f"{previous}. If the meter's digits rolled over, give rollover_digits.",
+                msg(
+                    "The reading {reading} on {day} is below the one before it, {previous}. "
+                    "If the meter's digits rolled over, give rollover_digits.",
+                    code="reading-below-previous",
+                    reading=entry.reading,
+                    day=entry.on,
+                    previous=previous,
+                ),
                 "reading",
             )
         elif previous >= 10**digits:
-            raise Refused(f"The reading before {entry.on}, {previous}, has over {digits} digits.")
+            raise Refused(
+                msg(
+                    "The reading before {day}, {previous}, has over {digits} digits.",
+                    code="previous-reading-over-digits",
+                    day=entry.on,
+                    previous=previous,
+                    digits=digits,
+                )
+            )
         return Dial(
             meter=entry.meter, previous=previous, current=entry.reading, rollover_digits=digits
         )

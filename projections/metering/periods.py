@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from events.errors import Refused
 from events.invoices import Dial, PeriodKind
+from events.messages import commas, msg
 from projections.account.state import MeterEntry, Usage
 from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY, days_from
@@ -87,12 +88,22 @@ class Metering:
         on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
         if not contract and not on_the_eve:
             raise Refused(
-                f"That puts a meter entry on {day}, when the account has no contract. "
-                "If the entry is the mistake, use void-read first.",
+                msg(
+                    "That puts a meter entry on {day}, when the account has no contract. "
+                    "If the entry is the mistake, use void-read first.",
+                    code="entry-without-contract",
+                    day=day,
+                ),
                 "on",
             )
         if first.kind == "carried" and self.dials.readings:
-            raise Refused(f"Nothing can come before the carried-over reading of {day}.")
+            raise Refused(
+                msg(
+                    "Nothing can come before the carried-over reading of {day}.",
+                    code="entry-before-carried-reading",
+                    day=day,
+                )
+            )
         if self.next_start:
             is_unmeasured = first.kind == "opening" or not contract
         else:
@@ -100,12 +111,21 @@ class Metering:
             is_unmeasured = any(end and self._read_through < end < day for end in ends)
         if is_unmeasured:
             raise Refused(
-                f"The supply before {day} still lacks its closing reading. Record it with `read`."
+                msg(
+                    "The supply before {day} still lacks its closing reading. "
+                    "Record it with `read`.",
+                    code="closing-reading-missing",
+                    day=day,
+                )
             )
         if first.kind == "opening" and contract and contract.start != day:
             raise Refused(
-                f"There is an opening reading on {day}, when no supply starts. "
-                "If the entry is the mistake, use void-read first."
+                msg(
+                    "There is an opening reading on {day}, when no supply starts. "
+                    "If the entry is the mistake, use void-read first.",
+                    code="opening-without-supply",
+                    day=day,
+                )
             )
 
     def _end_period(
@@ -114,7 +134,13 @@ class Metering:
         start = self.next_start or contract.start
         estimated = any(entry.kind == "estimated" for entry in entries)
         if estimated and contract.end == day and contract.ends_supply:
-            raise Refused(f"The closing reading on {day} cannot be an estimate.")
+            raise Refused(
+                msg(
+                    "The closing reading on {day} cannot be an estimate.",
+                    code="closing-reading-estimated",
+                    day=day,
+                )
+            )
         closing = cycle is None or (contract.end == day and contract.ends_supply)
         unread = [] if estimated else self.dials.unread_in(entries)
         kind: PeriodKind = (
@@ -181,17 +207,26 @@ class Metering:
     def _problem(self, start: date, day: date, contract: Contract, unread: list[str]) -> str | None:
         if self.next_start is None:
             opening = start if contract.began_by.origin == "new" else start - DAY
-            return f"The opening reading, of {opening}, is missing. Record it with `read`."
+            return msg(
+                "The opening reading, of {opening}, is missing. Record it with `read`.",
+                code="opening-reading-missing",
+                opening=opening,
+            )
         if start < contract.start:
             ended = self._timeline.contract_on(start)
             last_day = ended.end if ended and ended.end else contract.start - DAY
-            return (
-                f"The contract changed after {last_day}, and that day's reading is missing. "
-                "Record it with `read`."
+            return msg(
+                "The contract changed after {last_day}, and that day's reading is missing. "
+                "Record it with `read`.",
+                code="change-reading-missing",
+                last_day=last_day,
             )
         if unread:
-            return (
-                f"Meter {', '.join(unread)} has no reading on {day}. Record it with `read`. "
-                "If it cannot be read, void that day's other readings and estimate."
+            return msg(
+                "Meter {unread} has no reading on {day}. Record it with `read`. "
+                "If it cannot be read, void that day's other readings and estimate.",
+                code="meter-unread",
+                unread=commas(unread),
+                day=day,
             )
         return None

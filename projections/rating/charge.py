@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from events.errors import Refused
 from events.invoices import PeriodKind, RatingInputs
+from events.messages import msg
 from events.tariff.rates import Proration, Table
 from events.tariff.schema import Tariff
 from events.values import Fuel
@@ -42,8 +43,12 @@ def price(tariff: Tariff, inputs: RatingInputs) -> Working:
         unit_rate = adjusted - subsidy
         if unit_rate < 0:
             raise Refused(
-                f"The unit rate comes to {unit_rate}: check the prices and the subsidy. "
-                "Use publish-prices or publish-subsidy."
+                msg(
+                    "The unit rate comes to {unit_rate}: check the prices and the subsidy. "
+                    "Use publish-prices or publish-subsidy.",
+                    code="negative-unit-rate",
+                    unit_rate=unit_rate,
+                )
             )
 
         basic = table.basic * (inputs.meters if tariff.basic_per_meter else 1)
@@ -115,8 +120,12 @@ def _table(
     plan = {plan.id: plan for plan in tariff.plans}.get(inputs.plan or "")
     if tariff.plans and plan is None:
         raise Refused(
-            f"This version of {tariff.id} has no plan {inputs.plan}. "
-            "Use switch or `tariff publish`."
+            msg(
+                "This version of {tariff} has no plan {plan}. Use switch or `tariff publish`.",
+                code="plan-not-in-version",
+                tariff=tariff.id,
+                plan=inputs.plan,
+            )
         )
     # Limits are scaled instead of the usage, so that the month's equivalent is never rounded.
     month_days = tariff.proration.month_days

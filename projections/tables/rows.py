@@ -15,6 +15,7 @@ from events.collection import (
     PayersForgotten,
 )
 from events.invoices import InvoiceIssued
+from events.messages import to_plain
 from events.payments import OfPayment, PaymentReceived, PaymentReversed
 from events.store.log import account_stream, payment_stream
 from events.store.tables import among, copy_rows
@@ -32,14 +33,15 @@ Row = tuple[object, ...]
 # One JSON document is much quicker for the driver to send than six arrays.
 _SAVE_STATES = """
     INSERT INTO account_state (
-        account, version, balance, next_work, held, snapshot, changing, held_at)
+        account, version, balance, next_work, held, snapshot, changing, held_message, held_at)
     SELECT state->>0, (state->1)::integer, (state->2)::bigint, (state->>3)::date, state->>4,
-        decode(state->>5, 'base64'), (state->6)::boolean,
+        decode(state->>5, 'base64'), (state->6)::boolean, nullif(state->7, 'null'),
         CASE WHEN state->>4 IS NOT NULL AND %s THEN statement_timestamp() END
     FROM jsonb_array_elements(%s::jsonb) AS state
     ON CONFLICT (account) DO UPDATE SET version = excluded.version, balance = excluded.balance,
         next_work = excluded.next_work, held = excluded.held, snapshot = excluded.snapshot,
-        changing = excluded.changing, held_at = coalesce(excluded.held_at, account_state.held_at)
+        changing = excluded.changing, held_message = excluded.held_message,
+        held_at = coalesce(excluded.held_at, account_state.held_at)
 """
 
 
@@ -118,8 +120,8 @@ class Rows:
 
     def add_state(self, account: Account, next_work: date | None, held: str | None) -> None:
         self._states.append((
-            account.id, account.version, account.balance, next_work, held,
-            snapshot.encode(account), is_changing(account),
+            account.id, account.version, account.balance, next_work, held and str(held),
+            snapshot.encode(account), is_changing(account), held and to_plain(held),
         ))  # fmt: skip
 
     def add_state_before(self, planned: Plan, account: Account) -> None:

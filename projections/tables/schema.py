@@ -12,6 +12,7 @@ from sqlalchemy import (
     Table,
     Text,
 )
+from sqlalchemy.dialects.postgresql import JSONB
 
 from events.store.tables import metadata
 from projections.money.journal import Entry
@@ -45,6 +46,7 @@ account_state = Table(
     Column("held_at", DateTime(timezone=True)),
     Column("snapshot", LargeBinary),
     Column("changing", Boolean),
+    Column("held_message", JSONB),
 )
 
 invoice = Table(

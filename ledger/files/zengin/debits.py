@@ -7,6 +7,7 @@ from typing import NamedTuple
 from events.catalog import Collection
 from events.collection import BankAccount
 from events.errors import Refused
+from events.messages import commas, msg
 from ledger.files.zengin.records import Group, check_totals, groups, totals
 
 MOST_YEN = 9_999_999_999
@@ -34,7 +35,14 @@ class Result(NamedTuple):
 
 def check_settings(retailer: str, settings: Collection) -> None:
     if missing := [name for name in _SETTINGS if getattr(settings, name) is None]:
-        raise Refused(f"A debit needs {retailer}'s {', '.join(missing)}. Use set-collection.")
+        raise Refused(
+            msg(
+                "A debit needs {retailer}'s {missing}. Use set-collection.",
+                code="debit-settings-missing",
+                retailer=retailer,
+                missing=commas(missing),
+            )
+        )
 
 
 def request_file(settings: Collection, day: date, debits: Sequence[Debit]) -> bytes:
@@ -70,7 +78,13 @@ def _results(group: Group) -> Iterator[Result]:
     try:
         date(2000, *month_and_day)
     except ValueError:
-        raise header.problem(f"引落日 is {header.text(54, 4)}, which is not a date.") from None
+        raise header.problem(
+            msg(
+                "引落日 is {value}, which is not a date.",
+                code="zengin-invalid-debit-day",
+                value=header.text(54, 4),
+            )
+        ) from None
     results = [
         Result(
             record.line, consignor, month_and_day, record.code(91, 20), record.text(50, 30),
@@ -86,7 +100,12 @@ def _results(group: Group) -> Iterator[Result]:
     check_totals(trailer, "debits", stated[0], totals([each.amount for each in results]))
     # In a request every row has the code for collected. Only the trailer tells it from a result.
     if results and stated[1:] == [(0, 0), (0, 0)]:
-        raise Refused("It is a debit request, not the bank's result: its trailer has no outcome.")
+        raise Refused(
+            msg(
+                "It is a debit request, not the bank's result: its trailer has no outcome.",
+                code="debit-request-not-result",
+            )
+        )
     check_totals(
         trailer, "collected", stated[1], totals([e.amount for e in results if not e.failure])
     )

@@ -7,15 +7,16 @@ from datetime import date
 from typing import NamedTuple
 
 from events.errors import Refused
+from events.messages import aside, msg, placed, word
 from events.values import is_control, shown
 from ledger.files.text import encoding_of
 
 _WIDTHS = {"91": 120, "01": 200, "03": 200}
 _OTHER_TYPES = {
-    "21": "総合振込, outgoing transfers",
-    "11": "給与振込, salaries",
-    "12": "賞与振込, bonuses",
-    "04": "残高通知, balances",
+    "21": msg("総合振込, outgoing transfers"),
+    "11": msg("給与振込, salaries"),
+    "12": msg("賞与振込, bonuses"),
+    "04": msg("残高通知, balances"),
 }
 _BEFORE_REIWA = 2018
 
@@ -25,13 +26,20 @@ class Record(NamedTuple):
     data: bytes
 
     def problem(self, message: str) -> Refused:
-        return Refused(f"Record {self.line}: {message}")
+        return Refused(placed(msg("Record {number}", number=self.line), message))
 
     def text(self, offset: int, width: int) -> str:
         """Bytes are sliced before they are decoded, since fields are counted in bytes."""
         text = self.data[offset : offset + width].decode("cp932", "replace")
         if re.search("[\uf8f0-\uf8f3\ufffd]", text) or any(map(is_control, text)):
-            raise self.problem(f"bytes {offset + 1} to {offset + width} are not text in Shift JIS.")
+            raise self.problem(
+                msg(
+                    "bytes {first} to {last} are not text in Shift JIS.",
+                    code="zengin-not-text",
+                    first=offset + 1,
+                    last=offset + width,
+                )
+            )
         return text.strip()
 
     def optional(self, offset: int, width: int, name: str) -> int | None:
@@ -40,7 +48,15 @@ class Record(NamedTuple):
     def number(self, offset: int, width: int, name: str) -> int:
         field = self.data[offset : offset + width]
         if not field.isdigit():
-            raise self.problem(f"{name} is {shown(self.text(offset, width))}, not {width} digits.")
+            raise self.problem(
+                msg(
+                    "{name} is {value}, not {width} digits.",
+                    code="zengin-not-digits",
+                    name=name,
+                    value=shown(self.text(offset, width)),
+                    width=width,
+                )
+            )
         return int(field)
 
     def code(self, offset: int, width: int) -> str | None:
@@ -53,7 +69,14 @@ class Record(NamedTuple):
         try:
             return date(_BEFORE_REIWA + year if year else 0, *divmod(month_and_day, 100))
         except ValueError:
-            raise self.problem(f"{name} is {self.text(offset, 6)}, which is not a date.") from None
+            raise self.problem(
+                msg(
+                    "{name} is {value}, which is not a date.",
+                    code="zengin-invalid-date",
+                    name=name,
+                    value=self.text(offset, 6),
+                )
+            ) from None
 
 
 class Group(NamedTuple):
@@ -77,13 +100,21 @@ def single_bytes(data: bytes) -> bytes:
 def type_of(data: bytes) -> str | None:
     """None where it is not a Zengin file at all."""
     if re.match(b"\xf1[\xf0-\xf9]{3}|1[0-9]{2}1[0-9]{10}", data):
-        raise Refused("It is in EBCDIC (コード区分 1). Ask the bank for JIS.")
+        raise Refused(
+            msg("It is in EBCDIC (コード区分 1). Ask the bank for JIS.", code="zengin-in-ebcdic")
+        )
     if not re.match(rb"\s*1[0-9]{2}[0 ][0-9 ]{10}", data):
         return None
     kind = data.lstrip()[1:3].decode()
     if kind not in _WIDTHS:
-        known_as = f" ({_OTHER_TYPES[kind]})" if kind in _OTHER_TYPES else ""
-        raise Refused(f"It is a Zengin file of type {kind}{known_as}, not of type 01, 03 or 91.")
+        named = aside(kind, _OTHER_TYPES[kind]) if kind in _OTHER_TYPES else kind
+        raise Refused(
+            msg(
+                "It is a Zengin file of type {named}, not of type 01, 03 or 91.",
+                code="zengin-other-type",
+                named=named,
+            )
+        )
     return kind
 
 
@@ -94,7 +125,13 @@ def groups(data: bytes, kind: str) -> list[Group]:
         match record.data[:1], header:
             case b"1", None:
                 if record.data[1:4] not in (f"{kind}0".encode(), f"{kind} ".encode()):
-                    raise record.problem(f"this header is not of type {kind}, as the first is.")
+                    raise record.problem(
+                        msg(
+                            "this header is not of type {kind}, as the first is.",
+                            code="zengin-mixed-types",
+                            kind=kind,
+                        )
+                    )
                 header, rows = record, []
             case b"2", Record():
                 rows.append(record)
@@ -105,11 +142,18 @@ def groups(data: bytes, kind: str) -> list[Group]:
                 pass
             case _:
                 raise record.problem(
-                    f"a record that begins {shown(record.text(0, 1))} cannot come here."
+                    msg(
+                        "a record that begins {value} cannot come here.",
+                        code="zengin-record-out-of-place",
+                        value=shown(record.text(0, 1)),
+                    )
                 )
         has_ended = record.data.startswith(b"9")
     if not has_ended:
-        raise Refused(f"It is cut off: it has no {'trailer' if header else 'end record'}.")
+        missing = msg("trailer") if header else msg("end record")
+        raise Refused(
+            msg("It is cut off: it has no {missing}.", code="zengin-cut-off", missing=missing)
+        )
     return found
 
 
@@ -121,7 +165,14 @@ def _records(data: bytes, width: int) -> Iterator[Record]:
         ]
     for number, line in enumerate(lines, start=1):
         if len(line.rstrip()) > width:
-            raise Record(number, line).problem(f"it has {len(line)} bytes, not {width}.")
+            raise Record(number, line).problem(
+                msg(
+                    "it has {count} bytes, not {width}.",
+                    code="zengin-wrong-length",
+                    count=len(line),
+                    width=width,
+                )
+            )
         yield Record(number, line.ljust(width))
 
 
@@ -134,6 +185,14 @@ def check_totals(
 ) -> None:
     if stated not in counted:
         raise trailer.problem(
-            f"the trailer gives {stated[0]:,} {what} of ¥{stated[1]:,}, "
-            f"but the file has {counted[0][0]:,} of ¥{counted[0][1]:,}."
+            msg(
+                "the trailer gives {stated:,} {what} of ¥{stated_yen:,}, "
+                "but the file has {found:,} of ¥{found_yen:,}.",
+                code="zengin-totals-differ",
+                stated=stated[0],
+                what=word(what, "total"),
+                stated_yen=stated[1],
+                found=counted[0][0],
+                found_yen=counted[0][1],
+            )
         )

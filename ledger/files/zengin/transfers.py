@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from events.messages import msg
 from ledger.files.zengin.records import Group, Record, check_totals, groups, totals
 
 _IN, _OUT = 1, 2
@@ -51,7 +52,13 @@ def _notices(group: Group) -> list[Deposit]:
     deposits = []
     for record in group.data:
         if (cancels := record.text(127, 1)) not in ("", "0", "1"):
-            raise record.problem(f"取消区分 is {cancels!r}, not 0 or 1.")
+            raise record.problem(
+                msg(
+                    "取消区分 is {cancels}, not 0 or 1.",
+                    code="zengin-invalid-cancellation-flag",
+                    cancels=repr(cancels),
+                )
+            )
         amount = record.number(19, 10, "金額") or record.optional(128, 12, "金額(2)") or 0
         deposits.append(
             Deposit(
@@ -74,12 +81,20 @@ def _notices(group: Group) -> list[Deposit]:
 def _statement(group: Group) -> Iterator[Deposit]:
     header, trailer = group.header, group.trailer
     if (account_type := header.text(62, 1)) not in ("1", "2", "4"):
-        raise header.problem(f"預金種目 is {account_type!r}; only 普通, 当座 and 貯蓄 are read.")
+        raise header.problem(
+            msg(
+                "預金種目 is {account_type}; only 普通, 当座 and 貯蓄 are read.",
+                code="zengin-unread-account-type",
+                account_type=repr(account_type),
+            )
+        )
     paid_into = _paid_into(header, header.number(63, 10, "口座番号"))
     amounts: dict[int, list[int]] = {_IN: [], _OUT: []}
     for record in group.data:
         if (way := record.number(21, 1, "入払区分")) not in amounts:
-            raise record.problem(f"入払区分 is {way}, not 1 or 2.")
+            raise record.problem(
+                msg("入払区分 is {way}, not 1 or 2.", code="zengin-invalid-direction", way=way)
+            )
         kind = record.optional(22, 2, "取引区分") or _TRANSFER
         amounts[way].append(record.number(24, 12, "取引金額"))
         if way == _IN or kind == _CORRECTION:
@@ -91,4 +106,10 @@ def _statement(group: Group) -> Iterator[Deposit]:
         stated = trailer.number(offset, 6, "件数"), trailer.number(offset + 6, 13, "合計")
         check_totals(trailer, what, stated, totals(amounts[way]))
     if trailer.optional(54, 7, "データ・レコード件数") not in (None, len(group.data)):
-        raise trailer.problem(f"the trailer's count is not the {len(group.data):,} in the file.")
+        raise trailer.problem(
+            msg(
+                "the trailer's count is not the {count:,} in the file.",
+                code="zengin-count-differs",
+                count=len(group.data),
+            )
+        )

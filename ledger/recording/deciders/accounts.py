@@ -13,6 +13,7 @@ from events.accounts import (
 )
 from events.base import Event
 from events.errors import Refused
+from events.messages import msg, tariff_text
 from events.store.details import seal
 from ledger.commands import ChangeDetails, Command, OpenAccount, SetAccount, Transfer
 from ledger.commands.parsing import parse
@@ -28,7 +29,14 @@ def _details_in(command: Command) -> dict[str, object]:
 
 def open_account(command: OpenAccount, draft: DraftLedger) -> Decision:
     if draft.exists(command.account):
-        raise Refused(f"Account {command.account} exists already, with other details.", "account")
+        raise Refused(
+            msg(
+                "Account {account} exists already, with other details.",
+                code="account-exists",
+                account=command.account,
+            ),
+            "account",
+        )
     retailer = draft.catalog.retailer(command.retailer)
     details = seal(parse(Details, _details_in(command)))
     event = AccountOpened(
@@ -42,7 +50,11 @@ def open_account(command: OpenAccount, draft: DraftLedger) -> Decision:
         route=command.route,
         details_digest=details.digest,
     )
-    message = f"Opened account {event.account}, with payer code {event.payer_code}."
+    message = msg(
+        "Opened account {account}, with payer code {payer_code}.",
+        account=event.account,
+        payer_code=event.payer_code,
+    )
     return Decision(message, [event], details=details)
 
 
@@ -51,30 +63,57 @@ def change_details(command: ChangeDetails, draft: DraftLedger) -> Decision:
     stored = draft.details(Details, account, account.details_version)
     before = stored.model_dump(exclude_none=True) if stored else {}
     if not (changes := _details_in(command)):
-        raise Refused("Give at least one detail to change.")
+        raise Refused(msg("Give at least one detail to change.", code="no-detail-given"))
     if before | changes == before:
         return DUPLICATE
     details = seal(parse(Details, before | changes))
     event = DetailsChanged(on=command.on, details_digest=details.digest)
-    return Decision(f"Changed the details of account {command.account}.", [event], details=details)
+    return Decision(
+        msg("Changed the details of account {account}.", account=command.account),
+        [event],
+        details=details,
+    )
 
 
 def transfer(command: Transfer, draft: DraftLedger) -> Decision:
     timeline = draft.timeline(command.account)
     account = timeline.account
     if command.customer == account.customer:
-        raise Refused(f"{command.customer} holds the account already. Use change-details.")
-    if command.on < account.holders[-1][0]:
-        raise Refused(f"The account last changed hands on {account.holders[-1][0]}, after that.")
+        raise Refused(
+            msg(
+                "{customer} holds the account already. Use change-details.",
+                code="same-holder",
+                customer=command.customer,
+            )
+        )
+    if command.on < (since := account.holders[-1][0]):
+        raise Refused(
+            msg(
+                "The account last changed hands on {since}, after that.",
+                code="before-last-transfer",
+                since=since,
+            )
+        )
     current = [each for each in timeline.contracts if each.end is None or each.end >= command.on]
     if not current:
-        raise Refused(f"Account {account.id} has no contract to pass on. Open a new account.")
+        raise Refused(
+            msg(
+                "Account {account} has no contract to pass on. Open a new account.",
+                code="no-contract-to-transfer",
+                account=account.id,
+            )
+        )
     for contract in current:
         tariff = draft.catalog.version_on(contract.tariff, command.on).tariff
         if tariff.contract.transfer_needs_consent and not command.consent:
-            clause = tariff.clauses.get("transfer", "its terms")
+            clause = tariff_text(tariff.clauses.get("transfer", "")) or msg("its terms")
             raise Refused(
-                f"{tariff.id} needs written consent to a transfer ({clause}). Give consent."
+                msg(
+                    "{tariff} needs written consent to a transfer ({clause}). Give consent.",
+                    code="consent-needed",
+                    tariff=tariff.id,
+                    clause=clause,
+                )
             )
     before = draft.details(Details, account, account.details_version)
     site = before.model_dump(include={"address", "supply_point"}) if before else {}
@@ -90,17 +129,25 @@ def transfer(command: Transfer, draft: DraftLedger) -> Decision:
         consent=command.consent,
         undoes=undoes,
     )
-    return Decision(f"Account {account.id} passes to {command.customer}.", [event], details=details)
+    return Decision(
+        msg(
+            "Account {account} passes to {customer}.", account=account.id, customer=command.customer
+        ),
+        [event],
+        details=details,
+    )
 
 
 def set_account(command: SetAccount, draft: DraftLedger) -> Decision:
     account, on = draft.whole(command.account), command.on
     if not command.model_dump(exclude={"key", "account", "on"}, exclude_defaults=True):
-        raise Refused("Give at least one setting to change.")
+        raise Refused(msg("Give at least one setting to change.", code="no-setting-given"))
     if (command.route and command.no_route) or (
         command.due_days is not None and command.tariff_due_days
     ):
-        raise Refused("A setting cannot be both given and taken away.")
+        raise Refused(
+            msg("A setting cannot be both given and taken away.", code="setting-given-and-removed")
+        )
     if command.due_days is not None:
         _check_due_days(command.due_days, draft.timeline(account.id), on)
     events: list[Event] = []
@@ -115,11 +162,22 @@ def set_account(command: SetAccount, draft: DraftLedger) -> Decision:
     sets_due_days = command.due_days is not None or command.tariff_due_days
     if sets_due_days and command.due_days != in_force(account.due_days, on):
         events.append(DueDaysChanged(on=on, due_days=command.due_days))
-    return Decision(f"Changed account {account.id} from {on}.", events) if events else DUPLICATE
+    return (
+        Decision(msg("Changed account {account} from {day}.", account=account.id, day=on), events)
+        if events
+        else DUPLICATE
+    )
 
 
 def _check_due_days(days: int, timeline: Timeline, on: date) -> None:
     for contract in timeline.contracts:
         late = timeline.catalog.version_on(contract.tariff, on).tariff.payment.late_charge
         if late and days < late.early_days and on <= (contract.end or on):
-            raise Refused(f"{contract.tariff} allows {late.early_days} days at the early charge.")
+            raise Refused(
+                msg(
+                    "{tariff} allows {early_days} days at the early charge.",
+                    code="due-before-early-deadline",
+                    tariff=contract.tariff,
+                    early_days=late.early_days,
+                )
+            )

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
+from events import stored_messages
 from events.base import Event
 from events.contracts import (
-    NEEDLESS,
     ApplicationAccepted,
     ApplicationDeclined,
     ApplicationMade,
@@ -15,10 +15,11 @@ from events.contracts import (
     Start,
 )
 from events.errors import Refused
+from events.messages import commas, msg, sentences, tariff_text, word
 from events.meters import FIRST_METER
 from events.tariff.schema import Tariff
 from ledger.commands import Apply, Read, Switch
-from ledger.formatting import tariff_and_plan
+from ledger.formatting import span, tariff_and_plan
 from ledger.recording.deciders.reads import meter_read, reading_events
 from ledger.recording.decision import Decision
 from ledger.recording.draft import DraftLedger
@@ -44,13 +45,30 @@ def tariff_for(
     tariff = catalog.version_on(tariff_id, day).tariff
     if tariff.retailer != account.retailer:
         raise Refused(
-            f"{tariff.id} is a tariff of {tariff.retailer}, not of {account.retailer}.", "tariff"
+            msg(
+                "{tariff} is a tariff of {retailer}, not of {account_retailer}.",
+                code="tariff-of-other-retailer",
+                tariff=tariff.id,
+                retailer=tariff.retailer,
+                account_retailer=account.retailer,
+            ),
+            "tariff",
         )
     plans = [each.id for each in tariff.plans]
     if plans and plan not in plans:
-        raise Refused(f"{tariff.id} needs a plan: one of {', '.join(plans)}.", "plan")
+        raise Refused(
+            msg(
+                "{tariff} needs a plan: one of {plans}.",
+                code="plan-needed",
+                tariff=tariff.id,
+                plans=commas(plans),
+            ),
+            "plan",
+        )
     if plan and not plans:
-        raise Refused(f"{tariff.id} has no plans.", "plan")
+        raise Refused(
+            msg("{tariff} has no plans.", code="tariff-has-no-plans", tariff=tariff.id), "plan"
+        )
     return tariff
 
 
@@ -99,9 +117,24 @@ def kept_true(
     return agreed
 
 
+def change_withdrawn(tariff: str | None, day: date) -> str:
+    return msg(
+        "The change to {tariff} on {day} is withdrawn.",
+        code="change-withdrawn",
+        tariff=tariff,
+        day=day,
+    )
+
+
 def check_day_is_free(timeline: Timeline, day: date, but_for: str = "") -> None:
     if any(effective == day and each.reason != but_for for effective, each in timeline.changes):
-        raise Refused(f"Another change to the contract takes effect on {day}. Withdraw that first.")
+        raise Refused(
+            msg(
+                "Another change to the contract takes effect on {day}. Withdraw that first.",
+                code="change-on-same-day",
+                day=day,
+            )
+        )
 
 
 def standing_grounds(grounds: tuple[Ground, ...], override: str | None) -> bool:
@@ -113,7 +146,14 @@ def apply(command: Apply | Switch, draft: DraftLedger) -> Decision:
     gas_start = command.gas_start if isinstance(command, Apply) else None
     accepted_on = command.accepted_on or command.on
     if not command.on <= accepted_on <= draft.today:
-        raise Refused(f"accepted_on must be from {command.on} to the business date, {draft.today}.")
+        raise Refused(
+            msg(
+                "accepted_on must be from {day} to the business date, {today}.",
+                code="accepted-on-out-of-range",
+                day=command.on,
+                today=draft.today,
+            )
+        )
     tariff_id = command.tariff
     if tariff_id == "general":
         tariff_id = draft.catalog.general_tariff(timeline.account.retailer, command.general_tariff)
@@ -138,44 +178,89 @@ def apply(command: Apply | Switch, draft: DraftLedger) -> Decision:
     what = tariff_and_plan(tariff.id, command.plan)
     if standing_grounds(grounds, command.override):
         final = (
-            ["An override cannot set aside `closed` or `conditions`."] if command.override else []
+            [msg("An override cannot set aside `closed` or `conditions`.", code="cannot-override")]
+            if command.override
+            else []
         )
         declined = ApplicationDeclined(on=accepted_on, grounds=grounds)
-        return Decision(f"Declined {what} from {start}.", [application, declined], grounds, final)
+        return Decision(
+            msg(
+                "Declined {tariff} from {start}.",
+                code="application-declined",
+                tariff=what,
+                start=start,
+            ),
+            [application, declined],
+            grounds,
+            final,
+        )
 
     accepted = ApplicationAccepted(
         on=accepted_on, overridden=grounds, override=command.override if grounds else None
     )
     agreed[-1] = kept_true(agreed[-1], with_events(timeline, *agreed[:-1]), others)
     events: list[Event] = [application, accepted, *agreed]
-    warnings = [f"Overridden: {ground.code}. {ground.detail}" for ground in grounds]
+    warnings = [
+        msg(
+            "Overridden: {ground}. {detail}",
+            code="ground-overridden",
+            ground=word(ground.code),
+            detail=ground.detail,
+        )
+        for ground in grounds
+    ]
     for day, later in timeline.changes:
         if day >= start and later.tariff:
             # An objection was to the term of the contract that now ends.
             is_same = (later.tariff, later.plan) == (tariff.id, command.plan)
             if moot := later.reason == NOT_RENEWED or is_same:
                 events.append(
-                    ChangeWithdrawn(on=accepted_on, change=later.version, reason=NEEDLESS)
+                    ChangeWithdrawn(
+                        on=accepted_on, change=later.version, reason=stored_messages.NEEDLESS()
+                    )
                 )
-            fate = "is withdrawn" if moot else "still stands"
-            warnings.append(f"The change to {later.tariff} on {day} {fate}.")
+            warnings.append(
+                change_withdrawn(later.tariff, day)
+                if moot
+                else msg(
+                    "The change to {tariff} on {day} still stands.",
+                    code="change-still-stands",
+                    tariff=later.tariff,
+                    day=day,
+                )
+            )
     events += _reading(command, with_events(timeline, *events), agreed[0])
-    message = f"Accepted {what} for account {command.account}, from {start}."
+    message = msg(
+        "Accepted {tariff} for account {account}, from {start}.",
+        tariff=what,
+        account=command.account,
+        start=start,
+    )
     return Decision(message, events, warnings=warnings + _advice(command, tariff))
 
 
 def _check_conditions_stated(command: Apply | Switch, tariff: Tariff) -> None:
     conditions = tariff.contract.conditions
     if conditions and command.conditions_met is None:
-        listed = " ".join(condition.text for condition in conditions)
+        listed = sentences(*(tariff_text(condition.text) for condition in conditions))
         raise Refused(
-            f"Say with conditions_met whether the conditions of {tariff.id} are met: {listed}"
+            msg(
+                "Say with conditions_met whether the conditions of {tariff} are met: {listed}",
+                code="conditions-not-stated",
+                tariff=tariff.id,
+                listed=listed,
+            )
         )
     known = {condition.fact for condition in conditions if condition.fact} | {_ANNUAL_USAGE}
     if unknown := (command.facts or {}).keys() - known:
         raise Refused(
-            f"{tariff.id} has no use for the fact {', '.join(sorted(unknown))}. "
-            f"It knows: {', '.join(sorted(known))}."
+            msg(
+                "{tariff} has no use for the fact {unknown}. It knows: {known}.",
+                code="unknown-fact",
+                tariff=tariff.id,
+                unknown=commas(sorted(unknown)),
+                known=commas(sorted(known)),
+            )
         )
 
 
@@ -215,10 +300,17 @@ def _contracts(
             FIRST_DAYS,
         )
     except Refused as reason:
+        clause = tariff_text(tariff.clauses.get("new_supply", "")) or msg("its start rule")
         raise Refused(
-            f"{tariff.id} cannot start on {gas_start} "
-            f"({tariff.clauses.get('new_supply', 'its start rule')}), so the first days are on the "
-            f"general tariff. {reason}"
+            msg(
+                "{tariff} cannot start on {gas_start} ({clause}), "
+                "so the first days are on the general tariff. {reason}",
+                code="first-days-need-general-tariff",
+                tariff=tariff.id,
+                gas_start=gas_start,
+                clause=clause,
+                reason=reason.message,
+            )
         ) from None
     return [first_days.model_copy(update={"new_supply": True}), agreed]
 
@@ -231,16 +323,35 @@ def _check_fit(
     if leaving:
         check_day_is_free(timeline, start, but_for=NOT_RENEWED)
         if (leaving.tariff, leaving.plan) == (first.tariff, first.plan):
-            raise Refused(f"Account {command.account} is on that tariff and plan already.")
+            raise Refused(
+                msg(
+                    "Account {account} is on that tariff and plan already.",
+                    code="same-tariff-and-plan",
+                    account=command.account,
+                )
+            )
         return
     if isinstance(command, Switch):
-        raise Refused(f"Account {command.account} has no contract on {start - DAY} to switch from.")
+        raise Refused(
+            msg(
+                "Account {account} has no contract on {day} to switch from.",
+                code="no-contract-to-switch",
+                account=command.account,
+                day=start - DAY,
+            )
+        )
     for contract in timeline.contracts:
         if contract.end is None or contract.end >= start:
-            until = f" to {contract.end}" if contract.end else ""
+            term = span(contract.start, contract.end) if contract.end else contract.start
             raise Refused(
-                f"Account {command.account} has a contract from {contract.start}{until}, "
-                f"so another cannot start on {start}."
+                msg(
+                    "Account {account} has a contract from {term}, "
+                    "so another cannot start on {start}.",
+                    code="contracts-overlap",
+                    account=command.account,
+                    term=term,
+                    start=start,
+                )
             )
 
 
@@ -249,8 +360,11 @@ def _reading(command: Apply | Switch, timeline: Timeline, first: ContractAgreed)
         return []
     if first.start.day is None:
         raise Refused(
-            "This contract starts after a regular read: record that with `read`. "
-            "For new supply, give gas_start."
+            msg(
+                "This contract starts after a regular read: record that with `read`. "
+                "For new supply, give gas_start.",
+                code="reading-needs-gas-start",
+            )
         )
     if first.new_supply:
         meter = command.meter or FIRST_METER
@@ -264,5 +378,12 @@ def _advice(command: Apply | Switch, tariff: Tariff) -> list[str]:
     annual = (command.facts or {}).get(_ANNUAL_USAGE)
     advised = None if annual is None else tariff.plan_advised_for(annual)
     if advised not in (None, command.plan):
-        return [f"For {annual:,} m³ a year the tariff advises plan {advised}."]
+        return [
+            msg(
+                "For {annual:,} m³ a year the tariff advises plan {advised}.",
+                code="other-plan-advised",
+                annual=annual,
+                advised=advised,
+            )
+        ]
     return []

@@ -3,6 +3,7 @@
 from events.base import Event
 from events.contracts import ChangeWithdrawn, ContractCarriedOver
 from events.errors import Refused
+from events.messages import msg
 from events.meters import FIRST_METER, ReadVoided
 from events.payments import CreditCarriedOver, PaymentUnassigned
 from ledger.commands import CarryOver
@@ -25,18 +26,39 @@ def carry_over(command: CarryOver, draft: DraftLedger) -> Decision:
     account = timeline.account
     if not command.start - DAY <= read_on <= draft.today:
         raise Refused(
-            f"read_on must be from the contract's start to the business date, {draft.today}.",
+            msg(
+                "read_on must be from the contract's start to the business date, {today}.",
+                code="read-on-out-of-range",
+                today=draft.today,
+            ),
             "read_on",
         )
     tariff = tariff_for(account, draft.catalog, command.tariff, command.plan, read_on + DAY)
     closed_from = tariff.contract.closed_from
     if closed_from and command.start >= closed_from:
-        raise Refused(f"{tariff.id} closed on {closed_from}. A contract on it began before that.")
+        raise Refused(
+            msg(
+                "{tariff} closed on {closed_from}. A contract on it began before that.",
+                code="start-after-tariff-closed",
+                tariff=tariff.id,
+                closed_from=closed_from,
+            )
+        )
     if command.term_ends and not tariff.contract.term:
-        raise Refused(f"{tariff.id} has no term, so term_ends does not apply.")
+        raise Refused(
+            msg(
+                "{tariff} has no term, so term_ends does not apply.",
+                code="term-ends-without-term",
+                tariff=tariff.id,
+            )
+        )
     if command.term_ends and timeline.calendar.read_date(command.term_ends) <= command.start:
         raise Refused(
-            f"A term that ends in {command.term_ends} would end before the contract began."
+            msg(
+                "A term that ends in {term_ends} would end before the contract began.",
+                code="term-ends-before-start",
+                term_ends=command.term_ends,
+            )
         )
 
     meter = command.meter or FIRST_METER
@@ -63,18 +85,33 @@ def carry_over(command: CarryOver, draft: DraftLedger) -> Decision:
         given = [day for day in dates if day]
         if bill.period_end > read_on or given != sorted(given) or not bill.amount + bill.fees:
             raise Refused(
-                f"The unpaid bill of {bill.period_end} needs an amount, a period that ends by "
-                f"{read_on}, and deadlines that follow it in order."
+                msg(
+                    "The unpaid bill of {period_end} needs an amount, "
+                    "a period that ends by {read_on}, and deadlines that follow it in order.",
+                    code="invalid-unpaid-bill",
+                    period_end=bill.period_end,
+                    read_on=read_on,
+                )
             )
         if bill.early_until and not version.tariff.payment.late_charge:
-            raise Refused(f"{tariff.id} has no early deadline, so early_until does not apply.")
+            raise Refused(
+                msg(
+                    "{tariff} has no early deadline, so early_until does not apply.",
+                    code="no-early-deadline",
+                    tariff=tariff.id,
+                )
+            )
         stated = bill.model_dump(exclude={"period_end", "amount", "fees"}, exclude_none=True)
         issuer.opening_invoice(version.version, bill.amount, bill.fees, bill.period_end, **stated)
     events += issuer.issued
     warnings = [
-        f"Unless paid by {each.early_until}, the unpaid bill of "
-        f"{each.period_end} bears a late fee. "
-        "If that is wrong, give early_until."
+        msg(
+            "Unless paid by {early_until}, the unpaid bill of {period_end} bears a late fee. "
+            "If that is wrong, give early_until.",
+            code="early-deadline-assumed",
+            early_until=each.early_until,
+            period_end=each.period_end,
+        )
         for each, given_as in zip(issuer.issued, unpaid, strict=True)
         if each.early_until and not given_as.early_until
     ]
@@ -83,8 +120,14 @@ def carry_over(command: CarryOver, draft: DraftLedger) -> Decision:
         events.append(CreditCarriedOver(on=read_on, payment=payment, amount=command.credit))
     balance = issuer.account.balance - (command.credit or 0)
     return Decision(
-        f"Carried over account {account.id} on {tariff.id}. Billing starts on {read_on + DAY}, "
-        f"from a balance of ¥{balance:,}.",
+        msg(
+            "Carried over account {account} on {tariff}. "
+            "Billing starts on {day}, from a balance of ¥{balance:,}.",
+            account=account.id,
+            tariff=tariff.id,
+            day=read_on + DAY,
+            balance=balance,
+        ),
         events,
         warnings=warnings,
     )
@@ -96,15 +139,29 @@ def _undo_earlier(command: CarryOver, timeline: Timeline, draft: DraftLedger) ->
         return []
     first = timeline.changes[0][1]
     if first.origin != "carried":
-        raise Refused(f"Account {account.id} has a contract already.")
+        raise Refused(
+            msg(
+                "Account {account} has a contract already.", code="has-contract", account=account.id
+            )
+        )
     if not reason:
         raise Refused(
-            f"Account {account.id} is carried over already. To replace that, give a reason."
+            msg(
+                "Account {account} is carried over already. To replace that, give a reason.",
+                code="carried-over-already",
+                account=account.id,
+            )
         )
-    if len(timeline.changes) > 1 and timeline.changes[1][0] <= command.start:
-        raise Refused(f"The contract changed on {timeline.changes[1][0]}, so it began before that.")
+    if len(timeline.changes) > 1 and (day := timeline.changes[1][0]) <= command.start:
+        raise Refused(
+            msg(
+                "The contract changed on {day}, so it began before that.",
+                code="start-after-change",
+                day=day,
+            )
+        )
     if account.written_off:
-        raise Refused("Reverse the account's write-offs first.")
+        raise Refused(msg("Reverse the account's write-offs first.", code="write-offs-stand"))
     # Dated as what they undo, so that no day sees both the old and the new.
     events: list[Event] = [
         ChangeWithdrawn(on=timeline.changes[0][0], change=first.version, reason=reason)

@@ -17,6 +17,7 @@ from events.catalog import (
     TariffPublished,
 )
 from events.errors import Refused
+from events.messages import commas, msg, sentences, word
 from events.values import Fuel
 from ledger.commands import (
     CloseMonth,
@@ -44,15 +45,29 @@ def publish_prices(command: PublishPrices, draft: DraftLedger) -> Decision:
     if before | given == before:
         return DUPLICATE
     if any(before.get(fuel, yen) != yen for fuel, yen in given.items()) and not command.reason:
-        published = ", ".join(f"{fuel} {yen:,}" for fuel, yen in before.items())
+        published = commas(
+            msg("{fuel} {price:,}", fuel=word(fuel), price=yen) for fuel, yen in before.items()
+        )
         raise Refused(
-            f"The window {window} is published as {published}. To change it, give a reason."
+            msg(
+                "The window {window} is published as {published}. To change it, give a reason.",
+                code="prices-published-already",
+                window=window,
+                published=published,
+            )
         )
     warnings = []
     if (ends := last_day(last_month_of(window))) >= draft.today:
-        problem = f"The window {window} runs to {ends}, so its prices cannot be known yet."
+        problem = msg(
+            "The window {window} runs to {ends}, so its prices cannot be known yet.",
+            code="window-not-ended",
+            window=window,
+            ends=ends,
+        )
         if not draft.catalog.rehearsal:
-            raise Refused(f"{problem} A window is named by the first of its three months.")
+            raise Refused(
+                sentences(problem, msg("A window is named by the first of its three months."))
+            )
         warnings.append(problem)
     event = PricesPublished(
         on=draft.today,
@@ -61,8 +76,10 @@ def publish_prices(command: PublishPrices, draft: DraftLedger) -> Decision:
         imports=dict(command.imports) if command.imports else None,
         reason=command.reason,
     )
-    message = (
-        f"Published prices for {window}. They apply to periods ending in {month_priced_by(window)}."
+    message = msg(
+        "Published prices for {window}. They apply to periods ending in {month}.",
+        window=window,
+        month=month_priced_by(window),
     )
     return Decision(message, [event], warnings=warnings)
 
@@ -71,15 +88,26 @@ def _prices_given(command: PublishPrices) -> dict[Fuel, int]:
     given = {fuel: yen for fuel in get_args(Fuel) if (yen := getattr(command, fuel))}
     for fuel, months in (command.imports or {}).items():
         if fuel in given:
-            raise Refused(f"Give either the average or the imports for {fuel}, not both.")
+            raise Refused(
+                msg(
+                    "Give either the average or the imports for {fuel}, not both.",
+                    code="average-and-imports",
+                    fuel=word(fuel),
+                )
+            )
         given[fuel] = average_of(months)
         if not 1000 <= given[fuel] < 10_000_000:
             raise Refused(
-                f"The {fuel} imports come to ¥{given[fuel]:,} a tonne. Give values in yen: "
-                "the trade statistics print them in thousands."
+                msg(
+                    "The {fuel} imports come to ¥{price:,} a tonne. "
+                    "Give values in yen: the trade statistics print them in thousands.",
+                    code="imports-implausible",
+                    fuel=word(fuel),
+                    price=given[fuel],
+                )
             )
     if not given:
-        raise Refused("Give the price of at least one fuel.")
+        raise Refused(msg("Give the price of at least one fuel.", code="no-price-given"))
     return given
 
 
@@ -89,13 +117,25 @@ def publish_subsidy(command: PublishSubsidy, draft: DraftLedger) -> Decision:
         return DUPLICATE
     if before and not command.reason:
         raise Refused(
-            f"The subsidy for {command.month} is published as {before.per_m3} yen per m³. "
-            "To change it, give a reason."
+            msg(
+                "The subsidy for {month} is published as {per_m3} yen per m³. "
+                "To change it, give a reason.",
+                code="subsidy-published-already",
+                month=command.month,
+                per_m3=before.per_m3,
+            )
         )
     event = SubsidyPublished(
         on=draft.today, month=command.month, per_m3=command.per_m3, reason=command.reason
     )
-    return Decision(f"Published a subsidy of {event.per_m3} yen per m³ for {event.month}.", [event])
+    return Decision(
+        msg(
+            "Published a subsidy of {per_m3} yen per m³ for {month}.",
+            per_m3=event.per_m3,
+            month=event.month,
+        ),
+        [event],
+    )
 
 
 def publish_read_dates(command: PublishReadDates, draft: DraftLedger) -> Decision:
@@ -111,7 +151,10 @@ def publish_read_dates(command: PublishReadDates, draft: DraftLedger) -> Decisio
     for month, day in new.items():
         check_cycle(month, day, published | new)
     event = ReadDatesPublished(on=draft.today, retailer=retailer, route=route, dates=new)
-    return Decision(f"Published {len(new)} read date(s) for route {route}.", [event])
+    return Decision(
+        msg("Published {count} read date(s) for route {route}.", count=len(new), route=route),
+        [event],
+    )
 
 
 def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
@@ -120,47 +163,89 @@ def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
     if any(tariff.model_dump() == version.model_dump() for version in versions):
         return DUPLICATE
     if tariff.id == "general":
-        raise Refused("The id `general` stands for whichever general tariff a retailer has.")
+        raise Refused(
+            msg(
+                "The id `general` stands for whichever general tariff a retailer has.",
+                code="tariff-id-reserved",
+            )
+        )
     if versions and (versions[0].retailer, versions[0].kind) != (tariff.retailer, tariff.kind):
         raise Refused(
-            f"{tariff.id} is {versions[0].retailer}'s {versions[0].kind} tariff, "
-            "and a new version cannot change that. Use another id."
+            msg(
+                "{tariff} is {retailer}'s {kind} tariff, and a new version cannot change that. "
+                "Use another id.",
+                code="tariff-id-taken",
+                tariff=tariff.id,
+                retailer=versions[0].retailer,
+                kind=word(versions[0].kind),
+            )
         )
     events: list[Event] = []
     warnings = []
     if tariff.retailer not in catalog.retailers:
         if close := get_close_matches(tariff.retailer, catalog.retailers, 1, cutoff=0.85):
             raise Refused(
-                f"There is no retailer {tariff.retailer}; did you mean {close[0]}? "
-                "If not, register it first with `gas-ledger set-retailer`."
+                msg(
+                    "There is no retailer {retailer}; did you mean {close}? "
+                    "If not, register it first with `gas-ledger set-retailer`.",
+                    code="retailer-misspelt",
+                    retailer=tariff.retailer,
+                    close=close[0],
+                )
             )
         retailer = Retailer(id=tariff.retailer, name=tariff.retailer)
         events.append(RetailerRegistered(on=draft.today, retailer=retailer))
         warnings.append(
-            f"{retailer.id} is a new retailer. Give its name, address and registration number "
-            "with `gas-ledger set-retailer`."
+            msg(
+                "{retailer} is a new retailer. "
+                "Give its name, address and registration number with `gas-ledger set-retailer`.",
+                code="retailer-is-new",
+                retailer=retailer.id,
+            )
         )
     day = tariff.applies_from.day
     if any(version.applies_from.day == day for version in versions):
         warnings.append(
-            f"It replaces the version of {day}. The next run corrects any bills it changes."
+            msg(
+                "It replaces the version of {day}. The next run corrects any bills it changes.",
+                code="version-replaced",
+                day=day,
+            )
         )
     events.append(TariffPublished(on=draft.today, tariff=tariff, reason=command.reason))
-    edge = "ending" if tariff.applies_from.period_end else "starting"
-    return Decision(f"Published {tariff.id} for periods {edge} from {day}.", events, (), warnings)
+    if tariff.applies_from.period_end:
+        message = msg(
+            "Published {tariff} for periods ending from {day}.", tariff=tariff.id, day=day
+        )
+    else:
+        message = msg(
+            "Published {tariff} for periods starting from {day}.", tariff=tariff.id, day=day
+        )
+    return Decision(message, events, (), warnings)
 
 
 def set_retailer(command: SetRetailer, draft: DraftLedger) -> Decision:
     before = draft.catalog.retailers.get(command.retailer)
     if before is None and command.name is None:
-        raise Refused(f"There is no retailer {command.retailer}. To register it, give its name.")
+        raise Refused(
+            msg(
+                "There is no retailer {retailer}. To register it, give its name.",
+                code="retailer-needs-name",
+                retailer=command.retailer,
+            )
+        )
     changes = command.model_dump(exclude={"key", "retailer"}, exclude_none=True)
     retailer = parse(
         Retailer, (before.model_dump() if before else {"id": command.retailer}) | changes
     )
     if before and retailer.model_dump() == before.model_dump():
         return DUPLICATE
-    message = f"{'Updated' if before else 'Registered'} {retailer.id} ({retailer.name})."
+    which = f"{retailer.id} ({retailer.name})"
+    message = (
+        msg("Updated {retailer}.", retailer=which)
+        if before
+        else msg("Registered {retailer}.", retailer=which)
+    )
     return Decision(message, [RetailerRegistered(on=draft.today, retailer=retailer)])
 
 
@@ -168,12 +253,12 @@ def set_collection(command: SetCollection, draft: DraftLedger) -> Decision:
     before = draft.catalog.collection(command.retailer)
     changes = command.model_dump(exclude={"key", "retailer"}, exclude_none=True)
     if not changes:
-        raise Refused("Give at least one setting to change.")
+        raise Refused(msg("Give at least one setting to change.", code="no-setting-given"))
     collection = parse(Collection, before.model_dump() | changes)
     if collection.model_dump() == before.model_dump():
         return DUPLICATE
     event = CollectionSet(on=draft.today, retailer=command.retailer, collection=collection)
-    return Decision(f"Set how {command.retailer} is paid.", [event])
+    return Decision(msg("Set how {retailer} is paid.", retailer=command.retailer), [event])
 
 
 def set_journal_names(command: SetJournalNames, draft: DraftLedger) -> Decision:
@@ -183,14 +268,34 @@ def set_journal_names(command: SetJournalNames, draft: DraftLedger) -> Decision:
     if (names := before | command.names) == before:
         return DUPLICATE
     event = JournalNamesSet(on=draft.today, retailer=retailer, software=software, names=names)
-    return Decision(f"Set {retailer}'s names for {software}.", [event])
+    return Decision(
+        msg("Set {retailer}'s names for {software}.", retailer=retailer, software=word(software)),
+        [event],
+    )
 
 
 def close_month(command: CloseMonth, draft: DraftLedger) -> Decision:
     retailer, end = draft.catalog.retailer(command.retailer).id, last_day(command.month)
     if draft.catalog.posting_day(retailer, end) > end:
-        return Decision(f"{retailer}'s books are closed through {command.month} already.")
+        return Decision(
+            msg(
+                "{retailer}'s books are closed through {month} already.",
+                retailer=retailer,
+                month=command.month,
+            )
+        )
     if end >= draft.today:
-        raise Refused(f"{command.month} runs to {end}, so it cannot be closed on {draft.today}.")
+        raise Refused(
+            msg(
+                "{month} runs to {end}, so it cannot be closed on {today}.",
+                code="month-not-ended",
+                month=command.month,
+                end=end,
+                today=draft.today,
+            )
+        )
     event = MonthClosed(on=draft.today, retailer=retailer, month=command.month)
-    return Decision(f"Closed {retailer}'s books through {command.month}.", [event])
+    return Decision(
+        msg("Closed {retailer}'s books through {month}.", retailer=retailer, month=command.month),
+        [event],
+    )

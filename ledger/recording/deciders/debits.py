@@ -10,6 +10,7 @@ from events.collection import (
     failure_reason,
 )
 from events.errors import Refused
+from events.messages import msg, word
 from events.payments import PaymentAssigned
 from events.store.details import seal
 from ledger.commands import EndMandate, SetMandate
@@ -37,18 +38,35 @@ def set_mandate(command: SetMandate, draft: DraftLedger) -> Decision:
         return DUPLICATE
     details = seal(given)
     event = MandateSet(on=draft.today, details_digest=details.digest)
-    return Decision(f"Account {account.id} now pays by direct debit.", [event], details=details)
+    return Decision(
+        msg("Account {account} now pays by direct debit.", account=account.id),
+        [event],
+        details=details,
+    )
 
 
 def end_mandate(command: EndMandate, draft: DraftLedger) -> Decision:
     account = draft.recent(command.account)
     if not account.debit.mandate:
-        raise Refused(f"Account {account.id} has no mandate.")
+        raise Refused(
+            msg("Account {account} has no mandate.", code="no-mandate", account=account.id)
+        )
     return Decision(
-        f"Account {account.id} no longer pays by direct debit.",
+        msg("Account {account} no longer pays by direct debit.", account=account.id),
         [MandateEnded(on=command.on, reason=command.reason)],
-        warnings=[f"The request for {e.debit_on} still stands." for e in account.debit.requests],
+        warnings=_standing_requests(account),
     )
+
+
+def _standing_requests(account: Account) -> list[str]:
+    return [
+        msg(
+            "The request for {debit_on} still stands.",
+            code="debit-request-stands",
+            debit_on=each.debit_on,
+        )
+        for each in account.debit.requests
+    ]
 
 
 def request(command: RequestDebit, draft: DraftLedger) -> Decision:
@@ -56,14 +74,16 @@ def request(command: RequestDebit, draft: DraftLedger) -> Decision:
     if request_of(account.debit, command.debit_on):
         return DUPLICATE
     event = debits.request(account, draft.today, command.debit_on)
-    return Decision(f"Requested ¥{event.yen:,}.", [event]) if event else DUPLICATE
+    return (
+        Decision(msg("Requested ¥{amount:,}.", amount=event.yen), [event]) if event else DUPLICATE
+    )
 
 
 def withdraw(command: WithdrawDebit, draft: DraftLedger) -> Decision:
     if not request_of(draft.recent(command.account).debit, command.debit_on):
         return DUPLICATE
     event = DebitWithdrawn(on=draft.today, debit_on=command.debit_on, reason=command.reason)
-    return Decision(f"Withdrew the debit for {command.debit_on}.", [event])
+    return Decision(msg("Withdrew the debit for {debit_on}.", debit_on=command.debit_on), [event])
 
 
 def answer(command: AnswerDebit, draft: DraftLedger) -> Decision:
@@ -76,25 +96,60 @@ def answer(command: AnswerDebit, draft: DraftLedger) -> Decision:
     warnings = []
     if asked is None:
         _check_not_contradicted(command, account, draft)
-        warnings.append(f"No request of account {account.id} was open for {day}.")
-        warnings += [f"The request for {e.debit_on} still stands." for e in account.debit.requests]
+        warnings.append(
+            msg(
+                "No request of account {account} was open for {day}.",
+                code="debit-not-requested",
+                account=account.id,
+                day=day,
+            )
+        )
+        warnings += _standing_requests(account)
     elif amount != sum(asked.invoices.values()):
         raise Refused(
-            f"The request for {day} asked account {account.id} for "
-            f"¥{sum(asked.invoices.values()):,}, not ¥{amount:,}. Is this an older result?"
+            msg(
+                "The request for {day} asked account {account} for ¥{total:,}, not ¥{amount:,}. "
+                "Is this an older result?",
+                code="debit-amount-differs",
+                day=day,
+                account=account.id,
+                total=sum(asked.invoices.values()),
+                amount=amount,
+            )
         )
     events: list[Event] = [DebitAnswered(on=day, amount=amount, failure=command.failure)]
     if command.failure:
         reason = failure_reason(command.failure)
-        message = f"Account {account.id} still owes ¥{amount:,}: {reason}."
+        message = msg(
+            "Account {account} still owes ¥{amount:,}: {reason}.",
+            code="debit-failed",
+            account=account.id,
+            amount=amount,
+            reason=reason,
+        )
         return Decision(message, events, warnings=[message, *warnings])
     if asked and (by_hand := recorded_by_hand(account, day, amount, ("debit",), draft)):
-        message = f"Staff recorded this debit already, as {by_hand.payment}."
+        message = msg(
+            "Staff recorded this debit already, as {payment}.",
+            code="debit-recorded-by-staff",
+            payment=by_hand.payment,
+        )
         if asked.excused and not by_hand.retailer_delay:
-            warnings.append("The retailer took it late, so it bears no fee. Use correct-payment.")
+            warnings.append(
+                msg(
+                    "The retailer took it late, so it bears no fee. Use correct-payment.",
+                    code="debit-taken-late",
+                )
+            )
         return Decision(message, events, warnings=[message, *warnings])
     if asked and amount > account.balance:
-        warnings.append(f"That is ¥{amount - max(0, account.balance):,} more than it still owed.")
+        warnings.append(
+            msg(
+                "That is ¥{amount:,} more than it still owed.",
+                code="debit-over-balance",
+                amount=amount - max(0, account.balance),
+            )
+        )
     shares: list[tuple[str | None, int]] = [*asked.invoices.items()] if asked else [(None, amount)]
     for index, (invoice, share) in enumerate(shares):
         paid = PaymentAssigned(
@@ -107,7 +162,11 @@ def answer(command: AnswerDebit, draft: DraftLedger) -> Decision:
         )
         events += [received(paid, account), paid]
         warnings += [each for each in payment_warnings(paid, account) if each not in warnings]
-    return Decision(f"Collected ¥{amount:,} from account {account.id}.", events, warnings=warnings)
+    return Decision(
+        msg("Collected ¥{amount:,} from account {account}.", amount=amount, account=account.id),
+        events,
+        warnings=warnings,
+    )
 
 
 def _check_not_contradicted(command: AnswerDebit, account: Account, draft: DraftLedger) -> None:
@@ -115,8 +174,15 @@ def _check_not_contradicted(command: AnswerDebit, account: Account, draft: Draft
         return
     for event in draft.events(account.id):
         if isinstance(event, DebitAnswered) and event.on == command.on:
-            how = failure_reason(event.failure) if event.failure else "collected"
+            how = failure_reason(event.failure) if event.failure else word("collected")
             raise Refused(
-                f"Account {account.id} has a result for {command.on} already: ¥{event.amount:,}, "
-                f"{how}. If that was wrong, use pay or reverse-payment."
+                msg(
+                    "Account {account} has a result for {day} already: ¥{amount:,}, {how}. "
+                    "If that was wrong, use pay or reverse-payment.",
+                    code="debit-has-result",
+                    account=account.id,
+                    day=command.on,
+                    amount=event.amount,
+                    how=how,
+                )
             )

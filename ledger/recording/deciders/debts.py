@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from events.collection import ReminderSent
 from events.errors import Refused
+from events.messages import msg, sentences
 from events.payments import FeeWaived, WriteOffReversed, WrittenOff
 from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
@@ -19,18 +20,44 @@ from projections.rating.rounding import tax_within
 def remind(command: Remind, draft: DraftLedger) -> Decision:
     account = draft.recent(command.account)
     if account.reminded_on == command.on:
-        return Decision(f"Account {account.id} has a reminder of {command.on} already.")
+        return Decision(
+            msg(
+                "Account {account} has a reminder of {day} already.",
+                account=account.id,
+                day=command.on,
+            )
+        )
     if command.pay_by < command.on:
-        raise Refused(f"A letter of {command.on} cannot ask for payment before that.", "pay_by")
+        raise Refused(
+            msg(
+                "A letter of {day} cannot ask for payment before that.",
+                code="pay-by-before-letter",
+                day=command.on,
+            ),
+            "pay_by",
+        )
     late = to_remind_of(account, draft.catalog, command.on)
     if not late:
-        raise Refused(f"Account {account.id} has nothing overdue that no direct debit asks for.")
+        raise Refused(
+            msg(
+                "Account {account} has nothing overdue that no direct debit asks for.",
+                code="nothing-overdue",
+                account=account.id,
+            )
+        )
     unpaid: Counter[str] = Counter()
     for each in late:
         unpaid[each.invoice] += each.unpaid
     fees = sum(each.fee_to_date for each in late)
     event = ReminderSent(on=command.on, pay_by=command.pay_by, invoices=unpaid, fees=fees)
-    return Decision(f"Recorded a reminder of ¥{event.yen:,} to account {account.id}.", [event])
+    return Decision(
+        msg(
+            "Recorded a reminder of ¥{amount:,} to account {account}.",
+            amount=event.yen,
+            account=account.id,
+        ),
+        [event],
+    )
 
 
 def waive_fee(command: WaiveFee, draft: DraftLedger) -> Decision:
@@ -39,17 +66,24 @@ def waive_fee(command: WaiveFee, draft: DraftLedger) -> Decision:
     charges = [debt for debt in debts if debt.kind == "charge" and number in debt.asked_by]
     if not charges:
         raise Refused(
-            f"Account {account.id} has no invoice {number} with a charge of its own. "
-            "Name the bill that was paid late, not the one that carries the fee."
+            msg(
+                "Account {account} has no invoice {invoice} with a charge of its own. "
+                "Name the bill that was paid late, not the one that carries the fee.",
+                code="no-charge-to-waive",
+                account=account.id,
+                invoice=number,
+            )
         )
     if all(charge.fee_waived for charge in charges):
         return DUPLICATE
     event = FeeWaived(on=command.on, invoice=number, reason=command.reason)
-    message = f"Waived the late fee on invoice {number}."
+    message = msg("Waived the late fee on invoice {invoice}.", invoice=number)
     fees = late_fees(allocate(evolve(account, event)), draft.catalog)
     named = {charge.fee_on for charge in charges}
     if credit := sum(max(0, fee.billed - fee.amount) for fee in fees if fee.charge in named):
-        message += f" The next bill run credits the ¥{credit:,} already billed."
+        message = sentences(
+            message, msg("The next bill run credits the ¥{credit:,} already billed.", credit=credit)
+        )
     return Decision(message, [event])
 
 
@@ -57,9 +91,22 @@ def write_off(command: WriteOff, draft: DraftLedger) -> Decision:
     account, number = draft.whole(command.account), command.invoice
     unpaid = [s for s in allocate(account).standings if number in s.debt.asked_by and s.unpaid]
     if not unpaid:
-        raise Refused(f"Account {account.id} has no invoice {number} with anything unpaid.")
+        raise Refused(
+            msg(
+                "Account {account} has no invoice {invoice} with anything unpaid.",
+                code="nothing-unpaid",
+                account=account.id,
+                invoice=number,
+            )
+        )
     if command.on < account.last_issued_on:
-        raise Refused(f"It cannot be dated before the last invoice, of {account.last_issued_on}.")
+        raise Refused(
+            msg(
+                "It cannot be dated before the last invoice, of {last_issued_on}.",
+                code="before-last-invoice",
+                last_issued_on=account.last_issued_on,
+            )
+        )
     by_rate: Counter[Decimal | None] = Counter()
     for standing in unpaid:
         debt = standing.debt
@@ -75,7 +122,10 @@ def write_off(command: WriteOff, draft: DraftLedger) -> Decision:
         untaxed=by_rate[None],
         reason=command.reason,
     )
-    return Decision(f"Wrote off ¥{event.amount:,} of invoice {number}.", [event])
+    return Decision(
+        msg("Wrote off ¥{amount:,} of invoice {invoice}.", amount=event.amount, invoice=number),
+        [event],
+    )
 
 
 def reverse_write_off(command: ReverseWriteOff, draft: DraftLedger) -> Decision:
@@ -89,9 +139,23 @@ def reverse_write_off(command: ReverseWriteOff, draft: DraftLedger) -> Decision:
         elif isinstance(event, WriteOffReversed):
             standing.pop(event.invoice, None)
     if not standing:
-        raise Refused(f"Account {account.id} has no invoice {number} that is written off.")
+        raise Refused(
+            msg(
+                "Account {account} has no invoice {invoice} that is written off.",
+                code="not-written-off",
+                account=account.id,
+                invoice=number,
+            )
+        )
     if command.on < (last := max(each[-1].on for each in standing.values())):
-        raise Refused(f"It was written off on {last}, which is after {command.on}.")
+        raise Refused(
+            msg(
+                "It was written off on {last}, which is after {day}.",
+                code="before-write-off",
+                last=last,
+                day=command.on,
+            )
+        )
     reversals = [
         WriteOffReversed(
             on=command.on,
@@ -105,4 +169,7 @@ def reverse_write_off(command: ReverseWriteOff, draft: DraftLedger) -> Decision:
         for name, given_up in standing.items()
     ]
     amount = sum(each.amount for each in reversals)
-    return Decision(f"¥{amount:,} of invoice {number} is owed again.", reversals)
+    return Decision(
+        msg("¥{amount:,} of invoice {invoice} is owed again.", amount=amount, invoice=number),
+        reversals,
+    )

@@ -3,6 +3,7 @@
 from events.accounts import DetailsErased
 from events.base import Event
 from events.collection import MandateEnded, PayerErased
+from events.messages import msg
 from events.payments import PaymentAssigned
 from ledger.commands import EraseDetails
 from ledger.recording.decision import Decision
@@ -22,5 +23,8 @@ def erase_details(command: EraseDetails, draft: DraftLedger) -> Decision:
         receipt = draft.receipts.get(payment)
         if receipt and receipt.account == account.id and draft.receipts.payer(receipt):
             events.append(PayerErased(on=draft.today, payment=payment))
-    whose = "the details" if through == account.version else "earlier holders' details"
-    return Decision(f"Erased {whose} of account {account.id}.", events)
+    if through == account.version:
+        return Decision(msg("Erased the details of account {account}.", account=account.id), events)
+    return Decision(
+        msg("Erased earlier holders' details of account {account}.", account=account.id), events
+    )

@@ -1,6 +1,7 @@
 """Deciding changes to the meters themselves, and interruptions of supply."""
 
 from events.errors import Refused
+from events.messages import msg
 from events.meters import InterruptionVoided, MeterExchanged, SupplyInterrupted
 from ledger.commands import AddMeter, ExchangeMeter, Interrupt, RemoveMeter, VoidInterruption
 from ledger.recording.deciders.reads import counted, meter_read, which_meter
@@ -23,17 +24,27 @@ def exchange_meter(command: ExchangeMeter, draft: DraftLedger) -> Decision:
             if (entry.reading, entry.new_reading) == (exchange.old_reading, exchange.new_reading):
                 return DUPLICATE
             if not command.reason:
-                raise Refused(f"An exchange on {day} is recorded. To replace it, give a reason.")
+                raise Refused(
+                    msg(
+                        "An exchange on {day} is recorded. To replace it, give a reason.",
+                        code="exchanged-already",
+                        day=day,
+                    )
+                )
             exchange = exchange.model_copy(
                 update={"replaces": entry.version, "reason": command.reason}
             )
-    return Decision(f"Recorded the exchange of meter {meter} on {day}.", [exchange])
+    return Decision(
+        msg("Recorded the exchange of meter {meter} on {day}.", meter=meter, day=day), [exchange]
+    )
 
 
 def add_meter(command: AddMeter, draft: DraftLedger) -> Decision:
     timeline = draft.timeline(command.account)
     event = meter_read(timeline, "fitted", command.on, command.meter, command.reading)
-    return Decision(f"Added meter {command.meter} on {command.on}.", [event])
+    return Decision(
+        msg("Added meter {meter} on {day}.", meter=command.meter, day=command.on), [event]
+    )
 
 
 def remove_meter(command: RemoveMeter, draft: DraftLedger) -> Decision:
@@ -41,24 +52,57 @@ def remove_meter(command: RemoveMeter, draft: DraftLedger) -> Decision:
     event = meter_read(
         timeline, "removed", command.on, command.meter, command.reading, command.rollover_digits
     )
-    return Decision(f"Removed meter {command.meter} on {command.on}.", [event])
+    return Decision(
+        msg("Removed meter {meter} on {day}.", meter=command.meter, day=command.on), [event]
+    )
 
 
 def interrupt(command: Interrupt, draft: DraftLedger) -> Decision:
     timeline, first, last = draft.timeline(command.account), command.on, command.last_day
     if not first <= last <= draft.today:
-        raise Refused(f"last_day must be from {first} to the business date, {draft.today}.")
+        raise Refused(
+            msg(
+                "last_day must be from {first} to the business date, {today}.",
+                code="last-day-out-of-range",
+                first=first,
+                today=draft.today,
+            )
+        )
     if not timeline.contract_on(first):
-        raise Refused(f"Account {command.account} has no contract on {first}.")
+        raise Refused(
+            msg(
+                "Account {account} has no contract on {day}.",
+                code="no-contract",
+                account=command.account,
+                day=first,
+            )
+        )
     for other_first, other_last in timeline.account.interruptions:
         if first <= other_last and other_first <= last:
-            raise Refused(f"It overlaps the interruption from {other_first} to {other_last}.")
+            raise Refused(
+                msg(
+                    "It overlaps the interruption from {other_first} to {other_last}.",
+                    code="interruptions-overlap",
+                    other_first=other_first,
+                    other_last=other_last,
+                )
+            )
     event = SupplyInterrupted(on=first, last_day=last, reason=command.reason)
-    return Decision(f"Recorded that there was no gas from {first} to {last}.", [event])
+    return Decision(
+        msg("Recorded that there was no gas from {first} to {last}.", first=first, last=last),
+        [event],
+    )
 
 
 def void_interruption(command: VoidInterruption, draft: DraftLedger) -> Decision:
     if command.on not in dict(draft.whole(command.account).interruptions):
-        raise Refused(f"Account {command.account} has no interruption beginning on {command.on}.")
+        raise Refused(
+            msg(
+                "Account {account} has no interruption beginning on {day}.",
+                code="unknown-interruption",
+                account=command.account,
+                day=command.on,
+            )
+        )
     event = InterruptionVoided(on=command.on, reason=command.reason)
-    return Decision(f"Voided the interruption from {command.on}.", [event])
+    return Decision(msg("Voided the interruption from {day}.", day=command.on), [event])

@@ -6,9 +6,11 @@ that look alike cannot be told apart across two kinds of file, so they are paire
 
 from msgspec.structs import replace
 
+from events import stored_messages
 from events.base import Event
 from events.collection import Payer
 from events.kana import bare
+from events.messages import msg, sentences, word
 from events.payments import (
     NoticeClosed,
     NoticeReceived,
@@ -17,6 +19,7 @@ from events.payments import (
     PaymentUnassigned,
 )
 from events.store.details import seal
+from events.stored_messages import recalled
 from ledger.commands.banks import Notify
 from ledger.recording.deciders.payments import (
     account_paying,
@@ -70,11 +73,11 @@ class _Judge:
         for known in self._like:
             told = [each for each in known.told if (each.kind, each.on) == (line.kind, line.on)]
             if told and line.channel in AT_A_COUNTER:
-                return Decision(f"It is recorded as {known.id}.")
+                return Decision(msg("It is recorded as {known}.", known=known.id))
             # A cancellation that has found its payment goes on there.
             has_moved = known.notice.kind == "cancellation" and known.closed
             if told and not has_moved and not known.was_told(line.channel, line.kind):
-                message = f"Another kind of file gave it already, as {known.id}."
+                message = msg("Another kind of file gave it already, as {known}.", known=known.id)
                 return Decision(message, [self._repeated(known)], is_repeat=True)
         return None
 
@@ -94,17 +97,31 @@ class _Judge:
             method=METHODS[line.channel],
             reference=line.reference,
         )
-        what = f"{notice.payment} of ¥{line.amount:,} on {line.on}"
+        what = msg(
+            "{receipt} of ¥{amount:,} on {day}",
+            receipt=notice.payment,
+            amount=line.amount,
+            day=line.on,
+        )
         if early := next(filter(self._is_cancelled_by, self._like), None):
             events = [notice, money, *self._cancelled_already(notice, early)]
-            return Decision(f"Recorded {what}, which {early.id} had cancelled.", events)
+            return Decision(
+                msg("Recorded {what}, which {early} had cancelled.", what=what, early=early.id),
+                events,
+            )
         if not account:
-            return Decision(f"Recorded {what} in suspense.", [notice, money], warnings=[note or ""])
+            return Decision(
+                msg("Recorded {what} in suspense.", what=what),
+                [notice, money],
+                warnings=[note or ""],
+            )
         invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
         matched, assigned = assignment(notice, account, invoice, line.on)
         return Decision(
-            f"Recorded {what} for account {account.id}. "
-            f"{balance_text(account.balance - line.amount)}",
+            sentences(
+                msg("Recorded {what} for account {account}.", what=what, account=account.id),
+                balance_text(account.balance - line.amount),
+            ),
             [notice, money, matched, assigned],
             warnings=payment_warnings(assigned, account),
             account=account.id,
@@ -115,20 +132,15 @@ class _Judge:
         line, draft = self._line, self._draft
         for other in self._doubtful:
             if other.account and not other.was_told(line.channel, "payment"):
-                return None, (
-                    f"Another kind of file gave an equal payment, {other.id}. "
-                    "If it is this one, dismiss it."
-                )
+                return None, stored_messages.IN_ANOTHER_FILE(receipt=other.id)
         if not line.account:
-            return None, line.note
+            return None, line.note and recalled(line.note)
         account, methods = (
             account_paying(line.account, line.on, draft),
             (None, METHODS[line.channel]),
         )
         if paid := recorded_by_hand(account, line.on, line.amount, methods, draft):
-            return None, (
-                f"Staff recorded an equal payment, {paid.payment}. If it is this one, dismiss it."
-            )
+            return None, stored_messages.RECORDED_BY_STAFF(payment=paid.payment)
         return account, None
 
     def _is_cancelled_by(self, early: Receipt) -> bool:
@@ -140,9 +152,11 @@ class _Judge:
     def _cancelled_already(self, notice: NoticeReceived, early: Receipt) -> list[Event]:
         return [
             *(NoticeRepeated(payment=notice.payment, **each._asdict()) for each in early.told),
-            reversal(notice, early.notice.on, f"Cancelled by {early.id}."),
+            reversal(notice, early.notice.on, stored_messages.CANCELLED_BY(receipt=early.id)),
             NoticeClosed(
-                on=self._draft.today, payment=early.id, reason=f"It cancels {notice.payment}."
+                on=self._draft.today,
+                payment=early.id,
+                reason=stored_messages.CANCELS(receipt=notice.payment),
             ),
         ]
 
@@ -158,22 +172,34 @@ class _Judge:
         if line.is_lump_sum and not likely:
             return self._passed_over()
         if len({(e.notice.on, e.account, draft.receipts.payer(e)) for e in likely}) != 1:
-            which = f"could be of any of {', '.join(e.id for e in likely[:5])}" if likely else None
-            return self._for_staff(f"A cancellation that {which or 'matches no payment'}.")
+            which = ", ".join(each.id for each in likely[:5])
+            return self._for_staff(
+                stored_messages.CANCELS_ANY(receipts=which)
+                if likely
+                else stored_messages.CANCELS_NONE()
+            )
         receipt = likely[0]
         events: list[Event] = [self._repeated(receipt)]
         if receipt.is_cancelled:
-            return Decision(f"{receipt.id} is reversed already.", events, is_repeat=True)
+            return Decision(
+                msg("{receipt} is reversed already.", receipt=receipt.id), events, is_repeat=True
+            )
         if receipt.closed:
-            why = f"A cancellation of {receipt.id}, which staff had corrected or taken off."
-            return self._for_staff(why)
-        taken_back = reversal(receipt.notice, line.on, f"Cancelled in a {line.channel} file.")
+            return self._for_staff(stored_messages.CANCELS_CORRECTED(receipt=receipt.id))
+        taken_back = reversal(
+            receipt.notice, line.on, stored_messages.CANCELLED_IN_FILE(channel=line.channel)
+        )
         if receipt.account:
             draft.include(receipt.account)
             draft.whole(receipt.account)
             same = taken_back.model_dump(include={"on", "payment", "amount", "reason"})
             events.append(PaymentUnassigned(cause="reversal", **same))
-        message = f"Reversed {receipt.id} of ¥{line.amount:,}, which was cancelled."
+        message = msg(
+            "Reversed {receipt} of ¥{amount:,}, which was cancelled.",
+            code="payment-cancelled",
+            receipt=receipt.id,
+            amount=line.amount,
+        )
         return Decision(message, [*events, taken_back], warnings=[message], account=receipt.account)
 
     def _likely_cancelled(self) -> list[Receipt]:
@@ -196,9 +222,9 @@ class _Judge:
     def correction(self) -> Decision:
         if any(each.notice.kind == "correction" for each in self._like):
             return DUPLICATE
-        like = self._like
-        earlier = f"the earlier row is {like[0].id}" if like else "no earlier row is known"
-        return self._for_staff(f"A correction, and {earlier}.")
+        if self._like:
+            return self._for_staff(stored_messages.CORRECTS(receipt=self._like[0].id))
+        return self._for_staff(stored_messages.CORRECTS_NONE())
 
     def _notice(self, note: str | None) -> NoticeReceived:
         return NoticeReceived(
@@ -217,11 +243,22 @@ class _Judge:
 
     def _for_staff(self, why: str) -> Decision:
         line, notice = self._line, self._notice(why)
-        message = f"Noted a {line.kind} of ¥{line.amount:,} as {notice.payment}."
-        waits = f"{why} It waits for staff in `list suspense`."
+        message = msg(
+            "Noted a {kind} of ¥{amount:,} as {payment}.",
+            kind=word(line.kind),
+            amount=line.amount,
+            payment=notice.payment,
+        )
+        waits = sentences(why, msg("It waits for staff in `list suspense`."))
         return Decision(message, [notice], warnings=[waits])
 
     def _passed_over(self) -> Decision:
         line = self._line
-        why = "It is a lump sum, whose payments come in the debit result or the store file."
-        return Decision(f"Passed over ¥{line.amount:,} on {line.on}.", warnings=[why])
+        why = msg(
+            "It is a lump sum, whose payments come in the debit result or the store file.",
+            code="lump-sum",
+        )
+        return Decision(
+            msg("Passed over ¥{amount:,} on {day}.", amount=line.amount, day=line.on),
+            warnings=[why],
+        )

@@ -5,6 +5,7 @@ from typing import Any
 
 from events.base import Event
 from events.errors import Refused
+from events.messages import msg, sentences, word
 from events.payments import (
     CreditRefunded,
     Method,
@@ -29,18 +30,26 @@ def next_payment_id(account: Account, after: int = 0) -> str:
 
 
 def balance_text(yen: int) -> str:
-    return f"The account is ¥{-yen:,} in credit." if yen < 0 else f"The balance is ¥{yen:,}."
-
-
-def _written_off(account: Account) -> str:
-    return f"¥{account.written_off:,} is written off. To recover it, use reverse-write-off."
+    if yen < 0:
+        return msg("The account is ¥{credit:,} in credit.", credit=-yen)
+    return msg("The balance is ¥{balance:,}.", balance=yen)
 
 
 def check_payment(assigned: PaymentAssigned, account: Account) -> None:
     if assigned.invoice and not account.has_invoice(assigned.invoice):
-        raise Refused(f"Account {account.id} has no invoice {assigned.invoice}.", "invoice")
+        raise Refused(
+            msg(
+                "Account {account} has no invoice {invoice}.",
+                code="invoice-not-on-account",
+                account=account.id,
+                invoice=assigned.invoice,
+            ),
+            "invoice",
+        )
     if assigned.retailer_delay and assigned.method != "debit":
-        raise Refused("retailer_delay is only for the method debit.")
+        raise Refused(
+            msg("retailer_delay is only for the method debit.", code="delay-only-for-debit")
+        )
 
 
 def received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
@@ -83,15 +92,31 @@ def recorded_by_hand(
 
 def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
     warnings = [
-        f"An equal payment of that day is recorded, {other.id}. Check that there are two."
+        msg(
+            "An equal payment of that day is recorded, {payment}. Check that there are two.",
+            code="equal-payment",
+            payment=other.id,
+        )
         for other in account.payments
         if other.on == paid.on and other.amount == paid.amount
     ][:1]
     began = account.changes[0].day if account.changes else None
     if began and paid.on.year < began.year - 1:
-        warnings.append(f"It is dated {paid.on}, long before the contract began.")
+        warnings.append(
+            msg(
+                "It is dated {day}, long before the contract began.",
+                code="payment-long-before-contract",
+                day=paid.on,
+            )
+        )
     if account.written_off and account.balance < paid.amount:
-        warnings.append(_written_off(account))
+        warnings.append(
+            msg(
+                "¥{written_off:,} is written off. To recover it, use reverse-write-off.",
+                code="has-write-off",
+                written_off=account.written_off,
+            )
+        )
     return warnings
 
 
@@ -113,10 +138,18 @@ def pay(command: Pay, draft: DraftLedger) -> Decision:
     if any(paid.on > debt.terms.deadline for debt in account.debts):
         before = fees_not_invoiced(account, draft.catalog)
         if (fee := fees_not_invoiced(evolve(account, paid), draft.catalog) - before) > 0:
-            late = f" A late fee of ¥{fee:,} will be billed."
+            late = msg("A late fee of ¥{fee:,} will be billed.", fee=fee)
     return Decision(
-        f"Recorded payment {paid.payment} of ¥{paid.amount:,} on {paid.on}. "
-        f"{balance_text(balance)}" + late,
+        sentences(
+            msg(
+                "Recorded payment {payment} of ¥{amount:,} on {day}.",
+                payment=paid.payment,
+                amount=paid.amount,
+                day=paid.on,
+            ),
+            balance_text(balance),
+            late,
+        ),
         [received(paid, account), paid],
         warnings=warnings,
     )
@@ -130,7 +163,14 @@ def _named_payment(
     assigned = [each for each in events if isinstance(each, PaymentAssigned)]
     named = [e for e in assigned if e.payment == name] or [e for e in assigned if e.key == name]
     if not named:
-        raise Refused(f"Account {account.id} has no payment with the id or key {name}.")
+        raise Refused(
+            msg(
+                "Account {account} has no payment with the id or key {name}.",
+                code="unknown-payment",
+                account=account.id,
+                name=name,
+            )
+        )
     paid = named[-1]
     entries = [e for e in events if isinstance(e, PaymentAssigned | PaymentUnassigned)]
     last = next(each for each in reversed(entries) if each.payment == paid.payment)
@@ -138,7 +178,14 @@ def _named_payment(
 
 
 def _gone(paid: PaymentAssigned, cause: str) -> Refused:
-    return Refused(f"Payment {paid.payment} was taken off this account by a {cause}.")
+    return Refused(
+        msg(
+            "Payment {payment} was taken off this account by a {cause}.",
+            code="payment-taken-off",
+            payment=paid.payment,
+            cause=word(cause),
+        )
+    )
 
 
 def _taken_back(
@@ -166,10 +213,19 @@ def reverse_payment(command: ReversePayment, draft: DraftLedger) -> Decision:
     if taken_off:
         raise _gone(paid, taken_off)
     if command.on < paid.on:
-        raise Refused(f"It was paid on {paid.on}, so it cannot be reversed on {command.on}.")
+        raise Refused(
+            msg(
+                "It was paid on {day}, so it cannot be reversed on {reversed_on}.",
+                code="reversal-before-payment",
+                day=paid.on,
+                reversed_on=command.on,
+            )
+        )
     return Decision(
-        f"Reversed {paid.payment} of ¥{paid.amount:,}. "
-        f"{balance_text(account.balance + paid.amount)}",
+        sentences(
+            msg("Reversed {payment} of ¥{amount:,}.", payment=paid.payment, amount=paid.amount),
+            balance_text(account.balance + paid.amount),
+        ),
         _taken_back(paid, account, command),
     )
 
@@ -181,11 +237,18 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
         raise _gone(wrong, taken_off)
     moves = target.id != account.id
     if target.retailer != account.retailer:
-        raise Refused(f"Account {target.id} is with {target.retailer}, who did not get the money.")
+        raise Refused(
+            msg(
+                "Account {account} is with {retailer}, who did not get the money.",
+                code="account-of-other-retailer",
+                account=target.id,
+                retailer=target.retailer,
+            )
+        )
     if command.paid_on:
         draft.check_has_come(command.paid_on, "paid_on")
     if command.invoice and command.no_invoice:
-        raise Refused("Give invoice or no_invoice, not both.")
+        raise Refused(msg("Give invoice or no_invoice, not both.", code="invoice-and-no-invoice"))
     changes = command.model_dump(include={"amount", "retailer_delay"}, exclude_none=True)
     changes["on"] = command.paid_on or wrong.on
     changes["invoice"] = command.invoice or (None if moves or command.no_invoice else wrong.invoice)
@@ -203,14 +266,27 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
         right = right.model_copy(update={"payment": next_payment_id(target)})
         redone.append(received(right, target))
     redone.append(right.model_copy(update={"corrects": wrong.payment}))
-    message = f"It is now {right.payment}: ¥{right.amount:,} on {right.on}, to account {target.id}."
+    message = msg(
+        "It is now {payment}: ¥{amount:,} on {day}, to account {account}.",
+        payment=right.payment,
+        amount=right.amount,
+        day=right.on,
+        account=target.id,
+    )
     return Decision(message, undone, elsewhere=(target.id, redone))
 
 
 def refund(command: Refund, draft: DraftLedger) -> Decision:
     account = draft.whole(command.account)
     if account.written_off:
-        raise Refused(f"Nothing can be refunded while {_written_off(account)}")
+        raise Refused(
+            msg(
+                "Nothing can be refunded while ¥{written_off:,} is written off. "
+                "To recover it, use reverse-write-off.",
+                code="refund-while-written-off",
+                written_off=account.written_off,
+            )
+        )
     taken_from, left = {}, command.amount
     for credit in reversed(allocate(account).credits):
         if left and credit.payment.on <= command.on:
@@ -218,11 +294,19 @@ def refund(command: Refund, draft: DraftLedger) -> Decision:
             left -= taken_from[credit.payment.id]
     if left:
         raise Refused(
-            f"Account {account.id} has only ¥{command.amount - left:,} of credit "
-            f"from payments up to {command.on}."
+            msg(
+                "Account {account} has only ¥{amount:,} of credit from payments up to {day}.",
+                code="not-enough-credit",
+                account=account.id,
+                amount=command.amount - left,
+                day=command.on,
+            )
         )
     event = CreditRefunded(
         on=command.on, amount=command.amount, taken_from=taken_from, reason=command.reason
     )
-    message = f"Refunded ¥{event.amount:,}. {balance_text(account.balance + event.amount)}"
+    message = sentences(
+        msg("Refunded ¥{amount:,}.", amount=event.amount),
+        balance_text(account.balance + event.amount),
+    )
     return Decision(message, [event])

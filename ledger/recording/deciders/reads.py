@@ -5,8 +5,10 @@ from datetime import date
 from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
+from events import stored_messages
 from events.base import RULES_VERSION, Event
 from events.errors import Refused
+from events.messages import commas, msg
 from events.meters import (
     FIRST_METER,
     MeterRead,
@@ -30,7 +32,14 @@ def counted(
     reading: Decimal, account: Account, catalog: Catalog, digits: int | None = None
 ) -> Decimal:
     if digits and reading >= 10**digits:
-        raise Refused(f"A meter of {digits} digits cannot show {reading}.")
+        raise Refused(
+            msg(
+                "A meter of {digits} digits cannot show {reading}.",
+                code="reading-over-digits",
+                digits=digits,
+                reading=reading,
+            )
+        )
     places = catalog.retailers[account.retailer].reading_decimals
     return reading.quantize(Decimal("0.1" if places else "1"), ROUND_DOWN, EXACT)
 
@@ -67,17 +76,38 @@ def which_meter(timeline: Timeline, day: date, named: str | None) -> str:
         that_day = {entry.meter for entry in entries_on(account, day) if entry.meter}
         meters = that_day | Metering(timeline, day - DAY).dials.readings.keys()
     if len(meters) > 1:
-        raise Refused(f"The account has meters {', '.join(sorted(meters))} on {day}. Name one.")
+        raise Refused(
+            msg(
+                "The account has meters {meters} on {day}. Name one.",
+                code="meter-needed",
+                meters=commas(sorted(meters)),
+                day=day,
+            )
+        )
     return meters.pop() if meters else FIRST_METER
 
 
 def check_cycle(month: str, day: date, others: Mapping[str, date]) -> None:
     if not add_months(month, -1) <= month_of(day) <= add_months(month, 1):
-        raise Refused(f"{day} is too far from {month} to be that month's read.")
+        raise Refused(
+            msg(
+                "{day} is too far from {month} to be that month's read.",
+                code="read-far-from-month",
+                day=day,
+                month=month,
+            )
+        )
     for other, other_day in others.items():
         if other != month and (other_day == day or (other < month) != (other_day < day)):
             raise Refused(
-                f"The read for {month} on {day} is out of order with {other}'s on {other_day}."
+                msg(
+                    "The read for {month} on {day} is out of order with {other}'s on {other_day}.",
+                    code="reads-out-of-order",
+                    month=month,
+                    day=day,
+                    other=other,
+                    other_day=other_day,
+                )
             )
 
 
@@ -91,8 +121,13 @@ def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
         return None
     if calendar.taken.get(month, day) != day:
         raise Refused(
-            f"The regular read for {month} was taken on {calendar.taken[month]}. Void that one, "
-            "or say with `month` which month this read is for.",
+            msg(
+                "The regular read for {month} was taken on {taken}. "
+                "Void that one, or say with `month` which month this read is for.",
+                code="month-read-already",
+                month=month,
+                taken=calendar.taken[month],
+            ),
             "on",
         )
     check_cycle(month, day, calendar.taken)
@@ -121,7 +156,12 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
         if entry.meter == meter and entry.kind in same_kinds:
             if entry.reading != counted(command.reading, account, timeline.catalog):
                 raise Refused(
-                    f"The reading on {day} is recorded as {entry.reading}. Use correct-read.",
+                    msg(
+                        "The reading on {day} is recorded as {reading}. Use correct-read.",
+                        code="reading-differs",
+                        day=day,
+                        reading=entry.reading,
+                    ),
                     "reading",
                 )
             newly_confirmed = command.confirmed and day not in account.confirmed
@@ -138,7 +178,7 @@ def reading_events(command: Read, timeline: Timeline) -> list[Event]:
         retailer_delay=command.retailer_delay,
     )
     replaced = [
-        ReadVoided(on=day, read=entry.version, reason="The meter was read after all.")
+        ReadVoided(on=day, read=entry.version, reason=stored_messages.READ_AFTER_ALL())
         for entry in entries
         if entry.kind == "estimated"
     ]
@@ -155,8 +195,11 @@ def _timeline_from(day: date, account_id: str, draft: DraftLedger) -> Timeline:
 
 def read(command: Read, draft: DraftLedger) -> Decision:
     events = reading_events(command, _timeline_from(command.on, command.account, draft))
-    message = (
-        f"Recorded the reading {command.reading} on {command.on} for account {command.account}."
+    message = msg(
+        "Recorded the reading {reading} on {day} for account {account}.",
+        reading=command.reading,
+        day=command.on,
+        account=command.account,
     )
     return Decision(message, events) if events else DUPLICATE
 
@@ -167,20 +210,44 @@ def estimate(command: Estimate, draft: DraftLedger) -> Decision:
         entry.kind in ("read", "carried", "estimated")
         for entry in entries_on(timeline.account, command.on)
     ):
-        raise Refused(f"The account has a reading or an estimate on {command.on} already.")
+        raise Refused(
+            msg(
+                "The account has a reading or an estimate on {day} already.",
+                code="read-already",
+                day=command.on,
+            )
+        )
     cycle = cycle_for(timeline, command.on, command.month)
     if cycle is None:
-        raise Refused(f"The reading on {command.on} ends a contract, so it cannot be an estimate.")
+        raise Refused(
+            msg(
+                "The reading on {day} ends a contract, so it cannot be an estimate.",
+                code="contract-end-estimated",
+                day=command.on,
+            )
+        )
     event = ReadEstimated(on=command.on, cycle=cycle, rules_version=RULES_VERSION)
-    return Decision(f"The usage up to {command.on} is estimated.", [event])
+    return Decision(msg("The usage up to {day} is estimated.", day=command.on), [event])
 
 
 def confirm_read(command: ConfirmRead, draft: DraftLedger) -> Decision:
     timeline = _timeline_from(command.on, command.account, draft)
     period = next((each for each in Metering(timeline).periods if each.end == command.on), None)
     if period is None:
-        raise Refused(f"Account {command.account} has no period that ends on {command.on}.")
+        raise Refused(
+            msg(
+                "Account {account} has no period that ends on {day}.",
+                code="unknown-period",
+                account=command.account,
+                day=command.on,
+            )
+        )
     if command.on in timeline.account.confirmed:
         return DUPLICATE
-    message = f"Confirmed {period.usage} m³ from {period.start} to {period.end}."
+    message = msg(
+        "Confirmed {usage} m³ from {start} to {end}.",
+        usage=period.usage,
+        start=period.start,
+        end=period.end,
+    )
     return Decision(message, [UsageConfirmed(on=command.on)])

@@ -5,6 +5,7 @@ from datetime import date
 from events.base import Event
 from events.contracts import ChangeMoved
 from events.errors import Refused
+from events.messages import commas, msg
 from events.meters import MeterExchanged, ReadCorrected, ReadVoided
 from ledger.commands import CorrectRead, VoidRead
 from ledger.recording.deciders.applications import check_day_is_free, with_events
@@ -26,9 +27,23 @@ def _entries(command: CorrectRead | VoidRead, timeline: Timeline) -> list[MeterE
             entry for entry in entries if entry.meter and command.meter in (None, entry.meter)
         ]
     if len(meters := sorted({entry.meter for entry in entries})) > 1 and entries[-1].meter:
-        raise Refused(f"The account has meters {', '.join(meters)} on {command.on}. Name one.")
+        raise Refused(
+            msg(
+                "The account has meters {meters} on {day}. Name one.",
+                code="meter-needed",
+                meters=commas(meters),
+                day=command.on,
+            )
+        )
     if not entries:
-        raise Refused(f"Account {command.account} has no such reading on {command.on}.")
+        raise Refused(
+            msg(
+                "Account {account} has no such reading on {day}.",
+                code="unknown-reading",
+                account=command.account,
+                day=command.on,
+            )
+        )
     return entries
 
 
@@ -37,7 +52,13 @@ def correct_read(command: CorrectRead, draft: DraftLedger) -> Decision:
     entries = _entries(command, timeline)
     entry = next((each for each in reversed(entries) if each.kind != "exchanged"), entries[-1])
     if entry.kind == "estimated":
-        raise Refused(f"The usage up to {entry.on} is an estimate. Record the reading with `read`.")
+        raise Refused(
+            msg(
+                "The usage up to {day} is an estimate. Record the reading with `read`.",
+                code="reading-is-estimate",
+                day=entry.on,
+            )
+        )
     digits = command.rollover_digits or entry.rollover_digits
     reading = counted(command.reading, timeline.account, draft.catalog, digits)
     delay = entry.retailer_delay if command.retailer_delay is None else command.retailer_delay
@@ -45,9 +66,18 @@ def correct_read(command: CorrectRead, draft: DraftLedger) -> Decision:
         if entry.kind != "opening":
             draft.check_has_come(command.taken_on, "taken_on")
         events = _moved(command, command.taken_on, entry, timeline, digits, delay)
-        return Decision(f"Moved the entry of {entry.on} to {command.taken_on}.", events)
+        return Decision(
+            msg("Moved the entry of {day} to {taken_on}.", day=entry.on, taken_on=command.taken_on),
+            events,
+        )
     if entry.kind == "exchanged":
-        raise Refused(f"To correct the exchange on {entry.on}, give exchange-meter a reason.")
+        raise Refused(
+            msg(
+                "To correct the exchange on {day}, give exchange-meter a reason.",
+                code="reading-is-exchange",
+                day=entry.on,
+            )
+        )
     if (reading, digits, delay) == (entry.reading, entry.rollover_digits, entry.retailer_delay):
         return DUPLICATE
     event = ReadCorrected(
@@ -61,12 +91,21 @@ def correct_read(command: CorrectRead, draft: DraftLedger) -> Decision:
         reason=command.reason,
     )
     warnings = [
-        f"That day's exchange still gives the old meter's last reading as {each.reading}."
+        msg(
+            "That day's exchange still gives the old meter's last reading as {reading}.",
+            code="exchange-keeps-reading",
+            reading=each.reading,
+        )
         for each in entries_on(timeline.account, entry.on)
         if (each.kind, each.meter) == ("exchanged", entry.meter)
         and each.reading == entry.reading != reading
     ]
-    message = f"Corrected the reading on {entry.on} from {entry.reading} to {reading}."
+    message = msg(
+        "Corrected the reading on {day} from {reading} to {other_reading}.",
+        day=entry.on,
+        reading=entry.reading,
+        other_reading=reading,
+    )
     return Decision(message, [event], warnings=warnings)
 
 
@@ -80,11 +119,21 @@ def _moved(
 ) -> list[Event]:
     """The start or the end of supply moves with its reading."""
     if entry.kind == "carried":
-        raise Refused("A carried-over reading cannot be moved. Carry over again.")
+        raise Refused(
+            msg(
+                "A carried-over reading cannot be moved. Carry over again.",
+                code="cannot-move-carried-reading",
+            )
+        )
     if any(
         (e.meter, e.kind) == (entry.meter, entry.kind) for e in entries_on(timeline.account, day)
     ):
-        raise Refused(f"The account has such an entry on {day} already.", "taken_on")
+        raise Refused(
+            msg(
+                "The account has such an entry on {day} already.", code="entry-on-that-day", day=day
+            ),
+            "taken_on",
+        )
     events: list[Event] = [ReadVoided(on=entry.on, read=entry.version, reason=command.reason)]
     eve = DAY * (entry.kind != "opening")
     for effective, change in timeline.changes:
@@ -130,6 +179,11 @@ def _check_stays_in_order(timeline: Timeline, old: date, new: date) -> None:
 def void_read(command: VoidRead, draft: DraftLedger) -> Decision:
     entry = _entries(command, draft.timeline(command.account))[-1]
     if entry.kind == "carried":
-        raise Refused("A carried-over reading cannot be voided. Correct it, or carry over again.")
+        raise Refused(
+            msg(
+                "A carried-over reading cannot be voided. Correct it, or carry over again.",
+                code="cannot-void-carried-reading",
+            )
+        )
     event = ReadVoided(on=entry.on, read=entry.version, reason=command.reason)
-    return Decision(f"Voided the entry of {entry.on}.", [event])
+    return Decision(msg("Voided the entry of {day}.", day=entry.on), [event])

@@ -5,6 +5,7 @@ from datetime import date
 from events.base import Event
 from events.collection import Payer, PayerConfirmed, PayersForgotten
 from events.errors import Refused
+from events.messages import msg, sentences, word
 from events.payments import (
     Channel,
     Method,
@@ -65,12 +66,23 @@ def reversal(notice: NoticeReceived, on: date, reason: str) -> PaymentReversed:
 def _waiting(receipt_id: str, draft: DraftLedger) -> Receipt:
     receipt = draft.receipts.get(receipt_id)
     if receipt is None:
-        raise Refused(f"There is no {receipt_id} in suspense.", "receipt")
+        raise Refused(
+            msg("There is no {receipt} in suspense.", code="not-in-suspense", receipt=receipt_id),
+            "receipt",
+        )
     if receipt.closed:
-        raise Refused(f"{receipt_id} was cancelled or dismissed.", "receipt")
+        raise Refused(
+            msg("{receipt} was cancelled or dismissed.", code="receipt-closed", receipt=receipt_id),
+            "receipt",
+        )
     if receipt.account:
         raise Refused(
-            f"{receipt_id} is assigned to account {receipt.account}. Use correct-payment.",
+            msg(
+                "{receipt} is assigned to account {account}. Use correct-payment.",
+                code="receipt-assigned",
+                receipt=receipt_id,
+                account=receipt.account,
+            ),
             "receipt",
         )
     return receipt
@@ -80,23 +92,42 @@ def assign(command: Assign, draft: DraftLedger) -> Decision:
     receipt = _waiting(command.receipt, draft)
     notice, payer = receipt.notice, draft.receipts.payer(receipt)
     if notice.kind != "payment":
-        raise Refused(f"{receipt.id} is a {notice.kind}, not money. Deal with it, then dismiss it.")
+        raise Refused(
+            msg(
+                "{receipt} is a {kind}, not money. Deal with it, then dismiss it.",
+                code="receipt-not-money",
+                receipt=receipt.id,
+                kind=word(notice.kind),
+            )
+        )
     account = account_paying(command.account, notice.on, draft)
     if account.retailer != notice.retailer:
         raise Refused(
-            f"Account {account.id} is with {account.retailer}, who did not get the money."
+            msg(
+                "Account {account} is with {retailer}, who did not get the money.",
+                code="account-of-other-retailer",
+                account=account.id,
+                retailer=account.retailer,
+            )
         )
     matched, assigned = assignment(notice, account, command.invoice, draft.today)
     events: list[Event] = [matched, assigned]
-    message = (
-        f"Assigned {receipt.id} of ¥{notice.amount:,} to account {account.id}. "
-        + balance_text(account.balance - notice.amount)
+    message = sentences(
+        msg(
+            "Assigned {receipt} of ¥{amount:,} to account {account}.",
+            receipt=receipt.id,
+            amount=notice.amount,
+            account=account.id,
+        ),
+        balance_text(account.balance - notice.amount),
     )
     details = None
     if payer and assigned.method == "transfer" and not command.once:
         details = seal(Payer(payer=payer))
         events.append(PayerConfirmed(on=draft.today, details_digest=details.digest))
-        message += f" Later transfers from {payer} will go there too."
+        message = sentences(
+            message, msg("Later transfers from {payer} will go there too.", payer=payer)
+        )
     return Decision(message, events, warnings=payment_warnings(assigned, account), details=details)
 
 
@@ -106,15 +137,26 @@ def dismiss(command: Dismiss, draft: DraftLedger) -> Decision:
     if notice.kind == "payment":
         # As of its own day, so that no day counts money that was never a customer's.
         event = reversal(notice, notice.on, command.reason)
-    return Decision(f"Dismissed {notice.payment} of ¥{notice.amount:,}.", [event])
+    return Decision(
+        msg("Dismissed {payment} of ¥{amount:,}.", payment=notice.payment, amount=notice.amount),
+        [event],
+    )
 
 
 def forget_payers(command: ForgetPayers, draft: DraftLedger) -> Decision:
     account = draft.recent(command.account)
     said = [e for e in draft.events(account.id) if isinstance(e, PayerConfirmed | PayersForgotten)]
     if not said:
-        raise Refused(f"No payer's name has been confirmed for account {account.id}.")
+        raise Refused(
+            msg(
+                "No payer's name has been confirmed for account {account}.",
+                code="no-payer-confirmed",
+                account=account.id,
+            )
+        )
     if isinstance(said[-1], PayersForgotten):
         return DUPLICATE
     event = PayersForgotten(on=command.on, reason=command.reason)
-    return Decision(f"Transfers no longer go to account {account.id} by name.", [event])
+    return Decision(
+        msg("Transfers no longer go to account {account} by name.", account=account.id), [event]
+    )

@@ -1,7 +1,5 @@
 """The Japanese for what the core says. A failure lists the English that has none."""
 
-import ast
-import itertools
 import re
 import tomllib
 from collections import Counter
@@ -37,109 +35,6 @@ def assert_japanese(texts):
             left.append(text if japanese == text else f"{text}\n    only as far as: {japanese}")
     if left:
         pytest.fail("\n".join(["Add these to ledger/web/japanese:", *left]), pytrace=False)
-
-
-def called(node):
-    return getattr(node.func, "id", None) or getattr(node.func, "attr", None)
-
-
-class Module:
-    """The texts that an expression can come to, as far as the source shows."""
-
-    def __init__(self, path):
-        tree = ast.parse(path.read_text(encoding="utf-8"))
-        self.functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-        self.scope = {node: function for function in self.functions for node in ast.walk(function)}
-        self.calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-        self.imported = {
-            alias.name: ROOT / f"{node.module.replace('.', '/')}.py"
-            for node in tree.body
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("ledger.recording")
-            for alias in node.names
-        }
-
-    def home_of(self, name):
-        """The deciders lend each other sentences."""
-        return Module(self.imported[name]) if name in self.imported else self
-
-    def messages(self):
-        for call in self.calls:
-            if keyword := SPEAKERS.get(called(call)):
-                for given in call.args[:1] + [k.value for k in call.keywords if k.arg == keyword]:
-                    yield from self.texts(given)
-
-    def texts(self, node):
-        match node:
-            case ast.Constant(value=str(text)):
-                return [text]
-            case ast.Constant(value=None):
-                return []
-            case ast.JoinedStr(values=parts):
-                return self.joined(parts)
-            case ast.BinOp(left=left, op=ast.Add(), right=right):
-                return self.joined([left, right])
-            case ast.FormattedValue(value=value):
-                return self.texts(value) or [ANY_VALUE]
-            case ast.IfExp(body=one, orelse=other) | ast.BoolOp(values=[one, other]):
-                return self.texts(one) + self.texts(other)
-            case ast.Name():
-                return self.assigned(node) or self.passed(node) or [ANY_VALUE]
-            case ast.Call(func=ast.Name(id=name)):
-                return self.home_of(name).returned(name) or [ANY_VALUE]
-        return [ANY_VALUE]
-
-    def joined(self, parts):
-        return ["".join(each) for each in itertools.product(*map(self.texts, parts))]
-
-    def assigned(self, name):
-        texts = []
-        for node in ast.walk(self.scope.get(name, name)):
-            match node:
-                case ast.Assign(targets=[ast.Name(id=name.id)]) if node.end_lineno < name.lineno:
-                    texts += self.texts(node.value)
-                case ast.AugAssign(target=ast.Name(id=name.id)) if node.end_lineno < name.lineno:
-                    texts += [text + more for text in texts for more in self.texts(node.value)]
-        return texts
-
-    def passed(self, name):
-        function = self.scope.get(name)
-        parameters = [each.arg for each in function.args.args] if function else []
-        return [
-            text
-            for call in self.calls
-            if function and getattr(call.func, "id", None) == function.name
-            if self.scope.get(call) is not function
-            for parameter, given in zip(parameters, call.args, strict=False)
-            if parameter == name.id and self.is_text(given)
-            for text in self.texts(given)
-        ]
-
-    def is_text(self, node):
-        return isinstance(node, ast.Constant | ast.JoinedStr) or (
-            isinstance(node, ast.Name) and self.assigned(node)
-        )
-
-    def returned(self, name):
-        return [
-            text
-            for function in self.functions
-            if function.name == name
-            for node in ast.walk(function)
-            if isinstance(node, ast.Return) and isinstance(node.value, ast.JoinedStr | ast.IfExp)
-            for text in self.texts(node.value)
-        ]
-
-
-def test_every_refusal_and_decision_has_japanese():
-    messages = [
-        message
-        for package in ("events", "projections", "ledger")
-        for path in (ROOT / package).rglob("*.py")
-        if not path.relative_to(ROOT).as_posix().startswith(NOT_SHOWN)
-        for message in Module(path).messages()
-    ]
-    assert "Give at least one detail to change." in messages
-    assert_japanese(messages)
 
 
 def test_every_command_has_japanese_help():

@@ -1,4 +1,4 @@
-"""Accounts with a change of contract ahead, and a fence against programs of another format."""
+"""Accounts with a change of contract ahead, stored messages, and a fence against older programs."""
 
 from alembic import op
 
@@ -8,6 +8,12 @@ down_revision = "0001"
 STATES = """
 ALTER TABLE account_state ADD COLUMN changing boolean NOT NULL DEFAULT false;
 CREATE INDEX account_state_changing ON account_state (account) WHERE changing;
+"""
+
+# Beside the English, what it takes to show it in another language.
+MESSAGES = """
+ALTER TABLE account_state ADD COLUMN held_message jsonb;
+ALTER TABLE job_run ADD COLUMN error_message jsonb;
 """
 
 # A program checks the format only as it starts, and one that was running through the upgrade
@@ -29,5 +35,5 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, FENCE):
+    for statements in (STATES, MESSAGES, FENCE):
         op.execute(statements)
