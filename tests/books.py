@@ -11,10 +11,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psycopg
+from click.testing import CliRunner
 from psycopg.conninfo import make_conninfo
 
 from events.store import log
 from ledger import Ledger, bundled
+from ledger.cli.app import app
 from ledger.database.layout import Layout
 from ledger.files.output import as_json
 from projections.dates import add_months
@@ -99,6 +101,12 @@ class Books:
         with psycopg.connect(url, options="-c datestyle=ISO") as connection:
             cursor = connection.execute(statement, parameters or None)
             return cursor.fetchall() if cursor.description else None
+
+    def invoke(self, *arguments, env=None, **options):
+        """A command, in this process. `command` starts one of its own, which is much slower."""
+        own = {"GAS_LEDGER_DB": self.url, "GAS_LEDGER_TODAY": str(self.ledger.today)}
+        line, env = list(map(str, arguments)), own | (env or {})
+        return CliRunner().invoke(app, line, env=env, catch_exceptions=False, **options)
 
     def command(self, *arguments, **options):
         env = {"GAS_LEDGER_DB": self.url, "GAS_LEDGER_TODAY": self.ledger.today}
@@ -285,4 +293,5 @@ class Books:
         return self.ledger.account(account).balance
 
     def events(self):
-        return self.sql("SELECT count(*) FROM event_log")[0][0]
+        with self.session.database.transaction() as connection:
+            return connection.exec_driver_sql("SELECT count(*) FROM event_log").scalar()

@@ -13,12 +13,10 @@ from urllib.parse import quote
 
 import pytest
 from books import AT_BASE, CASES, TOCHIGI
-from click.testing import CliRunner
 from databases import Server, built_once
 from hypothesis import settings
 from office import Office
 
-from ledger.cli.app import app
 from ledger.database import embedded, folders
 from ledger.database.binaries import bin_folder
 from ledger.database.layout import Layout
@@ -145,11 +143,8 @@ def books_over_tcp(external_server):
 
 @pytest.fixture
 def cli(books):
-    def cli(line, status=0, env=None, **options):
-        settings = {"GAS_LEDGER_DB": books.url, "GAS_LEDGER_TODAY": str(books.ledger.today)}
-        result = CliRunner().invoke(
-            app, shlex.split(line), env=settings | (env or {}), catch_exceptions=False, **options
-        )
+    def cli(line, status=0, **options):
+        result = books.invoke(*shlex.split(line), **options)
         assert result.exit_code == status, result.output
         return json.loads(result.stdout) if "--json" in line else result.output
 

@@ -116,18 +116,21 @@ def _cursor(books):
 
 def built_once(story):
     """For a fixture that fills `books`. Later tests get a copy of the rows that it wrote."""
-    contents = None
+    by_start = {}
 
     @wraps(story)
     def fill(books):
-        nonlocal contents
         if isinstance(books, MemoryBooks):
             story(books)
-        elif contents:
-            contents.put_into(books)
+            return books
+        # Another fixture may have recorded something first.
+        with _cursor(books) as cursor:
+            start = cursor.execute("SELECT hash FROM log_head").fetchone(), books.ledger.today
+        if start in by_start:
+            by_start[start].put_into(books)
         else:
             story(books)
-            contents = Contents(books)
+            by_start[start] = Contents(books)
         return books
 
     return fill

@@ -51,9 +51,14 @@ class Tags(HTMLParser):
 
 
 class Office:
+    _first_app = None
+
     def __init__(self, books):
         self.books, self.session = books, books.session
-        self.app = create_app(books.ledger)
+        fresh = create_app(books.ledger)
+        # An application is slow to prepare its routes, and keeps all else in its state.
+        self.app = Office._first_app = Office._first_app or fresh
+        self.app.state = fresh.state
         self._lifespan = TestClient(self.app)
         add_users(books)
 

@@ -1,7 +1,8 @@
-"""Real schedulers, each a process of its own."""
+"""Real schedulers: one in a thread, and the others each a process of its own."""
 
 import json
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
@@ -36,9 +37,23 @@ def jobs_run(books):
     return [run.job for run in reversed(books.ledger.runs())]
 
 
-def test_a_time_that_is_none_is_a_wrong_call(shop):
-    result = shop.command("schedule", env={"GAS_LEDGER_BILL_AT": "25:00"})
-    assert (result.returncode, "is not a time" in result.stderr) == (2, True)
+def test_a_time_that_is_none_is_a_wrong_call(books):
+    result = books.invoke("schedule", env={"GAS_LEDGER_BILL_AT": "25:00"})
+    assert (result.exit_code, "is not a time" in result.stderr) == (2, True)
+
+
+def test_a_new_scheduler_runs_each_job_in_turn(books):
+    times = dict.fromkeys(("bill_at", "checks_at", "verify_at"), "02:00")
+    scheduler = books.fall_behind().ledger.scheduler(**times, workers=1, against=[], poll_seconds=1)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(scheduler.run)
+        try:
+            wait_for(lambda: [run for run in books.ledger.runs("verify") if run.outcome == "ok"])
+        finally:
+            scheduler.stop()
+    running.result()
+    # Plan 2 at base rates: 8,096 + 143.36 × 100 a month
+    assert (jobs_run(books), books.bills("charge")) == (JOBS, [22432, 22432])
 
 
 @pytest.mark.slow

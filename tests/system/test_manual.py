@@ -21,6 +21,7 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "console" in dict(blocks(page))], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_examples(page, folder):
     folder.mkdir()
     folder.chmod(0o711)

@@ -68,6 +68,7 @@ def test_an_old_fault_that_is_put_back_is_found(fault, monkeypatch):
     assert next(filter(None, errors)).law in laws
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_to_a_short_history(monkeypatch):
     put_back("a change of plan slides into the term", monkeypatch)
     seed = next(seed for seed in range(16) if failure(seed, draw(seed, 40))[0])

@@ -39,22 +39,24 @@ def least_role(line):
     return "operator" if is_writing else "auditor"
 
 
-def test_every_route_for_every_role(office):
+@pytest.mark.parametrize(
+    "role", [pytest.param(r, marks=[pytest.mark.slow] * (r == "administrator")) for r in ROLES]
+)
+def test_every_route_for_every_role(office, role):
     every = sorted(routes(office.app), key=lambda route: route[1] == "/logout")
     assert len(every) > 2 * len(ACTIONS) + len(COMMANDS) + 50
     before, wrong = office.books.events(), []
-    for rank, role in enumerate(ROLES):
-        console, api = office.console(role, follow_redirects=False), office.api(role)
-        for method, path in every:
-            if (line := f"{method} {path}") in OPEN:
-                continue
-            if path.startswith("/api/"):
-                response = api.request(method, f"http://testserver{path}", json={})
-            else:
-                response = console.request(method, path, data={"csrf": console.csrf})
-            is_allowed = rank >= ROLES.index(least_role(line))
-            if response.status_code not in ({200, 303, 404, 422} if is_allowed else {403}):
-                wrong.append((role, line, response.status_code))
+    console, api = office.console(role, follow_redirects=False), office.api(role)
+    for method, path in every:
+        if (line := f"{method} {path}") in OPEN:
+            continue
+        if path.startswith("/api/"):
+            response = api.request(method, f"http://testserver{path}", json={})
+        else:
+            response = console.request(method, path, data={"csrf": console.csrf})
+        is_allowed = ROLES.index(role) >= ROLES.index(least_role(line))
+        if response.status_code not in ({200, 303, 404, 422} if is_allowed else {403}):
+            wrong.append((role, line, response.status_code))
     assert (wrong, office.books.events()) == ([], before)
 
 

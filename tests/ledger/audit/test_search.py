@@ -69,7 +69,7 @@ def test_a_backward_range_is_refused(shop):
 def test_csv_opens_in_excel_with_no_text_taken_for_a_formula(shop, tmp_path):
     with Ledger(shop.url, today=date(2026, 6, 5), actor='=HYPERLINK("x"),見本') as ledger:
         ledger.submit({"do": "pay", "account": "A", "on": "2026-05-28", "amount": 5})
-    assert shop.command("search", "payments", "--csv", tmp_path / "found.csv").returncode == 0
+    assert shop.invoke("search", "payments", "--csv", tmp_path / "found.csv").exit_code == 0
     assert (tmp_path / "found.csv").read_bytes().startswith(b"\xef\xbb\xbfposition,on,")
     with (tmp_path / "found.csv").open(encoding="utf-8-sig", newline="") as file:
         [row] = csv.DictReader(file)

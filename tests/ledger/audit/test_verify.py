@@ -85,20 +85,20 @@ def test_a_saved_head_catches_a_log_that_was_made_whole_again(
     history, tmp_path, statement, message
 ):
     head = tmp_path / "kept.head"
-    assert history.command("verify", "--save-head", head).returncode == 0
+    assert history.invoke("verify", "--save-head", head).exit_code == 0
     assert history.ledger.audit.verify(against=[head]).ok
     tamper(history, statement)
     rehash(history)
     history.ledger.audit.rebuild()
     history.verify()
-    result = history.command("verify", "--json", "--against", head, "--save-head", head)
-    assert result.returncode == 1
+    result = history.invoke("verify", "--json", "--against", head, "--save-head", head)
+    assert result.exit_code == 1
     assert message in json.loads(result.stdout)["problems"][0]["message"]
     assert not history.ledger.audit.verify(against=[head]).ok
 
 
 def test_a_saved_head_still_holds_as_the_log_grows(history, tmp_path):
-    (tmp_path / "kept.head").write_text(history.command("verify", "--json").stdout)
+    (tmp_path / "kept.head").write_text(history.invoke("verify", "--json").stdout)
     history.pay("2027-12-01", 5, "1001")
     assert history.ledger.audit.verify(against=[tmp_path / "kept.head"]).ok
 
@@ -236,5 +236,5 @@ def test_an_auditor_who_may_only_read_can_verify(history, embedded_server):
         ["bill", "--dry-run"],
         ["status"],
     ):
-        assert history.command(*line, env=as_auditor).stderr == ""
-    assert "permission denied" in history.command("pay", "1001", "5", env=as_auditor).stderr
+        assert history.invoke(*line, env=as_auditor).stderr == ""
+    assert "permission denied" in history.invoke("pay", "1001", "5", env=as_auditor).stderr

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 from books import AT_BASE, TOCHIGI
+from databases import built_once
 
 from ledger.billing import chunks
 from projections.billing import plan as planning
@@ -13,14 +14,18 @@ from projections.dates import add_months
 ACCOUNTS = [f"{number:02}" for number in range(1, 11)]
 
 
-@pytest.fixture
-def ten(books, monkeypatch):
+@pytest.fixture(autouse=True)
+def _small_chunks(monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK", 3)
+
+
+@pytest.fixture
+@built_once
+def ten(books):
     books.do("publish-prices", window="2025-12", lng=AT_BASE[TOCHIGI], lpg=AT_BASE[TOCHIGI])
     for account in ACCOUNTS:
         books.start(TOCHIGI, "2026-04-11", account)
         books.read("2026-05-10", 100, account)
-    return books
 
 
 def test_it_works_in_chunks_and_then_has_nothing_to_visit(ten):

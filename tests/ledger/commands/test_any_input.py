@@ -25,10 +25,7 @@ json_values = st.recursive(
 )
 
 
-@pytest.mark.parametrize("model", COMMANDS.values(), ids=COMMANDS)
-@settings(max_examples=25)
-@given(data=st.data())
-def test_any_values_give_a_command_or_a_printable_refusal(model, data):
+def is_read_or_refused(model, data):
     values = data.draw(
         st.fixed_dictionaries({}, optional=dict.fromkeys(model.model_fields, json_values))
     )
@@ -36,6 +33,19 @@ def test_any_values_give_a_command_or_a_printable_refusal(model, data):
         assert isinstance(parse_command(values | {"do": model.DO}), model)
     except Refused as refusal:
         assert str(refusal).isprintable()
+
+
+@given(model=st.sampled_from(list(COMMANDS.values())), data=st.data())
+def test_any_values_give_a_command_or_a_printable_refusal(model, data):
+    is_read_or_refused(model, data)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", COMMANDS.values(), ids=COMMANDS)
+@settings(max_examples=25)
+@given(data=st.data())
+def test_and_so_for_every_command(model, data):
+    is_read_or_refused(model, data)
 
 
 @given(st.text(alphabet='{}[]",:\\0123456789.eE-tru ', max_size=30))

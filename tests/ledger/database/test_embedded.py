@@ -44,6 +44,7 @@ def wait_until_gone(*processes):
     wait_for(lambda: not any(map(alive, processes)))
 
 
+@pytest.mark.slow
 def test_it_starts_in_an_awkward_folder_whatever_the_environment(folder):
     awkward = folder / ("台帳 ledger, it's 100% long " * 4).strip()
     init(
@@ -74,6 +75,7 @@ def test_it_is_its_owners_alone_and_leaves_other_folders_as_they_were(folder):
 
 
 @as_root
+@pytest.mark.slow
 def test_under_root_not_even_nobody_can_reach_it(folder):
     init(folder)
     assert postmaster(folder).uids().real == folders.server_id() != 0
@@ -92,12 +94,14 @@ def test_under_root_a_closed_parent_is_named_and_left_closed(folder):
 
 
 @as_root
+@pytest.mark.slow
 def test_under_root_the_programs_are_copied_where_the_server_cannot_reach_them(folder, monkeypatch):
     monkeypatch.setattr(binaries, "first_closed", lambda path: path)
     with Ledger(folder, create=True):
         assert postmaster(folder).cmdline()[0].startswith(str(folder))
 
 
+@pytest.mark.slow
 def test_commands_at_once_share_one_server(folder):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(init, [folder] * 4))

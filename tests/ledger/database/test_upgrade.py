@@ -136,7 +136,7 @@ def test_a_role_that_may_not_upgrade_is_told_what_to_run(earlier, embedded_serve
         Ledger(limited)
     assert format_of(earlier) == "0001"
     with closing(Books(earlier).at(TODAY)) as owner:
-        listed = json.loads(owner.command("db", "upgrade", "--json").stdout)
+        listed = json.loads(owner.invoke("db", "upgrade", "--json").stdout)
     assert (listed["from_format"], listed["format"], len(listed["accounts"])) == ("0001", "0002", 9)
     with closing(Books(limited).at(TODAY)) as books:
         assert books.bill().corrected

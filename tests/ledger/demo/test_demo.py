@@ -4,13 +4,14 @@ import os
 import subprocess
 import sys
 
-from books import TARIFFS, run_command
+import pytest
+from books import TARIFFS
 
 
 def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
     before = books.events()
-    result = books.command("demo", "--folder", folder)
-    assert result.returncode == 0, result.stderr
+    result = books.invoke("demo", "--folder", folder)
+    assert result.exit_code == 0, result.stderr
     for text in (
         *TARIFFS,
         "遅収加算額",
@@ -21,6 +22,12 @@ def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
     ):
         assert text in result.stdout
     assert books.events() == before
+
+
+@pytest.mark.slow
+def test_what_it_says_to_try_next_works(books, folder):
+    result = books.command("demo", "--folder", folder)
+    assert result.returncode == 0, result.stderr
     tries = [
         line for line in result.stdout.partition("Try next\n")[2].splitlines() if "PATH" not in line
     ]
@@ -36,7 +43,7 @@ def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
     assert "0 issued, 10 corrected" in tried.stdout
 
 
-def test_the_demo_never_replaces_another_ledger(folder):
-    assert run_command("init", "--db", folder).returncode == 0
-    result = run_command("demo", "--folder", folder)
-    assert (result.returncode, "not the demo's" in result.stderr) == (1, True)
+def test_the_demo_never_replaces_another_ledger(books, folder):
+    assert books.invoke("init", "--db", folder).exit_code == 0
+    result = books.invoke("demo", "--folder", folder)
+    assert (result.exit_code, "not the demo's" in result.stderr) == (1, True)

@@ -1,22 +1,24 @@
 """The history of runs, and what `status` says needs attention."""
 
 import pytest
+from databases import built_once
 
 
 @pytest.fixture
-def shop(books_over_tcp):
-    return books_over_tcp.fall_behind()
+@built_once
+def shop(books):
+    books.fall_behind()
 
 
 def test_each_run_is_recorded_and_status_says_what_needs_attention(shop):
-    assert shop.command("status").returncode == 0
+    assert shop.invoke("status").exit_code == 0
     shop.read("2026-07-10", 90_000)
     shop.ledger.bill()
     [run] = shop.ledger.runs()
     assert (run.outcome, run.summary["issued"], run.summary["total"]) == ("attention", 1, 22432)
     assert run.summary["held_accounts"][0]["account"] == "A"
-    result = shop.command("status")
-    assert (result.returncode, "1 account held" in result.stdout) == (1, True)
+    result = shop.invoke("status")
+    assert (result.exit_code, "1 account held" in result.stdout) == (1, True)
     shop.on("correct-read", "2026-07-10", reading=300, reason="typo")
     shop.ledger.bill()
     assert shop.ledger.status().ok

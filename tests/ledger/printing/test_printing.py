@@ -5,6 +5,7 @@ import pytest
 import zxingcpp
 from bank_files import COLLECTION, barcode
 from books import AT_BASE, SAKATA, TOCHIGI, day
+from databases import built_once
 
 from ledger import Refused
 from ledger.printing import documents
@@ -28,12 +29,12 @@ def missing(page, wanted):
 
 
 @pytest.fixture
+@built_once
 def shop(books):
     books.prices(AT_BASE[TOCHIGI])
     books.do("set-retailer", retailer="tochigi-gas", registration_number=REGISTERED)
     books.do("set-collection", **COLLECTION)
     books.start(TOCHIGI, "2026-04-11", "1001", supply_point="1" * 17)
-    return books
 
 
 def test_a_bill_is_a_qualified_invoice_and_its_barcode_reads_back(shop):

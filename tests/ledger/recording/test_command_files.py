@@ -4,6 +4,7 @@ import json
 
 import pytest
 from books import TOCHIGI
+from databases import built_once
 
 from ledger import Refused
 
@@ -11,9 +12,9 @@ PAY = {"do": "pay", "account": "A", "on": "2026-05-01", "amount": 500}
 
 
 @pytest.fixture
+@built_once
 def books(books):
     books.start(TOCHIGI, "2026-04-11")
-    return books
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from hashlib import sha256
 
 import pytest
 from books import TOCHIGI, fields
+from databases import built_once
 
 from ledger import Refused, commands
 from ledger.recording import draft, spool
@@ -24,9 +25,9 @@ OPEN = {
 
 
 @pytest.fixture
+@built_once
 def books(books):
     books.start(TOCHIGI, "2026-04-11")
-    return books
 
 
 def outcomes(books, *lines, **options):
