@@ -14,7 +14,7 @@ from ledger import Ledger, Unavailable
 
 STORED = {
     file.name.partition(".")[0]: json.loads(gzip.decompress(file.read_bytes()))
-    for file in RELEASED.glob("*.json.gz")
+    for file in RELEASED.glob("[0-9]*.json.gz")
 }
 
 
