@@ -11,6 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psycopg
+import pytest
 from click.testing import CliRunner
 from psycopg.conninfo import make_conninfo
 
@@ -55,6 +56,11 @@ def simple_tariff(retailer="tochigi-gas", **changes):
 def plain(value):
     """As --json gives it."""
     return json.loads(as_json(value))
+
+
+def slow(*values):
+    """Cases of a test that only `make test-slow` runs."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
 
 
 def fields(value, names):
@@ -291,6 +297,9 @@ class Books:
 
     def balance(self, account="1001"):
         return self.ledger.account(account).balance
+
+    def snapshot(self, account="A"):
+        return self.sql("SELECT snapshot FROM account_state WHERE account = %s", account)[0][0]
 
     def events(self):
         with self.session.database.transaction() as connection:

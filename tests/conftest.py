@@ -65,7 +65,8 @@ def embedded_server(scratch):
         sockets = quote(Layout(scratch / "shared").socket_folder(), safe="")
         shared = Server(f"postgresql://ledger@{sockets}/{{}}")
         # Tests about crashes have servers of their own.
-        shared.run("ALTER SYSTEM SET fsync = off")
+        for setting in ("fsync", "full_page_writes", "autovacuum"):
+            shared.run(f"ALTER SYSTEM SET {setting} = off")
         shared.run("SELECT pg_reload_conf()")
         yield shared
         shared.close()

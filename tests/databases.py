@@ -27,11 +27,11 @@ _DEFINITIONS = """
         UNION ALL SELECT xmin FROM pg_database WHERE datname = current_database()
     ) AS written
 """
-_END_OTHER_SESSIONS = """
-    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-    WHERE datname = current_database() AND pid <> pg_backend_pid()
-        AND backend_type = 'client backend'
+_OTHERS_LOCKS = """
+    SELECT count(*) FROM pg_locks WHERE pid <> pg_backend_pid()
+        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
 """
+_LOANS_BETWEEN_VACUUMS = 8
 
 
 class Server:
@@ -40,7 +40,7 @@ class Server:
         template = self.create("template0", "five_retailers")
         with Ledger(template, today=date(2026, 1, 1), create=True) as ledger:
             ledger.add_retailers(*bundled.retailer_ids())
-        self._at_first = None
+        self._at_first, self._loans = None, itertools.count(1)
 
     def run(self, statement):
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
@@ -53,17 +53,19 @@ class Server:
 
     @contextmanager
     def books(self):
-        """With the five retailers and no more, whatever the last test did to it."""
+        """With the five retailers and no more. One left altered or in use is not lent again."""
         if self._idle:
             books, definitions = self._idle.pop()
         else:
             books = Books(self.create("five_retailers"))
-            definitions = _definitions(books)
+            definitions = _ask(books, _DEFINITIONS)
             self._at_first = self._at_first or Contents(books)
         yield copy(books)
         with suppress(Unavailable):
-            if _definitions(books) == definitions:
+            if _ask(books, _DEFINITIONS) == definitions and not _ask(books, _OTHERS_LOCKS):
                 self._at_first.put_into(books)
+                if next(self._loans) % _LOANS_BETWEEN_VACUUMS == 0:
+                    self._at_first.vacuum(books)
                 self._idle.append((books, definitions))
                 return
         books.close()
@@ -74,9 +76,9 @@ class Server:
             books.close()
 
 
-def _definitions(books):
+def _ask(books, query):
     with books.session.database.transaction() as connection:
-        return connection.exec_driver_sql(_DEFINITIONS).scalar()
+        return connection.exec_driver_sql(query).scalar()
 
 
 class Contents:
@@ -93,7 +95,6 @@ class Contents:
             counters = cursor.execute("SELECT sequencename, last_value FROM pg_sequences")
             self._clearing = [
                 "SET LOCAL session_replication_role = replica",
-                _END_OTHER_SESSIONS,
                 *(f"DELETE FROM {table}" for table in self._rows),
                 *(f"SELECT setval('{name}', {last or 1}, {bool(last)})" for name, last in counters),
             ]
@@ -106,6 +107,11 @@ class Contents:
                     rows.write(self._rows[table])
         vars(books.session).update(self._session)
         books.session.database._catalog = Catalog(), None
+
+    def vacuum(self, books):
+        """Deleted rows soon slow every query."""
+        with psycopg.connect(books.url, autocommit=True) as connection:
+            connection.execute(f"VACUUM {', '.join(self._rows)}")
 
 
 @contextmanager

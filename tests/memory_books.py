@@ -37,6 +37,9 @@ class MemoryBooks(Books):
     def events(self):
         return self._world.memory.position
 
+    def snapshot(self, account="A"):
+        return self._world.memory.rows[account].snapshot
+
     def verify(self):
         laws.nothing_is_hidden(self._world)
 
@@ -114,6 +117,10 @@ class MemoryLedger:
         ]
         known = self._memory.published, self._memory.catalog, self._memory.today
         return Explainer(history, version, *known).explanation()
+
+    def held(self):
+        rows = sorted(self._memory.rows.items())
+        return [worklists.HeldAccount(name, row.held) for name, row in rows if row.held]
 
     def missing_reads(self):
         return worklists.reads_missing(self._now, self._now.everyone)

@@ -23,6 +23,7 @@ def state(books):
     return head, plain(list(books.ledger.bills())), books.journal(), tables
 
 
+@pytest.mark.slow
 def test_a_ledger_moves_to_an_older_server_and_back(books, external_server, folder, tmp_path):
     books.ledger.record(CASES / "history.jsonl")
     books.bill()

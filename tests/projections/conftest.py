@@ -4,12 +4,13 @@ A test that needs SQL, such as for a report or a preview, is marked `database`.
 """
 
 import pytest
+from books import slow
 from memory_books import MemoryBooks
 
 
 def pytest_generate_tests(metafunc):
     if "books" in metafunc.fixturenames and not metafunc.definition.get_closest_marker("database"):
-        places = ["memory", pytest.param("postgresql", marks=pytest.mark.slow)]
+        places = ["memory", *slow("postgresql")]
         metafunc.parametrize("books", places, indirect=True)
 
 

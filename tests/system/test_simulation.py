@@ -25,12 +25,18 @@ def used_without_a_breach(seeds):
 
 
 def test_every_command_keeps_the_laws():
-    unused = never_used(used_without_a_breach(range(16)))
-    assert [name for name in unused if "." not in name] == []
+    """It plays no more of these seeds than it takes to use them all."""
+    used = Counter()
+    for seed in range(16):
+        used += used_without_a_breach([seed])
+        if not (unused := [name for name in never_used(used) if "." not in name]):
+            break
+    assert unused == []
 
 
 @pytest.mark.slow
 def test_and_so_does_every_option_and_setting():
+    used_without_a_breach(range(16))
     assert never_used(used_without_a_breach(range(16, 136))) == []
 
 

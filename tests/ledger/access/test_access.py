@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from books import TOCHIGI
+from books import TOCHIGI, slow
 from fastapi.routing import iter_route_contexts
 from office import PASSWORD, Tags, text_of
 
@@ -39,9 +39,7 @@ def least_role(line):
     return "operator" if is_writing else "auditor"
 
 
-@pytest.mark.parametrize(
-    "role", [pytest.param(r, marks=[pytest.mark.slow] * (r == "administrator")) for r in ROLES]
-)
+@pytest.mark.parametrize("role", [*ROLES[:-1], *slow(ROLES[-1])])
 def test_every_route_for_every_role(office, role):
     every = sorted(routes(office.app), key=lambda route: route[1] == "/logout")
     assert len(every) > 2 * len(ACTIONS) + len(COMMANDS) + 50

@@ -16,7 +16,8 @@ from projections.account import snapshot
 
 @pytest.fixture
 def history(history, monkeypatch):
-    monkeypatch.setattr(derivation, "_EVENTS_IN_A_SPAN", 40)
+    """Checked in several spans, as a large ledger is."""
+    monkeypatch.setattr(derivation, "_EVENTS_IN_A_SPAN", 150)
     return history
 
 
@@ -47,7 +48,8 @@ def first_problem(books, **options):
     return result.problems[0]
 
 
-def test_a_sound_ledger_verifies(history):
+def test_a_sound_ledger_verifies(history, monkeypatch):
+    monkeypatch.setattr(derivation, "_EVENTS_IN_A_SPAN", 40)
     result = history.ledger.audit.verify()
     assert (result.ok, result.position, result.accounts) == (True, history.events(), 10)
     assert result.invoices == len(list(history.ledger.bills()))
@@ -212,7 +214,10 @@ def test_personal_details_can_be_neither_lost_nor_changed(history):
     assert "account/1001 1: missing, and no event erased it" in first_problem(history).message
 
 
-def test_recording_goes_on_during_rebuild_and_verify(history):
+@pytest.mark.slow
+def test_recording_goes_on_during_rebuild_and_verify(history, monkeypatch):
+    monkeypatch.setattr(derivation, "_EVENTS_IN_A_SPAN", 40)
+
     def record(number):
         history.start("sakata-home-heating", "2027-12-01", f"{1000 + number}x")
         history.pay("2027-12-01", 100, str(1001 + number % 10), key=str(number))

@@ -9,7 +9,6 @@ from databases import built_once
 
 from ledger.billing import chunks
 from projections.billing import plan as planning
-from projections.dates import add_months
 
 ACCOUNTS = [f"{number:02}" for number in range(1, 11)]
 
@@ -101,16 +100,3 @@ def test_the_database_itself_allows_one_live_bill_a_period(ten):
     ten.bill()
     with pytest.raises(psycopg.errors.UniqueViolation):
         ten.sql("UPDATE invoice SET account = '01' WHERE account = '02'")
-
-
-def test_a_snapshot_stays_small_even_for_a_customer_who_always_pays_late(books):
-    books.start(books.general(TOCHIGI), "2026-01-11")
-    sizes = []
-    for count in range(1, 41):
-        month = add_months("2026-01", count)
-        books.pay(f"{month}-09", books.account()["balance"] or 1)
-        books.read(f"{month}-10", 10 * count)
-        books.ledger.bill()
-        sizes += books.sql("SELECT length(snapshot) FROM account_state")[0]
-    assert books.bills("carried_fees")[-1] == 99
-    assert max(sizes[28:]) <= max(sizes[16:28]) + 20 < 1200

@@ -131,11 +131,13 @@ def test_a_failure_under_json_is_one_document_too(cli):
     }
 
 
-def test_a_database_that_cannot_be_opened_is_named_without_its_password(external_server, empty_url):
+def test_a_database_that_cannot_be_opened_is_named_without_its_password(
+    books, external_server, empty_url
+):
     wrong = external_server.url("postgres").replace("s3cret", "wr0ng")
     for url, message in ((wrong, "password authentication failed"), (empty_url, "no ledger at")):
-        result = run_command("--db", url, "bills")
-        assert (result.returncode, "wr0ng" in result.stderr) == (1, False)
+        result = books.invoke("--db", url, "bills")
+        assert (result.exit_code, "wr0ng" in result.stderr) == (1, False)
         assert message in result.stderr
 
 

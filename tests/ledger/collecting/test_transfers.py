@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from bank_files import COLLECTION, barcode, store_file, transfer, type_01, type_03
-from books import TOCHIGI, fields
+from books import TOCHIGI, fields, slow
 
 from ledger import Refused
 
@@ -282,7 +282,7 @@ def test_a_store_payment_that_staff_recorded_waits_for_them(billed):
     assert (billed.balance(), waiting(billed)) == (0, [(22432, None)])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3)])
 def test_overlapping_files_in_any_order_come_to_what_the_bank_holds(billed, seed):
     """Few payers, days and amounts, so that many transfers look alike."""
     random, rows, held = Random(seed), [], Counter()

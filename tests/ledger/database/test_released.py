@@ -5,7 +5,7 @@ import json
 from contextlib import closing
 
 import pytest
-from books import CASES, RELEASED, Books
+from books import CASES, RELEASED, Books, slow
 from released.story import facts, load_tables
 
 from events.registry import EVENT_TYPES
@@ -26,7 +26,7 @@ def from_its_backup(revision, url):
     Ledger.restore(RELEASED / f"{revision}.backup", url)
 
 
-@pytest.mark.parametrize("load", [as_it_was_stored, from_its_backup])
+@pytest.mark.parametrize("load", [as_it_was_stored, *slow(from_its_backup)])
 @pytest.mark.parametrize("revision", STORED)
 def test_it_has_the_same_bills_and_head(revision, load, empty_url):
     load(revision, empty_url)

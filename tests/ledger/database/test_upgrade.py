@@ -8,7 +8,7 @@ from contextlib import closing
 
 import psycopg
 import pytest
-from books import RELEASED, ROOT, Books, day, wait_for
+from books import RELEASED, ROOT, Books, day, slow, wait_for
 from released.story import load_tables
 from simulation.laws import explanation_adds_up
 
@@ -61,7 +61,7 @@ def owed(books):
     return {each.account: each.balance + each.fees_to_invoice for each in summaries}
 
 
-@pytest.mark.parametrize("load", [as_it_was_stored, from_its_backup])
+@pytest.mark.parametrize("load", [as_it_was_stored, *slow(from_its_backup)])
 def test_it_names_the_wrong_accounts_and_the_next_run_corrects_just_those(
     load, empty_url, tmp_path, caplog
 ):

@@ -269,7 +269,6 @@ def test_an_interruption_raises_the_months_equivalent_for_the_band(books):
         {"do": "correct-read", "reading": 8999, "reason": "checked", "confirmed": True},
     ],
 )
-@pytest.mark.database
 def test_unusual_usage_is_held_until_a_person_vouches(metered, vouch):
     metered.read("2026-05-10", 1030)
     metered.bill()
