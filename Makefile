@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Tests start the program many times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -25,10 +26,10 @@ console: $(READY)
 	@$(BIN)/gas-ledger demo --serve
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test-slow: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
+	$(PYTEST) -m slow
 
 soak: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m simulation.soak
