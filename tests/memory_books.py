@@ -23,7 +23,12 @@ from projections.catalog import Catalog
 _FIVE_RETAILERS = retailer_commands(bundled.retailer_ids(), Catalog())
 
 
-class MemoryBooks(Books):
+class _WithoutSql:
+    def __getattr__(self, name):
+        raise AttributeError(f"There is no `{name}` in memory. Mark the test `database`.")
+
+
+class MemoryBooks(Books, _WithoutSql):
     def __init__(self):
         self._world = World()
         self.ledger = MemoryLedger(self._world)
@@ -71,14 +76,11 @@ class _Now:
         return found and model.model_validate_json(found[0].text)
 
 
-class MemoryLedger:
+class MemoryLedger(_WithoutSql):
     """The part of `Ledger` that needs no SQL."""
 
     def __init__(self, world):
         self._world, self._memory = world, world.memory
-
-    def __getattr__(self, name):
-        raise AttributeError(f"`{name}` needs PostgreSQL: mark the test `pytest.mark.database`.")
 
     @property
     def _now(self):

@@ -9,7 +9,9 @@ from memory_books import MemoryBooks
 
 
 def pytest_generate_tests(metafunc):
-    if "books" in metafunc.fixturenames and not metafunc.definition.get_closest_marker("database"):
+    used = set(metafunc.fixturenames)
+    needs_sql = used & {"cli", "office"} or metafunc.definition.get_closest_marker("database")
+    if "books" in used and not needs_sql:
         places = ["memory", *slow("postgresql")]
         metafunc.parametrize("books", places, indirect=True)
 
