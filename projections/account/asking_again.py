@@ -13,7 +13,7 @@ from events.invoices import InvoiceIssued
 from projections.account import first_rules
 from projections.account.debts import Debts, in_line
 from projections.account.recall import Recall, stretch_of, was_relied_on
-from projections.account.shortfall import with_shortfall_put_off
+from projections.account.shortfall import with_nobody_made_late, with_shortfall_put_off
 from projections.account.state import Account, Debt, TakenBack, Terms
 
 
@@ -38,16 +38,19 @@ def with_asked_again(
     if is_waived:
         again = [replace(each, fee_waived=each.kind == "charge") for each in again]
     account = replace(account, debts=_with_others_taken_over(account, invoice, new))
-    relied = [(records[index], again[index]) for index in relied_on]
-    others = [debt for index, debt in enumerate(again) if index not in relied_on]
-    if relied:
-        account = with_shortfall_put_off(account, others, relied, new)
+    pairs = list(zip(records, again, strict=True))
+    relied = [pairs[index] for index in relied_on]
+    others = [pair for index, pair in enumerate(pairs) if index not in relied_on]
+    if others and invoice.kind != "opening" and invoice.rules_version > 1:
+        account = with_nobody_made_late(account, others, new)
     else:
-        account = replace(account, debts=in_line(account.debts, *again))
+        account = replace(account, debts=in_line(account.debts, *(debt for _, debt in others)))
+    if relied:
+        account = with_shortfall_put_off(account, relied, new)
     charges = [debt for debt in again if debt.kind == "charge"]
     runs_on = all(stretch_of(bills[each.debt.bill])[1] < new.stretch[1] for each in records)
     new = replace(new, amount=found.new_charge, fee_waived=is_waived)
-    return account, new if invoice.kind == "correction" else _beside(new, charges, runs_on)
+    return account, new if invoice.kind == "correction" else _beside(new, charges, runs_on, bills)
 
 
 def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt) -> Debts:
@@ -109,7 +112,8 @@ def _asked_again(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued, ne
         own = replace(own, due=max(own.due, new.terms.due))
     terms = promised = own.or_later(new.terms) if was_in_time else own
     end, is_first_bill = new.stretch[1], invoice.kind == "gas" and not invoice.replaces
-    if invoice.usual_deadlines or is_first_bill:
+    is_same_bill = (end, new.dated_by) == (debt.stretch[1], debt.dated_by)
+    if (invoice.usual_deadlines and not is_same_bill) or is_first_bill:
         usual = invoice.usual_deadlines or (invoice.deadline or end, invoice.due or end)
         terms = promised.or_later(Terms(end, end, *usual))
     if debt.own_terms and end - debt.stretch[1] > abs(stretch_of(old)[1] - end):
@@ -130,12 +134,16 @@ def _asked_again(each: TakenBack, old: InvoiceIssued, invoice: InvoiceIssued, ne
     )
 
 
-def _beside(new: Debt, asked_again: list[Debt], runs_on: bool) -> Debt:
-    """What a month's bill adds to a shorter one that it replaces makes one charge with it."""
+def _beside(
+    new: Debt, asked_again: list[Debt], runs_on: bool, bills: dict[str, InvoiceIssued]
+) -> Debt:
+    """What a replacement adds makes one charge with a shorter bill, or with what another added."""
     if not asked_again:
         return new
     last = asked_again[-1]
-    if runs_on and new.monthly and last.terms.deadline == new.terms.deadline:
+    is_one_month = runs_on and new.monthly and last.terms.deadline == new.terms.deadline
+    first = bills.get(last.asked_by[0])
+    if is_one_month or (not new.monthly and last.terms == new.terms and first and first.replaces):
         new = replace(new, fee_on=last.fee_on, shares_fee=last.fee_on != new.fee_on)
     return new
 

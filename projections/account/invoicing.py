@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from events.invoices import FeeLine, InvoiceIssued
 from projections.account import asking_again, first_rules
 from projections.account.debts import Debts, in_line, lowered, refunded_from, with_fee_noted
-from projections.account.recall import recall, stretch_of
+from projections.account.recall import Stretch, recall, stretch_of
 from projections.account.state import Account, Debt, TakenBack, Terms
 from projections.dates import DAY
 from projections.money.allocation import allocate
@@ -61,7 +61,15 @@ def _with_charge_lowered(account: Account, invoice: InvoiceIssued) -> Account:
     debts = account.debts
     own = [i for i, debt in enumerate(debts) if debt.kind == "charge" and debt.bill == invoice.bill]
     papers = {each.number for each in account.invoices if each.bill == invoice.bill}
-    own.sort(key=lambda i: (-_asked_anew_by(debts[i], papers), debts[i].terms.deadline))
+    extras = {e.number for e in account.invoices if e.number in papers and e.kind == "correction"}
+
+    def turn(index: int) -> tuple[int, int, date, int]:
+        debt = debts[index]
+        anew = _asked_anew_by(debt, papers)
+        latest = max([anew, *map(int, extras.intersection(debt.asked_by))])
+        return -latest, -anew, debt.terms.deadline, -index
+
+    own.sort(key=turn)
     debts, taken = lowered(debts, own, -invoice.charge)
     if invoice.kind == "cancellation":
         # Other bills' yen that this one had put off go back to those bills.
@@ -100,16 +108,23 @@ def _with_taken_back(
     cancelled = [each.debt for each in account.taken_back if each.awaited and each.on == invoice.on]
     allocation = allocate(replace(account, debts=in_line(account.debts, *cancelled)))
     was_behind = allocation.is_behind(invoice.on)
-    was_ever_late = was_behind or any(each.paid_late for each in allocation.standings)
+    late_then = frozenset(
+        each.debt.asked_by[0] for each in allocation.standings if each.is_late(invoice.on)
+    )
     records = [
         TakenBack(
             debt, invoice.number, invoice.on, account.payment_count, kind,
-            awaited=debt.stretch if is_replaced and debt.bill == invoice.bill else None,
-            was_behind=was_behind, was_ever_late=was_ever_late,
+            awaited=_within(debt.stretch, stretch_of(invoice)) if is_replaced and debt.bill == invoice.bill else None,
+            was_behind=was_behind, late_then=late_then,
         )
         for debt in taken
     ]  # fmt: skip
     return replace(account, debts=debts, taken_back=(*account.taken_back, *records))
+
+
+def _within(days: Stretch, bill: Stretch) -> Stretch:
+    start, end = max(days[0], bill[0]), min(days[1], bill[1])
+    return (start, end) if start <= end else bill
 
 
 def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:

@@ -58,6 +58,11 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     mine = [i for i in mine if i in replaced or is_same_supply(left[i].debt.stretch, stretch)]
     reductions = {left[i].by: left[i].debt.stretch for i in reversed(mine) if i not in replaced}
     steps = {by: _steps(by, days, invoice, account.invoices) for by, days in reductions.items()}
+    if invoice.kind == "back-billing":
+        # A finding that is made anew has only a fee to bring back from one long withdrawn.
+        mine = [
+            i for i in mine if left[i].late_then or not was_relied_on(left[i], account, invoice.on)
+        ]
     restored: dict[str, bool] = {}
     for index in sorted(mine, key=lambda i: _turn(left[i], i in replaced, steps.get(left[i].by))):
         each, debt = left[index], left[index].debt
@@ -67,7 +72,9 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
         else:
             if index not in replaced and each.by not in restored:
                 same = [left[i] for i in mine if left[i].by == each.by]
-                restored[each.by] = _undoes(charge, same, steps[each.by])
+                restored[each.by] = _undoes(
+                    charge, same, steps[each.by], was_relied_on(each, account, invoice.on)
+                )
             some = min(debt.amount, charge) if index in replaced or restored[each.by] else 0
             charge -= some
         if some:
@@ -106,7 +113,7 @@ def _turn(each: TakenBack, is_replaced: bool, steps: _Steps | None) -> tuple[int
     return 1 if steps and steps.then == steps.now else 2, -int(each.by), each.debt.asked_by[0]
 
 
-def _undoes(extra: int, lowered: list[TakenBack], steps: _Steps | None) -> bool:
+def _undoes(extra: int, lowered: list[TakenBack], steps: _Steps | None, relied_on: bool) -> bool:
     """Whether an extra amount puts right what a reduction got wrong.
 
     If it has another cause, the reduction was right, and its yen should never have been asked.
@@ -115,7 +122,9 @@ def _undoes(extra: int, lowered: list[TakenBack], steps: _Steps | None) -> bool:
     if not (steps and lowered[0].of == "gas"):
         return extra == amount
     then, lowering, last, now, was_an_undo = steps
-    goes_past = extra >= amount and not (lowered[0].was_behind or was_an_undo)
+    is_settled = relied_on and extra > amount and not lowered[0].debt.fee_waived
+    may_be_wrong = not (lowered[0].was_behind or was_an_undo or is_settled)
+    goes_past = extra >= amount and may_be_wrong and last.tariff == now.tariff
     if _days_apart(then, lowering):
         return _days_apart(then, now) < min(_days_apart(then, last), _days_apart(lowering, now))
     return not _days_apart(last, now) and any(
@@ -135,9 +144,7 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
     if each.refunded or account.payment_count != each.payment_count:
         return True
     # The money that had paid them may have been a credit, which has since been taken back.
-    if not each.awaited and any(
-        debt.named_from and debt.asked_by[debt.named_from] > each.by for debt in account.debts
-    ):
+    if not each.awaited and any((debt.put_off_by or "") > each.by for debt in account.debts):
         return True
     for later in account.invoices:
         if later.number > each.by and later.total > 0:

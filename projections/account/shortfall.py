@@ -4,8 +4,6 @@ While some yen were not asked for, the money that had paid them went to other bi
 back. What that leaves short is put off: the invoice that asks again asks for it, on its own terms.
 """
 
-from datetime import date
-
 from msgspec.structs import replace
 
 from projections.account.debts import in_line, split
@@ -13,84 +11,116 @@ from projections.account.recall import was_relied_on
 from projections.account.state import Account, Debt, TakenBack
 from projections.money.allocation import Allocation, Standing, allocate
 
+Again = list[tuple[TakenBack, Debt]]
+"""Yen as they were taken back, and as they are asked for again."""
 
-def with_shortfall_put_off(
-    account: Account, others: list[Debt], relied: list[tuple[TakenBack, Debt]], new: Debt
-) -> Account:
-    """`relied` and `others` are asked for again, and `new` has the terms of the invoice."""
-    refunded = [_put_off(debt, new) for each, debt in relied if each.refunded]
-    # A cancelled bill holds on to its money, so that the order of the replacements does not matter.
-    awaited = [
-        each
-        for each in account.taken_back
-        if each.awaited and not was_relied_on(each, account, new.first_asked_on)
-    ]
-    before = in_line(account.debts, *others, *refunded, *(each.debt for each in awaited))
-    line = in_line(before, *(debt for each, debt in relied if not each.refunded))
-    after = allocate(replace(account, debts=line), today=date.max)
+
+def with_shortfall_put_off(account: Account, relied: Again, new: Debt) -> Account:
+    """`new` has the terms of the invoice that asks again."""
+    refunded = [_last_in_line(_put_off(debt, new), new) for each, debt in relied if each.refunded]
+    account = replace(account, debts=in_line(account.debts, *refunded))
+    credited = [(each, debt) for each, debt in relied if not each.refunded]
+    before, after = _allocations(account, credited, new)
     since = min(each.on for each, _ in relied)
-    short: dict[int, int] = {}
     # A customer who was behind in any case gains nothing.
-    if not (any(each.was_behind for each, _ in relied) and after.is_behind(since)):
-        # One who had always paid in time is late for nothing, however long ago it fell due.
-        since = since if any(each.was_ever_late for each, _ in relied) else date.min
-        short = _shortfalls(allocate(replace(account, debts=before), today=date.max), after, since)
+    is_behind = any(each.was_behind for each, _ in relied) and after.is_behind(since)
+    short = _shortfalls(before, [] if is_behind else after.standings, credited)
+    return _with_put_off(after.account, short, new)
 
-    def parts(debt: Debt) -> tuple[list[Debt], list[Debt]]:
+
+def with_nobody_made_late(account: Account, again: Again, new: Debt) -> Account:
+    """For yen that nobody went by the absence of. Other mends may have moved their money."""
+    before, after = _allocations(account, again, new)
+    today, late_then = new.first_asked_on, _late_then(again)
+    late_then |= {each.debt.asked_by[0] for each in before.standings if each.is_late(today)}
+    made_late = [
+        each
+        for each in after.standings
+        if each.is_late(today) and each.debt.asked_by[0] not in late_then
+    ]
+    return _with_put_off(after.account, _shortfalls(before, made_late, again), new)
+
+
+def has_put_off(account: Account, invoice: str) -> bool:
+    debts = (*account.debts, *(each.debt for each in account.taken_back))
+    return any(each.put_off_by == invoice for each in debts)
+
+
+def _late_then(again: Again) -> set[str]:
+    return {name for each, _ in again for name in each.late_then}
+
+
+def _allocations(account: Account, again: Again, new: Debt) -> tuple[Allocation, Allocation]:
+    """Without some yen and with them.
+
+    A cancelled bill holds on to its money, so that the order of the replacements does not matter.
+    """
+    today = new.first_asked_on
+    awaited = [
+        each.debt
+        for each in account.taken_back
+        if each.awaited and not was_relied_on(each, account, today)
+    ]
+    before = replace(account, debts=in_line(account.debts, *awaited))
+    after = replace(account, debts=in_line(before.debts, *(debt for _, debt in again)))
+    return allocate(before, today=today), allocate(after, today=today)
+
+
+def _with_put_off(account: Account, short: dict[int, int], new: Debt) -> Account:
+    """They keep their place in line. Cancelled bills' yen leave it again."""
+
+    def parts(debt: Debt) -> tuple[Debt, ...]:
         if id(debt) not in short:
-            return [debt], []
+            return (debt,)
         staying, part = split(debt, short[id(debt)])
-        return [staying], [_put_off(part, new)]
+        return staying, _put_off(part, new)
 
-    cancelled = {id(each.debt) for each in awaited}
-    asked = [parts(debt) for debt in line if id(debt) not in cancelled]
-    debts = tuple(debt for staying, _ in asked for debt in staying)
+    cancelled = {id(each.debt) for each in account.taken_back}
     return replace(
         account,
-        debts=in_line(debts, *(debt for _, put_off in asked for debt in put_off)),
+        debts=tuple(p for debt in account.debts if id(debt) not in cancelled for p in parts(debt)),
         taken_back=tuple(
-            replace(each, debt=debt)
+            replace(each, debt=part)
             for each in account.taken_back
-            for some in parts(each.debt)
-            for debt in some
-            if debt.amount
+            for part in parts(each.debt)
+            if part.amount
         ),
     )
 
 
-def _shortfalls(before: Allocation, after: Allocation, since: date) -> dict[int, int]:
+def _shortfalls(before: Allocation, after: list[Standing], again: Again) -> dict[int, int]:
     """By each debt's identity, and no more in all than the yen that came back."""
-    was_short = {id(each.debt): _short(each) for each in before.standings}
-    credit = sum(each.debt.amount for each in after.standings if id(each.debt) not in was_short)
-    found = {}
+    was = {id(each.debt): each for each in before.standings}
+    credit = sum(debt.amount for _, debt in again)
+    found, late_then = {}, _late_then(again)
     # Those that are due first have the first claim.
-    for each in sorted(after.standings, key=lambda standing: standing.debt.terms.deadline):
-        some = min(credit, _short(each) - was_short.get(id(each.debt), 0))
-        if each.debt.terms.deadline < since:
-            some = min(some, each.unpaid)  # What was paid late back then keeps its fee.
-        if some > 0 and not each.debt.written_off:
-            found[id(each.debt)] = some
+    for each in sorted(after, key=lambda standing: standing.debt.terms.deadline):
+        debt = each.debt
+        old = was.get(id(debt)) or Standing(debt, 0, [])
+        some = each.unpaid - old.unpaid
+        # What would have been paid late in any case keeps its fee.
+        if not (debt.asked_by[0] in late_then or old.paid_after(debt.terms.deadline)):
+            days = debt.terms.deadline, debt.own_deadline
+            some += max(each.paid_after(day) - old.paid_after(day) for day in days)
+        if (some := min(some, credit)) > 0 and not debt.written_off:
+            found[id(debt)] = some
             credit -= some
     return found
 
 
-def _short(standing: Standing) -> int:
-    """By the deadline that it would go back to, if a longer period's bill were cancelled."""
-    debt = standing.debt
-    deadline = (debt.promised or debt.own_terms or debt.terms).deadline
-    return standing.unpaid + sum(e.amount for e in standing.parts if e.payment.on > deadline)
+def _last_in_line(debt: Debt, new: Debt) -> Debt:
+    terms = replace(debt.terms, arises_on=max(debt.terms.arises_on, new.terms.arises_on))
+    return replace(debt, terms=terms, monthly=debt.monthly and new.monthly)
 
 
 def _put_off(debt: Debt, new: Debt) -> Debt:
-    terms = debt.terms.or_later(new.terms)
     names = debt.asked_by if debt.invoice == new.invoice else (*debt.asked_by, new.invoice)
     return replace(
         debt,
         invoice=new.invoice,
         asked_by=names,
         named_from=len(names) - 1,
-        terms=replace(terms, arises_on=max(terms.arises_on, new.terms.arises_on)),
+        terms=debt.terms.or_later(new.terms),
         own_terms=None,
         promised=None,
-        monthly=debt.monthly and new.monthly,
     )

@@ -120,9 +120,18 @@ class Debt(Record, frozen=True):
     shares_fee: bool = False
     """With the yen of a cancelled bill, together with which they make up one month's charge."""
     named_from: int = 0
-    """Payments that name an earlier invoice of `asked_by` have gone elsewhere, for good."""
+    """Which of `asked_by` put them off. Payments that name an earlier one have gone elsewhere."""
     written_off: int = 0
     written_off_as: str | None = None
+
+    @property
+    def put_off_by(self) -> str | None:
+        return self.asked_by[self.named_from] if self.named_from else None
+
+    @property
+    def own_deadline(self) -> date:
+        """The one that they go back to, if a longer period's bill is cancelled."""
+        return (self.promised or self.own_terms or self.terms).deadline
 
 
 class TakenBack(Record, frozen=True):
@@ -139,7 +148,8 @@ class TakenBack(Record, frozen=True):
     """For a cancelled bill's, the days that no replacement has billed yet."""
     was_behind: bool
     """Whether anything was unpaid past its deadline, until they were taken back."""
-    was_ever_late: bool
+    late_then: frozenset[str]
+    """The debts that had been paid late or not at all, by the invoice that first asked."""
     refunded: bool = False
     """Whether credit has been paid out since."""
 

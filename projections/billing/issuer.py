@@ -13,6 +13,7 @@ from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod, Ta
 from projections.account.debts import refunded_from
 from projections.account.fold import evolve
 from projections.account.recall import recall, was_relied_on
+from projections.account.shortfall import has_put_off
 from projections.account.state import Account, Debt, in_force
 from projections.billing.bills import Bill
 from projections.catalog import Catalog
@@ -178,10 +179,14 @@ class Issuer:
             rules_version=RULES_VERSION,
             **(terms | rest),
         )
-        if not since and (since := self._counted_from(invoice)):
-            invoice = invoice.model_copy(update=self._terms(tariff_version, charge, since))
+        if not since and (earlier := self._counted_from(invoice)):
+            invoice = invoice.model_copy(update=self._terms(tariff_version, charge, earlier))
+        after = evolve(self.account, invoice)
+        if not since and invoice.counted_from != self.today and has_put_off(after, invoice.number):
+            invoice = invoice.model_copy(update=self._terms(tariff_version, charge, self.today))
+            after = evolve(self.account, invoice)
         self.issued.append(invoice)
-        self.account = evolve(self.account, invoice)
+        self.account = after
 
     def _counted_from(self, invoice: InvoiceIssued) -> date | None:
         """Nobody is late for what they had not been asked, or had been told not, to pay."""

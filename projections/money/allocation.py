@@ -26,9 +26,12 @@ class Standing(Struct):
             return None
         return self.parts[-1].payment.on if self.parts else self.debt.terms.arises_on
 
-    @property
-    def paid_late(self) -> int:
-        return sum(e.amount for e in self.parts if e.payment.on > self.debt.terms.deadline)
+    def paid_after(self, day: date) -> int:
+        return sum(each.amount for each in self.parts if each.payment.on > day)
+
+    def is_late(self, today: date) -> bool:
+        deadline = self.debt.own_deadline
+        return bool(self.paid_after(deadline) or (self.unpaid and deadline < today))
 
     def is_overdue(self, day: date) -> bool:
         return self.unpaid > 0 and self.is_unpaid_past_due(day)
@@ -47,7 +50,7 @@ class Allocation(Struct, frozen=True):
 
     def is_behind(self, day: date) -> bool:
         """Whether something whose deadline came before a day is still unpaid."""
-        return any(each.unpaid and each.debt.terms.deadline < day for each in self.standings)
+        return any(each.unpaid and each.debt.own_deadline < day for each in self.standings)
 
 
 def allocate(account: Account, through: date = date.max, today: date = date.min) -> Allocation:
@@ -62,9 +65,11 @@ def allocate(account: Account, through: date = date.max, today: date = date.min)
     for index, payment in enumerate(payments):
         left = payment.amount
         if payment.invoice:
-            for standing in standings:
-                if payment.invoice in standing.debt.asked_by[standing.debt.named_from :]:
-                    left -= _cover(standing, payment, left, named=True)
+            named = [
+                e for e in standings if payment.invoice in e.debt.asked_by[e.debt.named_from :]
+            ]
+            for standing in _by_deadline(named, payment.on) if is_by_deadline else named:
+                left -= _cover(standing, payment, left, named=True)
         while left and oldest < len(standings):
             if standings[oldest].unpaid and oldest + 1 < len(standings) and is_by_deadline:
                 for standing in _due_sooner(standings[oldest:], left, payments[index:], today):
@@ -83,6 +88,10 @@ def _deadline_known(debt: Debt, day: date) -> date:
     return terms.deadline
 
 
+def _by_deadline(standings: Iterable[Standing], day: date) -> list[Standing]:
+    return sorted(standings, key=lambda each: _deadline_known(each.debt, day))
+
+
 def _waits_until(debt: Debt, day: date) -> date:
     """A bill that went out after its own deadline could not be paid before it did."""
     return max(_deadline_known(debt, day), debt.first_asked_on)
@@ -92,7 +101,8 @@ def _due_sooner(
     line: list[Standing], left: int, payments: list[Payment], today: date
 ) -> list[Standing]:
     """Younger debts that the first of these payments goes to, if all are then paid in time."""
-    waiting, day, later = line[0].debt, payments[0].on, payments[1:]
+    waiting, later = line[0].debt, payments[1:]
+    day = max(payments[0].on, waiting.first_asked_on)  # Until then it was credit.
     until = _waits_until(waiting, day)
     if waiting.kind == "fee" or until < day:
         return []
@@ -104,16 +114,16 @@ def _due_sooner(
 
     sooner = [
         each
-        for each in asked
+        for each in _by_deadline(asked, day)
         if each is not line[0]
         and each.debt.terms.arises_on <= day
-        and _deadline_known(each.debt, day) < until
+        and _waits_until(each.debt, day) < until
     ]
-    sooner.sort(key=lambda each: _deadline_known(each.debt, day))
     while sooner and not is_paid_by(_waits_until(sooner[-1].debt, day), sooner):
         sooner.pop()
     last_day = _waits_until(waiting, date.max)
-    may_yet_come = max(today, payments[-1].on) <= last_day
+    was_put_off = waiting.put_off_by and day <= waiting.terms.counted_from
+    may_yet_come = was_put_off or max(today, payments[-1].on) <= last_day
     due = (each for each in asked if each.debt.terms.deadline <= last_day)
     return sooner if sooner and (may_yet_come or is_paid_by(last_day, due)) else []
 

@@ -274,7 +274,8 @@ class Twins:
         world.run()
         self._compare(is_exact, make.__name__)
         self.in_a_mend = False
-        if days is None or (is_exact and not days and is_plain):
+        is_billed = not world.held(self.mended.name)
+        if days is None or (is_exact and not days and is_plain and is_billed):
             is_same = _terms(self.mended, "charge") == before
             hold(is_same, 2, self.mended.name, f"{make.__name__} changed some yen's terms")
         if not self._are_alike():
