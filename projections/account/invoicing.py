@@ -106,15 +106,20 @@ def _with_taken_back(
     is_replaced = invoice.kind == "cancellation" and kind in ("gas", "opening")
     # As it stood before this run, whose earlier cancellations have freed some money.
     cancelled = [each.debt for each in account.taken_back if each.awaited and each.on == invoice.on]
-    allocation = allocate(replace(account, debts=in_line(account.debts, *cancelled)))
+    line = tuple(replace(d, terms=d.kept_terms) for d in in_line(account.debts, *cancelled))
+    allocation = allocate(replace(account, debts=line), today=invoice.on)
     was_behind = allocation.is_behind(invoice.on)
-    late_then = frozenset(
-        each.debt.asked_by[0] for each in allocation.standings if each.is_late(invoice.on)
-    )
+    late = [each.debt for each in allocation.standings if each.is_late(invoice.on)]
+    late += [each.debt for each in account.taken_back if each.debt.asked_by[0] in each.late_then]
+    late_then = frozenset(debt.asked_by[0] for debt in late)
+
+    def awaited(debt: Debt) -> Stretch | None:
+        is_own = is_replaced and debt.bill == invoice.bill
+        return _within(debt.stretch, stretch_of(invoice)) if is_own else None
+
     records = [
         TakenBack(
-            debt, invoice.number, invoice.on, account.payment_count, kind,
-            awaited=_within(debt.stretch, stretch_of(invoice)) if is_replaced and debt.bill == invoice.bill else None,
+            debt, invoice.number, invoice.on, account.payment_count, kind, awaited(debt),
             was_behind=was_behind, late_then=late_then,
         )
         for debt in taken

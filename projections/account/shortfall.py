@@ -100,7 +100,7 @@ def _shortfalls(before: Allocation, after: list[Standing], again: Again) -> dict
         some = each.unpaid - old.unpaid
         # What would have been paid late in any case keeps its fee.
         if not (debt.asked_by[0] in late_then or old.paid_after(debt.terms.deadline)):
-            days = debt.terms.deadline, debt.own_deadline
+            days = debt.terms.deadline, debt.kept_terms.deadline
             some += max(each.paid_after(day) - old.paid_after(day) for day in days)
         if (some := min(some, credit)) > 0 and not debt.written_off:
             found[id(debt)] = some

@@ -129,9 +129,9 @@ class Debt(Record, frozen=True):
         return self.asked_by[self.named_from] if self.named_from else None
 
     @property
-    def own_deadline(self) -> date:
-        """The one that they go back to, if a longer period's bill is cancelled."""
-        return (self.promised or self.own_terms or self.terms).deadline
+    def kept_terms(self) -> Terms:
+        """Those that they go back to, if a longer period's bill is cancelled."""
+        return self.promised or self.own_terms or self.terms
 
 
 class TakenBack(Record, frozen=True):

@@ -30,7 +30,7 @@ class Standing(Struct):
         return sum(each.amount for each in self.parts if each.payment.on > day)
 
     def is_late(self, today: date) -> bool:
-        deadline = self.debt.own_deadline
+        deadline = self.debt.kept_terms.deadline
         return bool(self.paid_after(deadline) or (self.unpaid and deadline < today))
 
     def is_overdue(self, day: date) -> bool:
@@ -50,7 +50,7 @@ class Allocation(Struct, frozen=True):
 
     def is_behind(self, day: date) -> bool:
         """Whether something whose deadline came before a day is still unpaid."""
-        return any(each.unpaid and each.debt.own_deadline < day for each in self.standings)
+        return any(each.unpaid and each.debt.kept_terms.deadline < day for each in self.standings)
 
 
 def allocate(account: Account, through: date = date.max, today: date = date.min) -> Allocation:
@@ -102,7 +102,9 @@ def _due_sooner(
 ) -> list[Standing]:
     """Younger debts that the first of these payments goes to, if all are then paid in time."""
     waiting, later = line[0].debt, payments[1:]
-    day = max(payments[0].on, waiting.first_asked_on)  # Until then it was credit.
+    # Until it was asked for, the money was credit.
+    asked_on = waiting.terms.counted_from if waiting.put_off_by else waiting.first_asked_on
+    day = max(payments[0].on, waiting.first_asked_on, asked_on)
     until = _waits_until(waiting, day)
     if waiting.kind == "fee" or until < day:
         return []
@@ -122,7 +124,7 @@ def _due_sooner(
     while sooner and not is_paid_by(_waits_until(sooner[-1].debt, day), sooner):
         sooner.pop()
     last_day = _waits_until(waiting, date.max)
-    was_put_off = waiting.put_off_by and day <= waiting.terms.counted_from
+    was_put_off = waiting.put_off_by and day == asked_on
     may_yet_come = was_put_off or max(today, payments[-1].on) <= last_day
     due = (each for each in asked if each.debt.terms.deadline <= last_day)
     return sooner if sooner and (may_yet_come or is_paid_by(last_day, due)) else []

@@ -190,7 +190,7 @@ def _version_standing(debt: Debt, account: Account, catalog: Catalog) -> int:
 
 def _makes_late(late: Debt, other: Debt) -> bool:
     """One late yen makes its whole charge late, and what was put off of that charge too."""
-    if late.put_off_by and not other.put_off_by:
+    if late.put_off_by not in (None, other.put_off_by):
         return False
     first, then = late.terms.deadline, other.terms.deadline
     return first == then or (first < then and late.asked_by[0] == other.asked_by[0])
