@@ -6,7 +6,7 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 # Tests start the program many times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo console test test-slow soak lint bench
+.PHONY: install demo console test test-slow soak lint translations bench
 
 install: $(READY)
 
@@ -39,6 +39,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+translations: $(READY)
+	$(BIN)/python tools/translations.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py

@@ -20,10 +20,16 @@ class Message(str):
     _code: str | None
 
     @property
+    def within(self) -> Iterable[object]:
+        found: Iterable[object] = (
+            self.values["parts"] if self.context == JOIN else self.values.values()
+        )
+        return found
+
+    @property
     def code(self) -> str | None:
         """Its own, or else that of the first message within it."""
-        inner = self.values["parts"] if self.context == JOIN else self.values.values()
-        return self._code or next(filter(None, map(code_of, inner)), None)
+        return self._code or next(filter(None, map(code_of, self.within)), None)
 
 
 JOIN, PLURAL, WORD, TARIFF = "join", "plural", "word", "tariff"
@@ -60,6 +66,11 @@ def tariff_text(text: str) -> str:
 def coded(code: str, text: str) -> str:
     """For text that was written elsewhere, or is one of several ways to say the same."""
     return _made(str(text), _SPACE, {"parts": (text,)}, JOIN, code)
+
+
+def in_other_words(english: str, meaning: str) -> str:
+    """A library's English, which is translated as the message that means the same."""
+    return _made(english, _SPACE, {"parts": (meaning,)}, JOIN, None)
 
 
 def joined(pair: str, parts: Iterable[str | None]) -> str:
@@ -103,13 +114,21 @@ def placed(place: str | None, text: str) -> str:
 def without_place(text: str, place: str | None) -> str:
     """For where the place is shown apart."""
     if not isinstance(text, Message):
-        return text.removeprefix(f"{place}: ")
+        return text
     if text.context == JOIN:
         first, *rest = text.values["parts"]
         shorter = joined(text.template, [without_place(first, place), *rest])
         return coded(text._code, shorter) if text._code else shorter
     shown: str = text.values["text"] if place and text.values.get("place") == place else text
     return shown
+
+
+def value_in(text: object, name: str) -> Any:
+    """That of the first message within it to have one."""
+    if not isinstance(text, Message):
+        return None
+    found = (value_in(each, name) for each in text.within)
+    return text.values.get(name) or next(filter(None, found), None)
 
 
 def parts_of(text: str) -> list[str]:

@@ -1,7 +1,7 @@
 """The Ledger class: the one way in, for programs, the command line and the web alike."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from copy import copy
 from datetime import date
@@ -133,18 +133,19 @@ class Ledger:
         *,
         partial: bool = False,
         dry_run: bool = False,
+        worded_by: Callable[[str], str] = str,
     ) -> list[Outcome]:
         """Record a JSON Lines file, or commands, in order.
 
         If any is refused, nothing is recorded and only the refused are listed, unless `partial`.
+        `worded_by` makes the text of a recorded line's message, which by default is its English.
         """
         if isinstance(commands, str | os.PathLike):
             source, lines = Path(commands).name, read_commands(Path(commands))
         else:
             source, lines = None, _lines(commands)
-        recorder = Recorder(
-            self._database, self._session.origin(source, writes=not dry_run), dry_run
-        )
+        origin = self._session.origin(source, writes=not dry_run)
+        recorder = Recorder(self._database, origin, dry_run, worded_by=worded_by)
         return recorder.record(lines, partial=partial)
 
     def import_file(
@@ -156,11 +157,14 @@ class Ledger:
         sheet: str | None = None,
         partial: bool = False,
         dry_run: bool = False,
+        worded_by: Callable[[str], str] = str,
     ) -> list[Outcome]:
         """Like `record`, from customers, mandates, reads, payments, prices or a bank's file."""
         from ledger.importing.run import import_file
 
-        return import_file(self._session, kind, Path(file), retailer, sheet, partial, dry_run)
+        return import_file(
+            self._session, kind, Path(file), retailer, sheet, partial, dry_run, worded_by
+        )
 
     def bill(
         self, *, workers: int = 1, dry_run: bool = False, progress: Progress | None = None

@@ -37,9 +37,5 @@ def days_text(count: int) -> str:
     return plural("{count:,} day", "{count:,} days", count)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def tariff_and_plan(tariff: str, plan: str | None) -> str:
     return msg("{tariff} plan {plan}", tariff=tariff, plan=plan) if plan else tariff

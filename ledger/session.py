@@ -12,6 +12,7 @@ from typing import Self
 
 from events.catalog import LedgerCreated
 from events.errors import Refused
+from events.messages import msg
 from events.store import log, schema
 from events.values import is_control
 from ledger import clock
@@ -75,8 +76,12 @@ class Session:
     def origin(self, source: str | None = None, *, writes: bool = True) -> log.Origin:
         if writes and self._rehearsal_date and not self.catalog().rehearsal:
             raise Refused(
-                f"The ledger at {describe(self.database.location)} is a real one, and records "
-                "nothing under a rehearsal date. Unset GAS_LEDGER_TODAY."
+                msg(
+                    "The ledger at {location} is a real one, "
+                    "and records nothing under a rehearsal date. Unset GAS_LEDGER_TODAY.",
+                    code="rehearsal-date-on-real-ledger",
+                    location=describe(self.database.location),
+                )
             )
         return log.Origin(self._actor, _printable(source or self._source), self.today)
 

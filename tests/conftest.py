@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
+import coded
 import pytest
 from books import AT_BASE, CASES, TOCHIGI
 from databases import Server, built_once
@@ -35,9 +36,16 @@ def pytest_configure(config):
 
 @pytest.fixture(autouse=True)
 def _no_settings_from_outside(monkeypatch):
-    for name in ("GAS_LEDGER_TODAY", "GAS_LEDGER_ACTOR", "COLUMNS"):
+    for name in ("GAS_LEDGER_TODAY", "GAS_LEDGER_ACTOR", "GAS_LEDGER_LANG", "COLUMNS"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("GAS_LEDGER_DB", "/nonexistent/gas-ledger")
+
+
+@pytest.fixture(autouse=True)
+def _everything_has_a_code(monkeypatch):
+    without = coded.watch(monkeypatch)
+    yield
+    assert without == [], "A refusal, a hold or a warning needs a code."
 
 
 @pytest.fixture(scope="session")

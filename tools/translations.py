@@ -1,23 +1,45 @@
-"""Brings the Japanese catalogue up to date with the source: `make translations`."""
+"""Brings the Japanese catalogue and the list of codes up to date: `make translations`."""
 
 import ast
+import re
 import sys
 import tomllib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from string import Formatter
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args, get_origin
 
+import click
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
+from jinja2 import Environment, nodes
 from words import WORDS
 
+import ledger
 from events.messages import TARIFF, WORD
 from ledger import bundled
+from ledger.access.credentials import Token
+from ledger.access.roles import User
+from ledger.cli.app import app
+from ledger.commands.parsing import COMMANDS, bare_type
 from ledger.language.catalogue import FOLDER
+from ledger.language.labels import LABEL, columns, help_text, label
+from ledger.web.console.audit import REPORTS
+from ledger.web.console.lists import LISTS
 
 ROOT = Path(__file__).parents[1]
 CATALOGUE = FOLDER / "ja.po"
+CODES = ROOT / "docs/codes.md"
+
+
+EXPORTED = (
+    ledger.AccountChange, ledger.Ageing, ledger.ContractInForce, ledger.DebitDay,
+    ledger.EndingTerm, ledger.Entry, ledger.Erasable, ledger.FailedDebit, ledger.HeldAccount,
+    ledger.InSuspense, ledger.Invoice, ledger.JournalLine, ledger.Listing, ledger.MissingRead,
+    ledger.OverdueInvoice, ledger.RestrictionInForce, ledger.Retailer, ledger.Run, ledger.Sales,
+    ledger.SubsidyGranted, ledger.TrialBalanceLine, Token, User,
+)  # fmt: skip
 
 
 class Marked(NamedTuple):
@@ -49,6 +71,8 @@ def in_python() -> Iterator[Marked]:
                     yield Marked(text, None, file, code)
                 case "plural", [str(one), str(many), *_]:
                     yield Marked((one, many), None, file, code)
+                case "coded", [str(code), _]:
+                    yield Marked("", None, file, code)
                 case "word", [str(text)]:
                     yield Marked(text, WORD, file)
 
@@ -76,13 +100,72 @@ def in_tariffs() -> Iterator[Marked]:
         yield from (Marked(t, TARIFF, file) for t in texts if t and any(map(str.islower, t)))
 
 
+def in_templates() -> Iterator[Marked]:
+    for path in sorted((ROOT / "ledger/web/templates").glob("*.html")):
+        file = path.relative_to(ROOT).as_posix()
+        for call in Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call):
+            name = getattr(call.node, "name", None) or getattr(call.node, "attr", None)
+            match name, [getattr(each, "value", None) for each in call.args]:
+                case "_", [str(text)]:
+                    yield Marked(text, None, file)
+                case "_", _:
+                    raise ValueError(f"{file}, line {call.lineno}: _() takes one literal text.")
+                case "table", [_, str(spec), *_]:
+                    yield from (Marked(str(each.label), LABEL, file) for each in columns(spec))
+                case ("input" | "label", [str(field)]) | ("select", [str(field), _]):
+                    yield Marked(str(label(field)), LABEL, file)
+
+
+def _file_of(thing: object) -> str:
+    return thing.__module__.replace(".", "/") + ".py"
+
+
+def in_commands() -> Iterator[Marked]:
+    for model in COMMANDS.values():
+        if model.SECTION is None:
+            continue
+        file, helps = _file_of(model), [model.TITLE, model.__doc__]
+        for name, field in model.model_fields.items():
+            helps.append(field.description)
+            yield Marked(str(label(name, field.title)), LABEL, file)
+            if get_origin(kind := bare_type(field.annotation)) is Literal:
+                yield from (Marked(each, name, file) for each in get_args(kind))
+        yield from (Marked(str(help_text(each)), None, file) for each in helps if each)
+
+
+def in_help(command: click.Command) -> Iterator[Marked]:
+    """That of a plain command comes from its model."""
+    options = [each for each in command.params if isinstance(each, click.Option)]
+    for text in filter(None, [command.help, *(each.help for each in options)]):
+        yield Marked(str(help_text(text)), None, _file_of(command.callback))
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            if command is not app or name not in COMMANDS:
+                yield from in_help(command.get_command(context, name))
+
+
+def in_tables() -> Iterator[Marked]:
+    """The columns of lists and reports, and every field of what can be exported."""
+
+    for page in (*LISTS.values(), *REPORTS.values()):
+        yield from (
+            Marked(str(each.label), LABEL, _file_of(page)) for each in columns(page.columns)
+        )
+    for row in EXPORTED:
+        yield from (Marked(str(label(name)), LABEL, _file_of(row)) for name in row.__annotations__)
+
+
 def in_words() -> Iterator[Marked]:
     for context, words in WORDS.items():
         yield from (Marked(each, context, "tools/words.py") for each in words)
 
 
 def marked() -> list[Marked]:
-    return [*in_python(), *in_rules(), *in_tariffs(), *in_words()]
+    return [
+        *(each for each in in_python() if each.id), *in_templates(), *in_commands(), *in_help(app),
+        *in_tables(), *in_rules(), *in_tariffs(), *in_words(),
+    ]  # fmt: skip
 
 
 def template(found: list[Marked]) -> Catalog:
@@ -115,14 +198,19 @@ def faults(catalogue: Catalog, found: list[Marked]) -> list[str]:
             told.append(f"Not translated: {english!r}")
         elif each.fuzzy:
             told.append(f"Fuzzy, so check it and take the flag off: {english!r}")
-        elif not _fits(english, japanese):
+        elif not any(
+            _fits(form, japanese) for form in (each.id if each.pluralizable else [english])
+        ):
             told.append(f"The placeholders differ: {english!r}")
     return sorted(told)
 
 
 def _fits(english: str, japanese: str) -> bool:
+    wanted = placeholders(english)
+    if not all(name.isidentifier() for name, _ in wanted):
+        return True  # Its braces are those of an example in JSON.
     try:
-        return placeholders(english) == placeholders(japanese)
+        return wanted == placeholders(japanese)
     except ValueError:
         return False
 
@@ -135,6 +223,30 @@ def write(catalogue: Catalog) -> None:
         write_po(file, catalogue, width=0, ignore_obsolete=True, include_lineno=False)
 
 
+def meanings() -> dict[str, set[str]]:
+    """The wordings of each code. That of `coded` is empty."""
+    found = defaultdict(set)
+    for each in in_python():
+        if each.code:
+            found[each.code].add(each.id if isinstance(each.id, str) else each.id[1])
+    return dict(found)
+
+
+def listed_codes() -> dict[str, str]:
+    return dict(re.findall(r"^\| `([\w-]+)` \| (.*) \|$", CODES.read_text("utf-8"), re.M))
+
+
+def add_codes() -> None:
+    """It only adds: a code that has left the source stays on the page, and fails the test."""
+    rows = {
+        code: re.sub(r"\{(\w+)[^}]*\}", lambda found: found[1].upper(), " ".join(max(said).split()))
+        for code, said in meanings().items()
+    } | listed_codes()
+    head = CODES.read_text("utf-8").partition("|---|---|\n")[:2]
+    table = [f"| `{code}` | {rows[code]} |\n" for code in sorted(rows)]
+    CODES.write_text("".join([*head, *table]), "utf-8")
+
+
 def update() -> list[str]:
     """A reworded message keeps its Japanese, marked as fuzzy."""
     catalogue, found = read(), marked()
@@ -144,5 +256,6 @@ def update() -> list[str]:
 
 
 if __name__ == "__main__":
+    add_codes()
     if left := update():
         sys.exit("\n".join([f"Mend these in {CATALOGUE.relative_to(ROOT)}:", *left]))

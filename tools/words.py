@@ -2,7 +2,11 @@
 
 from calendar import day_abbr, month_abbr
 
-from events.messages import WORD
+from events.messages import TARIFF, WORD
+from ledger.cli.views import status
+from projections.money.journal import Entry
+
+_HEADINGS = ["receivables", "customer-credit", *(n.replace("_", "-") for n in Entry._fields[2:])]
 
 _VALUES = """
     gas correction cancellation late-fee back-billing repayment opening closing regular
@@ -13,7 +17,8 @@ _VALUES = """
     general optional lng lpg propane butane yayoi freee moneyforward
     auditor operator administrator
     bill prices overdue missing-reads verify upgrade ok attention failed stopped running interrupted
-    none True False
+    none True False recorded duplicate declined refused
+    events bills payments customers mandates reads
 """
 _FROM_OTHERS = (
     # The operating system
@@ -29,8 +34,35 @@ _FROM_OTHERS = (
     "Expected ']' at the end of a table declaration",
 )  # fmt: skip
 
+# Click's own, as it words them.
+CLICK = [
+    "Usage:", "Options", "Commands", "Aborted!", "Error: {message}", "required",
+    "Show this message and exit.", "Try '{command} {option}' for help.",
+    "default: {default}", "env var: {var}", "Missing command.", "Missing argument",
+    "Missing option", "No such option {name!r}.", "No such command {name!r}.",
+    "Invalid value for {param_hint}: {message}", "Option {name!r} does not take a value.",
+    "Choose from:\n\t{choices}", "{value} is not in the range {range}.",
+    "{value!r} is not a valid {number_type}.", "{name} {filename!r} is a directory.",
+    "Repeat for confirmation", "Error: The two entered values do not match.",
+    "Error: invalid input",
+    ("Got unexpected extra argument ({args})", "Got unexpected extra arguments ({args})"),
+    ("Did you mean {possibility}?", "(Did you mean one of: {possibilities}?)"),
+    ("Option {name!r} requires an argument.", "Option {name!r} requires {nargs} arguments."),
+    ("{value!r} is not {choice}.", "{value!r} is not one of {choices}."),
+]  # fmt: skip
+
 WORDS = {
-    WORD: [*_VALUES.split(), *month_abbr[1:], *day_abbr, *_FROM_OTHERS],
+    "click": CLICK,
+    WORD: [*_VALUES.split(), *_HEADINGS, *month_abbr[1:], *day_abbr, *_FROM_OTHERS],
+    # As earlier releases bundled it, and their ledgers still hold it.
+    TARIFF: [
+        "A negative total is not refunded, and the contract moves to the general tariff. "
+        "Late fees are not counted as paid."
+    ],
+    "basis": ["practice", "reading"],
+    "clue": ["number", "name", "balance"],
+    "run": [each.replace("_", " ") for each in status.SHOWN],
+
     "reason": [
         "customer", "temporary-non-use", "other-retailer", "agreement", "breach", "retailer-breach",
         "no-equipment", "refused-entry", "first-days", "not-renewed", "ineligible", "new-supply",

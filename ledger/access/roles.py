@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from events.errors import Refused
+from events.messages import msg, word
 from ledger.commands import Command
 
 Role = Literal["auditor", "operator", "administrator"]
@@ -26,7 +27,15 @@ class User:
 
     def require(self, needed: Role) -> None:
         if not self.may(needed):
-            raise Forbidden(f"This needs the role {needed}, and {self.name} has {self.role}.")
+            raise Forbidden(
+                msg(
+                    "This needs the role {needed}, and {name} has {role}.",
+                    code="role-needed",
+                    needed=word(needed),
+                    name=self.name,
+                    role=word(self.role),
+                )
+            )
 
     def require_for(self, command: Command) -> None:
         overrides = getattr(command, "override", None)

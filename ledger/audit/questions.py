@@ -7,6 +7,7 @@ from typing import get_args
 
 from events.catalog import Software
 from events.errors import Refused
+from events.messages import commas, msg
 from ledger.audit import balances, chain, reports
 from ledger.audit.diff import AccountDiff, View, diff
 from ledger.audit.feed import Feed, feed
@@ -73,7 +74,9 @@ class Audit:
         after: str = "",
     ) -> Iterator[AccountDiff]:
         if from_known_at is None and from_on is None:
-            raise Refused("Give the moment or the business date to compare from.")
+            raise Refused(
+                msg("Give the moment or the business date to compare from.", code="no-moment-given")
+            )
         with (
             self._session.moment(from_known_at, after) as one,
             self._session.moment(to_known_at, after) as other,
@@ -99,7 +102,13 @@ class Audit:
     def journal_file(self, software: Software, retailer: str, month: str) -> bytes:
         """A month's journal for an accounting program: yayoi, freee or moneyforward."""
         if software not in get_args(Software):
-            raise Refused(f"There are journals for {', '.join(get_args(Software))} only.")
+            raise Refused(
+                msg(
+                    "There are journals for {software} only.",
+                    code="unknown-software",
+                    software=commas(get_args(Software)),
+                )
+            )
         scope = _scope(retailer, month, month)
         with self._session.moment() as now:
             names = now.catalog.journal_names.get((retailer, software), {})
@@ -155,7 +164,13 @@ class Audit:
         """For a closed month, as known when it was closed."""
         end = last_day(_scope(None, None, month).last_month)
         if end >= self._session.today:
-            raise Refused(f"{month} has not ended. For today's figures, give no month.")
+            raise Refused(
+                msg(
+                    "{month} has not ended. For today's figures, give no month.",
+                    code="ageing-month-not-ended",
+                    month=month,
+                )
+            )
         with self._session.moment() as now:
             retailers = [retailer] if retailer else sorted(now.catalog.retailers)
             closed_at = {each: balances.closing_position(now, each, month) for each in retailers}

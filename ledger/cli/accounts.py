@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
 from ledger.cli.rows import print_rows, wants_table
 
@@ -67,4 +68,4 @@ def explain(number: str, known_at: int | datetime | None) -> None:
 def find(text: str, limit: int) -> None:
     """Find accounts by number, name or kana, at any width."""
     found = common.open_ledger().find(text, limit=limit)
-    print_rows(found, "account name kana address balance>", "No account matches.")
+    print_rows(found, "account name kana address balance>", msg("No account matches."))

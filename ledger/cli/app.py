@@ -1,9 +1,14 @@
 """The command groups, each loaded only when it is called."""
 
+import sys
+from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
+
+from events.messages import msg
+from ledger.cli import language
 
 if TYPE_CHECKING:
     from ledger.commands.base import Section
@@ -11,27 +16,27 @@ if TYPE_CHECKING:
 # A section's title, and its commands that are written by hand, as module:name. Those that models
 # declare go where the * is, or else last.
 _SECTIONS: dict["Section", tuple[str, str]] = {
-    "start": ("Getting started", "start:demo start:init tariffs:quote"),
-    "serving": ("The console and the API", "operations:serve users:user users:token"),
+    "start": (msg("Getting started"), "start:demo start:init tariffs:quote"),
+    "serving": (msg("The console and the API"), "operations:serve users:user users:token"),
     "billing": (
-        "Billing",
+        msg("Billing"),
         "billing:bill accounts:bills printing:print accounts:explain accounts:account lists:list "
         "operations:schedule operations:status",
     ),
-    "files": ("Recording many", "importing:import importing:template recording:record"),
-    "money": ("Money", ""),
-    "collecting": ("Collecting", "collecting:debit * collecting:send-reminders"),
-    "meters": ("Meters", ""),
-    "contracts": ("Contracts", ""),
-    "accounts": ("Accounts", ""),
-    "publishing": ("Publishing", "tariffs:tariff"),
+    "files": (msg("Recording many"), "importing:import importing:template recording:record"),
+    "money": (msg("Money"), ""),
+    "collecting": (msg("Collecting"), "collecting:debit * collecting:send-reminders"),
+    "meters": (msg("Meters"), ""),
+    "contracts": (msg("Contracts"), ""),
+    "accounts": (msg("Accounts"), ""),
+    "publishing": (msg("Publishing"), "tariffs:tariff"),
     "audit": (
-        "Accounting and audit",
+        msg("Accounting and audit"),
         "reports:report * reports:export-journal audit:history audit:search audit:diff "
         "audit:verify audit:rebuild audit:export-log",
     ),
-    "what-if": ("What if", "what_if:what-if what_if:compare-plans"),
-    "data": ("Keeping data", "database:backup database:restore * database:db"),
+    "what-if": (msg("What if"), "what_if:what-if what_if:compare-plans"),
+    "data": (msg("Keeping data"), "database:backup database:restore * database:db"),
 }
 _MODULE_OF = {
     name: module
@@ -49,19 +54,36 @@ def _names_in(section: "Section") -> list[str]:
 
 
 class _App(click.Group):
+    def main(self, args: Sequence[str] | None = None, *given: Any, **named: Any) -> Any:
+        try:
+            asked = language.asked_in(sys.argv[1:] if args is None else args)
+        except click.UsageError as error:
+            error.show()
+            sys.exit(error.exit_code)
+        with language.speaking(asked):
+            return click.Group.main(language.translated(self), args, *given, **named)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [name for section in _SECTIONS for name in _names_in(section)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _MODULE_OF:
             defined = vars(import_module(f"ledger.cli.{_MODULE_OF[cmd_name]}")).values()
-            return next(c for c in defined if isinstance(c, click.Command) and c.name == cmd_name)
+            found = next(c for c in defined if isinstance(c, click.Command) and c.name == cmd_name)
+            return language.translated(found)
         if cmd_name not in self.list_commands(ctx):
             return None
         from ledger.cli.plain_commands import plain_command
         from ledger.commands.parsing import COMMANDS
 
-        return plain_command(COMMANDS[cmd_name])
+        return language.translated(plain_command(COMMANDS[cmd_name]))
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """The examples come before the long list of commands."""
+        self.format_usage(ctx, formatter)
+        self.format_help_text(ctx, formatter)
+        self.format_epilog(ctx, formatter)
+        self.format_options(ctx, formatter)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.list_commands(ctx)))
@@ -70,24 +92,22 @@ class _App(click.Group):
             rows = [
                 (name.ljust(width), cmd.get_short_help_str(120)) for name, cmd in commands if cmd
             ]
-            with formatter.section(title):
+            with formatter.section(language.said(title)):
                 formatter.write_dl(rows)
 
 
 @click.group(
-    cls=_App, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    cls=_App,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    params=[language.option()],
+    epilog=language.examples(
+        ["demo", "init --retailer tochigi-gas", "pay 1001 5300", "pay --help"]
+    ),
 )
 @click.option("--db", metavar="URL|FOLDER", help="The ledger. Default: GAS_LEDGER_DB.")
 @click.version_option(package_name="gas-ledger", message="gas-ledger %(version)s")
 def app(db: str | None) -> None:
     """A billing ledger for Japanese city-gas retailers.
-
-    \b
-    Examples:
-      gas-ledger demo
-      gas-ledger init --retailer tochigi-gas
-      gas-ledger pay 1001 5300
-      gas-ledger pay --help
 
     GAS_LEDGER_DB is a postgresql:// URL, or a folder for the embedded server. GAS_LEDGER_TODAY
     sets the business date of a rehearsal. Exit status: 0 done, 1 refused or failed, 2 wrong call.

@@ -7,12 +7,13 @@ from typing import Any
 import click
 from msgspec import json
 
+from events.messages import joined, msg
 from events.values import parse_day
-from ledger.cli import common, options
+from ledger.cli import common, counted, options
+from ledger.cli.common import echo
 from ledger.cli.rows import print_rows, wants_table
 from ledger.clock import as_moment
 from ledger.files.output import replacing
-from ledger.formatting import counted
 
 _PAGE = 50
 _FILE = click.Path(path_type=Path, readable=False)
@@ -35,7 +36,7 @@ def _print_entries(wanted: dict[str, Any], known_at: int | datetime | None) -> N
     print_entries(page, with_account="account" not in wanted)
     rest: dict[str, Any] = wanted | {"after": page[-1].position, "limit": 1} if page else {}
     if rest and list(audit.search(known_at=known_at, **rest)):
-        click.echo(f"There is more: add --after {rest['after']}")
+        echo(msg("There is more: add --after {position}", position=page[-1].position))
 
 
 @click.command(cls=common.Command, examples=["history 1001", "history 1001 --csv 1001.csv"])
@@ -135,7 +136,7 @@ def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
         from ledger.audit.chain import read_anchor
 
         read_anchor(save_head)  # Only a head may be replaced by one.
-    with common.progress_bar("Verifying") as progress:
+    with common.progress_bar(msg("Verifying")) as progress:
         result = common.open_ledger().audit.verify(against=against, progress=progress)
     if save_head and result.ok:
         with replacing(save_head) as file:
@@ -143,17 +144,37 @@ def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
     if common.wants_json():
         common.print_json(result)
     elif result.ok:
-        checked = f"{counted(result.position, 'event')}, {counted(result.accounts, 'account')}"
-        click.echo(f"Verified {checked} and {counted(result.invoices, 'invoice')}.")
+        echo(
+            msg(
+                "Verified {events}, {accounts} and {invoices}.",
+                events=counted.events(result.position),
+                accounts=counted.accounts(result.accounts),
+                invoices=counted.invoices(result.invoices),
+            )
+        )
         if result.erased_details:
-            click.echo(f"Personal details erased: {counted(result.erased_details, 'record')}.")
-        click.echo(f"The head at position {result.position} is {result.head}.")
+            echo(
+                msg(
+                    "Personal details erased: {records}.",
+                    records=counted.records(result.erased_details),
+                )
+            )
+        echo(
+            msg(
+                "The head at position {position} is {head}.",
+                position=result.position,
+                head=result.head,
+            )
+        )
     else:
-        click.echo(
-            "\n".join(["The ledger does NOT verify.", *(f"  {p.message}" for p in result.problems)])
+        echo(
+            joined(
+                "{a}\n  {b}",
+                [msg("The ledger does NOT verify."), *(p.message for p in result.problems)],
+            )
         )
         if all(problem.check in ("tables", "journal") for problem in result.problems):
-            click.echo("The log itself is sound. `gas-ledger rebuild` derives the tables anew.")
+            echo(msg("The log itself is sound. `gas-ledger rebuild` derives the tables anew."))
     if not result.ok:
         raise SystemExit(1)
 
@@ -161,13 +182,17 @@ def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
 @click.command(cls=common.Command, examples=["rebuild"])
 def rebuild() -> None:
     """Derive every read table anew from the log. Recording can go on, and nothing is issued."""
-    with common.progress_bar("Rebuilding") as progress:
+    with common.progress_bar(msg("Rebuilding")) as progress:
         done = common.open_ledger().audit.rebuild(progress=progress)
     if common.wants_json():
         common.print_json(done)
     else:
-        click.echo(
-            f"Rebuilt {counted(done.accounts, 'account')} from {counted(done.events, 'event')}."
+        echo(
+            msg(
+                "Rebuilt {accounts} from {events}.",
+                accounts=counted.accounts(done.accounts),
+                events=counted.events(done.events),
+            )
         )
 
 
@@ -175,9 +200,16 @@ def rebuild() -> None:
 @click.argument("file", type=_FILE)
 def export_log(file: Path) -> None:
     """Write the log as JSON Lines, whose chain can be checked without this program."""
-    with common.progress_bar("Exporting") as progress:
+    with common.progress_bar(msg("Exporting")) as progress:
         head = common.open_ledger().audit.export_log(file, progress=progress)
     if common.wants_json():
         common.print_json(head)
     else:
-        click.echo(f"Wrote {counted(head.position, 'event')} to {file}. The head is {head.head}.")
+        echo(
+            msg(
+                "Wrote {events} to {file}. The head is {head}.",
+                events=counted.events(head.position),
+                file=file,
+                head=head.head,
+            )
+        )

@@ -2,6 +2,7 @@
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
 
 
@@ -16,12 +17,17 @@ def bill(workers: int, dry_run: bool) -> None:
     several hosts share the work.
     """
     ledger = common.open_ledger()
-    with common.progress_bar("Billing accounts") as progress:
+    with common.progress_bar(msg("Billing accounts")) as progress:
         run = ledger.bill(workers=workers, dry_run=dry_run, progress=progress)
     if common.wants_json():
         common.print_json(run)
     else:
         from ledger.cli.views.runs import print_run
 
-        title = "Dry run (nothing is recorded)" if dry_run else "Bill run"
-        print_run(run, f"{title} for {ledger.today}")
+        day = ledger.today
+        print_run(
+            run,
+            msg("Dry run (nothing is recorded) for {day}", day=day)
+            if dry_run
+            else msg("Bill run for {day}", day=day),
+        )

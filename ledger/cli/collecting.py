@@ -5,10 +5,12 @@ from pathlib import Path
 
 import click
 
+from events.messages import msg
 from events.values import parse_day
-from ledger.cli import common, options
+from ledger.cli import common, counted, options
+from ledger.cli.common import echo
 from ledger.files.output import replacing
-from ledger.formatting import counted, yen
+from ledger.formatting import yen
 
 _debit_day = click.option(
     "--on", type=parse_day, required=True, metavar="DATE", help="The day of the debit (引落日)."
@@ -44,16 +46,25 @@ def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
         common.print_json(asked)
         return
     for each in asked.left_out:
-        click.echo(f"Left out {each.account}: {each.reason}")
-    what = f"{yen(asked.total)} from {counted(asked.accounts, 'account')} on {on}"
+        echo(msg("Left out {account}: {reason}", account=each.account, reason=each.reason))
+    what = msg(
+        "{total} from {accounts} on {day}",
+        total=yen(asked.total),
+        accounts=counted.accounts(asked.accounts),
+        day=on,
+    )
     if not asked.accounts:
-        click.echo("There is nothing to ask for, and no file is written.")
+        echo(msg("There is nothing to ask for, and no file is written."))
     elif dry_run:
-        click.echo(f"Dry run, and nothing is recorded. The file would ask for {what}.")
+        echo(msg("Dry run, and nothing is recorded. The file would ask for {what}.", what=what))
     elif asked.is_repeat:
-        click.echo(f"Wrote {file} again, for {what}. Send the bank only one copy.")
+        echo(
+            msg(
+                "Wrote {file} again, for {what}. Send the bank only one copy.", file=file, what=what
+            )
+        )
     else:
-        click.echo(f"Wrote {file}, which asks for {what}.")
+        echo(msg("Wrote {file}, which asks for {what}.", file=file, what=what))
 
 
 @debit.command(
@@ -71,7 +82,13 @@ def withdraw(retailer: str | None, on: date, account: str | None, reason: str) -
     if common.wants_json():
         common.print_json({"accounts": count})
     else:
-        click.echo(f"Withdrew the debit of {on} for {counted(count, 'account')}.")
+        echo(
+            msg(
+                "Withdrew the debit of {day} for {accounts}.",
+                day=on,
+                accounts=counted.accounts(count),
+            )
+        )
 
 
 @click.command(
@@ -98,5 +115,9 @@ def send_reminders(pay_by: date, days_overdue: int, retailer: str | None, dry_ru
     if common.wants_json():
         common.print_json({"accounts": reminded})
     else:
-        verb = "Dry run: it would record" if dry_run else "Recorded"
-        click.echo(f"{verb} {counted(len(reminded), 'reminder')}.")
+        reminders = counted.reminders(len(reminded))
+        echo(
+            msg("Dry run: it would record {reminders}.", reminders=reminders)
+            if dry_run
+            else msg("Recorded {reminders}.", reminders=reminders)
+        )

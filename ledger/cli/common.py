@@ -2,14 +2,17 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 from msgspec import json
 
-from events.errors import LedgerError
+from events.errors import LedgerError, Refused
+from events.messages import coded, msg
+from ledger.cli import language
+from ledger.cli.language import said, spoken
 from ledger.files.output import as_json
 from ledger.progress import Progress
 
@@ -17,15 +20,20 @@ if TYPE_CHECKING:
     from ledger.api import Ledger
 
 
+class WrongCall(Refused):
+    """Found before the ledger is asked, and so given exit status 2."""
+
+
 class Command(click.Command):
-    def __init__(self, *args: Any, examples: Iterable[str] = (), **kwargs: Any) -> None:
+    def __init__(self, *args: Any, examples: Sequence[str] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.epilog = "\b\nExamples:\n" + "\n".join(f"  gas-ledger {line}" for line in examples)
+        self.epilog = language.examples(examples)
         self.params += [
             click.Option(
                 ["--db"], metavar="URL|FOLDER", help="The ledger. Default: GAS_LEDGER_DB."
             ),
             click.Option(["--json"], is_flag=True, help="Print one JSON document."),
+            language.option(),
         ]
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -35,12 +43,18 @@ class Command(click.Command):
             return super().invoke(ctx)
         except LedgerError as error:
             if wants_json() and not ctx.meta.get("json begun"):
-                print_json({"error": str(error)})
-            raise click.ClickException(str(error)) from None
+                print_json({"error": error.message, "code": error.code})
+            if isinstance(error, WrongCall):
+                raise click.UsageError(said(error.message), ctx) from None
+            raise click.ClickException(said(error.message)) from None
 
 
 class Group(click.Group):
     command_class = Command
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.params.append(language.option())
 
 
 def given_db() -> str | None:
@@ -55,12 +69,21 @@ def open_ledger(*, source: str = "command line", create: bool = False) -> "Ledge
     return click.get_current_context().with_resource(ledger)
 
 
-def with_options(message: str, fields: Iterable[str]) -> str:
+def with_options(refusal: Refused, fields: Iterable[str]) -> str:
     """A message names a file's keys, which here are options."""
+    message = said(refusal.message)
     for name in fields:
         written = rf"`{name}`|\b{name}\b" if "_" in name else f"`{name}`"
-        message = re.sub(written, "--" + name.replace("_", "-"), message)
-    return message
+        message = re.sub(written, "--" + name.replace("_", "-"), message, flags=re.ASCII)
+    return coded(refusal.code, message) if refusal.code else message
+
+
+def echo(text: str, *, err: bool = False) -> None:
+    click.echo(said(text), err=err)
+
+
+def note(text: str) -> str:
+    return msg("Note: {text}", text=text)
 
 
 def wants_json() -> bool:
@@ -68,7 +91,7 @@ def wants_json() -> bool:
 
 
 def print_json(value: object) -> None:
-    click.echo(json.format(as_json(value)))
+    click.echo(json.format(as_json(value, spoken.get())))
 
 
 def print_json_list(items: Iterable[object]) -> None:
@@ -76,7 +99,7 @@ def print_json_list(items: Iterable[object]) -> None:
     separator = b"[\n"
     for item in items:
         click.get_current_context().meta["json begun"] = True
-        sys.stdout.buffer.write(separator + as_json(item))
+        sys.stdout.buffer.write(separator + as_json(item, spoken.get()))
         separator = b",\n"
     sys.stdout.buffer.write(b"[]\n" if separator == b"[\n" else b"\n]\n")
 
@@ -92,5 +115,5 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
 
     columns = (*Bar.get_default_columns(), MofNCompleteColumn())
     with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
+        task = bar.add_task(said(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

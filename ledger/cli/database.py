@@ -5,9 +5,12 @@ from pathlib import Path
 import click
 
 from events.errors import Refused
-from ledger.cli import common, options
+from events.messages import commas, msg
+from ledger.cli import common, counted, options
+from ledger.cli.common import echo
+from ledger.cli.views.terminal import right
 from ledger.database.location import describe, locate
-from ledger.formatting import counted, yen
+from ledger.formatting import yen
 
 
 @click.command(cls=common.Command, examples=["backup 2026-06-01.backup"])
@@ -17,12 +20,19 @@ def backup(file: Path) -> None:
 
     The file holds personal details and users' password hashes, so keep it as safe as the ledger.
     """
-    with common.progress_bar("Backing up") as progress:
+    with common.progress_bar(msg("Backing up")) as progress:
         head = common.open_ledger().backup(file, progress=progress)
     if common.wants_json():
         common.print_json(head)
     else:
-        click.echo(f"Wrote {counted(head.position, 'event')} to {file}. The head is {head.head}.")
+        echo(
+            msg(
+                "Wrote {events} to {file}. The head is {head}.",
+                events=counted.events(head.position),
+                file=file,
+                head=head.head,
+            )
+        )
 
 
 @click.command(
@@ -34,13 +44,20 @@ def restore(file: Path) -> None:
     """Restore a backup into a new folder or an empty database, and verify it."""
     from ledger.api import Ledger
 
-    with common.progress_bar("Restoring") as progress:
+    with common.progress_bar(msg("Restoring")) as progress:
         result = Ledger.restore(file, common.given_db(), progress=progress)
     if common.wants_json():
         common.print_json(result)
     else:
-        what = f"{counted(result.position, 'event')} and {counted(result.accounts, 'account')}"
-        click.echo(f"Restored and verified {what}. The head is {result.head}.")
+        events, accounts = counted.events(result.position), counted.accounts(result.accounts)
+        echo(
+            msg(
+                "Restored and verified {events} and {accounts}. The head is {head}.",
+                events=events,
+                accounts=accounts,
+                head=result.head,
+            )
+        )
 
 
 @click.group(cls=common.Group)
@@ -60,15 +77,15 @@ def upgrade() -> None:
     if common.wants_json():
         common.print_json(done)
         return
-    click.echo(f"The ledger has format {done.format}.")
+    echo(msg("The ledger has format {format}.", format=done.format))
     if done.accounts:
-        click.echo("The first bill run after the upgrade corrects these accounts:")
+        echo(msg("The first bill run after the upgrade corrects these accounts:"))
         rows = [
             [each.account, yen(each.next_run), yen(each.fees_lowered)] for each in done.accounts
         ]
-        print_table(["Account", "To issue>", "Fees lowered by>"], rows)
+        print_table([msg("Account"), right(msg("To issue")), right(msg("Fees lowered by"))], rows)
     if done.spared:
-        click.echo(f"Spared a new late fee for the past: {', '.join(done.spared)}.")
+        echo(msg("Spared a new late fee for the past: {spared}.", spared=commas(done.spared)))
 
 
 @db.command(examples=["db stop"])
@@ -78,9 +95,19 @@ def stop() -> None:
 
     location = locate(common.given_db())
     if not isinstance(location, Path):
-        raise Refused(f"{describe(location)} is not an embedded server.")
+        raise Refused(
+            msg(
+                "{location} is not an embedded server.",
+                code="not-embedded",
+                location=describe(location),
+            )
+        )
     stopped = embedded.stop(location)
     if common.wants_json():
         common.print_json({"stopped": stopped})
     else:
-        click.echo(f"The server in {location} {'has stopped' if stopped else 'was not running'}.")
+        echo(
+            msg("The server in {location} has stopped.", location=location)
+            if stopped
+            else msg("The server in {location} was not running.", location=location)
+        )

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
+from ledger.cli.language import said
 from ledger.cli.recording import print_outcomes
 from ledger.cli.rows import print_written
 from ledger.files.output import save
@@ -38,7 +40,7 @@ def import_file(
     電算システム's results, and is recognised by its content.
     """
     outcomes = common.open_ledger().import_file(
-        kind, file, retailer=retailer, sheet=sheet, partial=partial, dry_run=dry_run
+        kind, file, retailer=retailer, sheet=sheet, partial=partial, dry_run=dry_run, worded_by=said
     )
     print_outcomes(outcomes, file, "row", partial=partial, dry_run=dry_run)
 
@@ -54,6 +56,12 @@ def template(kind: str, file: Path, english: bool) -> None:
     from ledger.importing.templates import template
 
     if file.exists():
-        raise click.UsageError(f"{file} exists, and may have been filled in. Give another name.")
+        raise common.WrongCall(
+            msg(
+                "{file} exists, and may have been filled in. Give another name.",
+                code="template-exists",
+                file=file,
+            )
+        )
     save(file, template(kind, "xlsx" if file.suffix == ".xlsx" else "csv", in_english=english))
     print_written([file])

@@ -2,6 +2,7 @@
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
 from ledger.cli.rows import print_rows, wants_table
 
@@ -16,7 +17,7 @@ def lists() -> None:
 @options.export
 def held(retailer: str | None) -> None:
     """The accounts that the last bill run held, and why."""
-    print_rows(common.open_ledger().held(retailer), "account reason", "No account is held.")
+    print_rows(common.open_ledger().held(retailer), "account reason", msg("No account is held."))
 
 
 @lists.command("missing-reads", examples=["list missing-reads --retailer tochigi-gas"])
@@ -25,7 +26,7 @@ def held(retailer: str | None) -> None:
 def missing_reads(retailer: str | None) -> None:
     """Reads that were due before the business date."""
     missing = common.open_ledger().missing_reads(retailer)
-    print_rows(missing, "account due_on kind", "No read is missing.")
+    print_rows(missing, "account due_on kind", msg("No read is missing."))
 
 
 @lists.command("ending-terms", examples=["list ending-terms --within 90"])
@@ -42,7 +43,11 @@ def missing_reads(retailer: str | None) -> None:
 def ending_terms(retailer: str | None, within: int) -> None:
     """Contract terms that end soon."""
     ending = common.open_ledger().ending_terms(retailer, within_days=within)
-    print_rows(ending, "account tariff plan term_end renews", f"No term ends within {within} days.")
+    print_rows(
+        ending,
+        "account tariff plan term_end renews",
+        msg("No term ends within {within} days.", within=within),
+    )
 
 
 @lists.command(examples=["list restrictions"])
@@ -51,7 +56,9 @@ def ending_terms(retailer: str | None, within: int) -> None:
 def restrictions(retailer: str | None) -> None:
     """Reapplication restrictions in force."""
     fields = "account customer premises tariff left_on reapply_from"
-    print_rows(common.open_ledger().restrictions(retailer), fields, "No restriction is in force.")
+    print_rows(
+        common.open_ledger().restrictions(retailer), fields, msg("No restriction is in force.")
+    )
 
 
 @lists.command(examples=["list retailers --json"])
@@ -59,7 +66,7 @@ def restrictions(retailer: str | None) -> None:
 def retailers() -> None:
     """The ledger's retailers. With --json, their settings too."""
     fields = "id name registration_number address"
-    print_rows(common.open_ledger().retailers(), fields, "The ledger has no retailer yet.")
+    print_rows(common.open_ledger().retailers(), fields, msg("The ledger has no retailer yet."))
 
 
 @lists.command(examples=["list overdue --csv overdue.csv"])
@@ -68,7 +75,7 @@ def retailers() -> None:
 def overdue(retailer: str | None) -> None:
     """Invoices unpaid past their due date, with the fee if paid today."""
     fields = "account number due days_overdue> unpaid> fee_to_date> reminded_on"
-    print_rows(common.open_ledger().overdue(retailer), fields, "Nothing is overdue.")
+    print_rows(common.open_ledger().overdue(retailer), fields, msg("Nothing is overdue."))
 
 
 @lists.command(examples=["list runs --job bill --json"])
@@ -92,7 +99,9 @@ def runs(job: str | None, limit: int) -> None:
 def suspense(retailer: str | None) -> None:
     """Money that matched no account (仮受金), with suggestions. See assign and dismiss."""
     waiting = common.open_ledger().collection.suspense(retailer)
-    print_rows(waiting, "receipt on kind amount> payer suggestions note", "Nothing is in suspense.")
+    print_rows(
+        waiting, "receipt on kind amount> payer suggestions note", msg("Nothing is in suspense.")
+    )
 
 
 @lists.command(examples=["list debits"])
@@ -100,8 +109,9 @@ def suspense(retailer: str | None) -> None:
 @options.export
 def debits(retailer: str | None) -> None:
     """Direct debit requests, and how each stands."""
-    fields = "retailer debit_on accounts> requested> collected> failed> withdrawn> awaited>"
-    print_rows(common.open_ledger().collection.debits(retailer), fields, "None was requested.")
+    fields = "retailer debit_on accounts=number_of_accounts> requested>"
+    fields += " collected> failed> withdrawn> awaited>"
+    print_rows(common.open_ledger().collection.debits(retailer), fields, msg("None was requested."))
 
 
 @lists.command("failed-debits", examples=["list failed-debits"])
@@ -110,7 +120,9 @@ def debits(retailer: str | None) -> None:
 def failed_debits(retailer: str | None) -> None:
     """Debits that failed, where the money is still owed and has not been asked for again."""
     failed = common.open_ledger().collection.failed_debits(retailer)
-    print_rows(failed, "account debit_on unpaid> reason needs_new_mandate", "No debit has failed.")
+    print_rows(
+        failed, "account debit_on unpaid> reason needs_new_mandate", msg("No debit has failed.")
+    )
 
 
 @lists.command(examples=["list erasable"])
@@ -119,4 +131,4 @@ def failed_debits(retailer: str | None) -> None:
 def erasable(retailer: str | None) -> None:
     """Former customers whose retention period is over. See erase-details."""
     found = common.open_ledger().erasable(retailer)
-    print_rows(found, "account earlier_holders_only", "Nobody's details may be erased yet.")
+    print_rows(found, "account earlier_holders_only", msg("Nobody's details may be erased yet."))

@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
+from ledger.cli.common import echo
 
 
 def _timing(text: str) -> str | None:
@@ -81,9 +83,9 @@ def serve(host: str, port: int, with_schedule: bool, **timetable: Any) -> None:
     from ledger.web.server import serve
 
     def announce(url: str) -> None:
-        click.echo(f"The console is at {url}. Ctrl-C stops it.")
+        echo(msg("The console is at {url}. Ctrl-C stops it.", url=url))
         if not ledger.access.users():
-            click.echo("Nobody can sign in yet: gas-ledger user add NAME --role administrator")
+            echo(msg("Nobody can sign in yet: gas-ledger user add NAME --role administrator"))
 
     ledger = common.open_ledger(source="scheduler")
     serve(ledger, host, port, announce, ledger.scheduler(**timetable) if with_schedule else None)

@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
+from events.messages import msg
 from events.values import parse_day
+from ledger.cli.language import said
 from ledger.clock import as_moment
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -27,12 +29,15 @@ FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
 
 def _note_export(context: click.Context, option: click.Parameter, path: Path | None) -> None:
     if path and context.meta.setdefault("export", (option.name, path))[1] is not path:
-        raise click.UsageError("Give --csv or --xlsx, not both.")
+        raise click.UsageError(said(msg("Give --csv or --xlsx, not both.")))
 
 
 def export(command: F) -> F:
     """`print_rows` then writes the file."""
-    for name, about in (("--xlsx", "Write an Excel workbook."), ("--csv", "Write a CSV file.")):
+    for name, about in (
+        ("--xlsx", msg("Write an Excel workbook.")),
+        ("--csv", msg("Write a CSV file.")),
+    ):
         option = click.option(
             name, type=FILE, expose_value=False, callback=_note_export, help=about
         )

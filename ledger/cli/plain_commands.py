@@ -6,19 +6,24 @@ import click
 from pydantic.fields import FieldInfo
 
 from events.errors import Refused
+from events.messages import msg, placed, sentences
 from ledger import clock
 from ledger.cli import common
+from ledger.cli.language import said
 from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome
 from ledger.commands import Command
-from ledger.commands.parsing import bare_type, parse
+from ledger.commands.parsing import bare_type, not_pairs, parse
 from ledger.files.jsonl import parse_json
+from ledger.language.labels import help_text
 
 
 def _option(name: str, field: FieldInfo) -> click.Option:
-    flag, kind, text = "--" + name.replace("_", "-"), bare_type(field.annotation), field.description
+    flag, kind = "--" + name.replace("_", "-"), bare_type(field.annotation)
+    text = field.description and help_text(field.description)
     required = field.is_required()
     if name == "on":
-        return click.Option([flag], metavar="DATE", help=f"{text} Default: the business date.")
+        text = said(sentences(text, msg("Default: the business date.")))
+        return click.Option([flag], metavar="DATE", help=text)
     if kind is bool:
         both = flag if field.default is False else f"{flag}/--no-{flag[2:]}"
         return click.Option([both], is_flag=True, default=None, help=text)
@@ -26,7 +31,7 @@ def _option(name: str, field: FieldInfo) -> click.Option:
         return click.Option([flag], type=click.Choice(get_args(kind)), required=required, help=text)
     if get_origin(kind) in (dict, tuple):
         metavar = "NAME=VALUE" if get_origin(kind) is dict else "VALUE"
-        text = f"{text} Repeat it for more."
+        text = said(sentences(text, msg("Repeat it for more.")))
         return click.Option([flag], multiple=True, metavar=metavar, required=required, help=text)
     metavar = {"date": "DATE", "int": "N", "Decimal": "N"}.get(kind.__name__, "TEXT")
     return click.Option([flag], metavar=metavar, required=required, help=text)
@@ -40,7 +45,7 @@ def _repeated_option(name: str, field: FieldInfo, given: tuple[str, ...]) -> obj
         return [item(text) for text in given if text]
     pairs = [text.partition("=") for text in given]
     if not all(equals for _, equals, _ in pairs) or len({key for key, *_ in pairs}) < len(pairs):
-        raise Refused(f"{name}: give each as NAME=VALUE, once")
+        raise not_pairs(name)
     return {key: item(value) for key, _, value in pairs}
 
 
@@ -55,7 +60,7 @@ def _parsed(model: type[Command], given: dict[str, Any]) -> Command:
         }
         return parse(model, data)
     except Refused as refusal:
-        raise click.UsageError(common.with_options(str(refusal), model.model_fields)) from None
+        raise common.WrongCall(common.with_options(refusal, model.model_fields)) from None
 
 
 def _submit(command: Command, *, dry_run: bool, another: bool, ask: bool) -> None:
@@ -74,12 +79,12 @@ def plain_command(model: type[Command]) -> click.Command:
     fields = sorted(model.model_fields.items(), key=lambda item: item[0] == "key")
     params: list[click.Parameter] = [click.Argument([each]) for each in positional]
     params += [_option(field, info) for field, info in fields if field not in positional]
-    params.append(click.Option(["--dry-run"], is_flag=True, help="Say what would happen."))
+    params.append(click.Option(["--dry-run"], is_flag=True, help=msg("Say what would happen.")))
     if model.KNOWN_BY:
-        text = "Record it although an equal one is recorded."
+        text = msg("Record it although an equal one is recorded.")
         params.append(click.Option(["--another"], is_flag=True, help=text))
     if model.ASKS_BEFORE_CORRECTING:
-        text = "Do not ask, where issued bills would be corrected."
+        text = msg("Do not ask, where issued bills would be corrected.")
         params.append(click.Option(["--yes", "-y"], is_flag=True, help=text))
 
     def run(dry_run: bool, another: bool = False, yes: bool = False, **given: Any) -> None:
@@ -89,10 +94,10 @@ def plain_command(model: type[Command]) -> click.Command:
         try:
             _submit(command, dry_run=dry_run, another=another, ask=not yes)
         except Refused as refusal:
-            raise Refused(common.with_options(str(refusal), model.model_fields)) from None
+            raise Refused(common.with_options(refusal, model.model_fields)) from None
 
     described = [
-        f"{each.upper()}: {about}"
+        said(placed(each.upper(), help_text(about)))
         for each in positional
         if (about := model.model_fields[each].description)
     ]
@@ -101,7 +106,10 @@ def plain_command(model: type[Command]) -> click.Command:
         callback=run,
         params=params,
         help="\n\n".join(
-            [model.__doc__ or "", *(["\b\n" + "\n".join(described)] if described else [])]
+            [
+                said(help_text(model.__doc__ or "")),
+                *(["\b\n" + "\n".join(described)] if described else []),
+            ]
         ),
         examples=[f"{model.DO} {example}" for example in model.EXAMPLES],
     )

@@ -9,6 +9,7 @@ import click
 
 from events.values import parse_day
 from ledger.cli import common, options
+from ledger.cli.common import echo
 from ledger.cli.rows import print_written
 from ledger.files.output import save
 
@@ -24,7 +25,7 @@ def _write(parts: Iterable["Pdf"], file: Path) -> None:
         written.append(file.with_stem(f"{file.stem}-{number}") if number > 1 else file)
         save(written[-1], part.data)
         for warning in part.warnings:
-            click.echo(f"Note: {warning}", err=True)
+            echo(common.note(warning), err=True)
     print_written(written)
 
 

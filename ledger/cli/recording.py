@@ -7,8 +7,20 @@ from typing import TYPE_CHECKING
 import click
 
 from events.errors import Refused
+from events.messages import (
+    aside,
+    commas,
+    msg,
+    on_lines,
+    placed,
+    plural,
+    sentences,
+    tariff_text,
+    word,
+)
 from ledger.cli import common, options
-from ledger.formatting import counted
+from ledger.cli.common import echo
+from ledger.cli.language import said
 from ledger.recording.decision import Outcome, rows_by_outcome
 
 if TYPE_CHECKING:
@@ -20,26 +32,30 @@ _DUPLICATES_SHOWN = 20
 def _notes(outcome: Outcome) -> list[str]:
     notes = []
     for ground in outcome.reasons:
-        clause = f" ({ground.clause})" if ground.clause else ""
-        lapses = f" The first date it allows is {ground.lapses_on}." if ground.lapses_on else ""
-        notes.append(f"  {ground.code}{clause}: {ground.detail}{lapses}")
-    return notes + [
-        f"  Note: {warning}" for warning in outcome.warnings if warning != outcome.message
-    ]
+        named = word(ground.code)
+        named = aside(named, tariff_text(ground.clause)) if ground.clause else named
+        lapses = (
+            msg("The first date it allows is {day}.", day=ground.lapses_on)
+            if ground.lapses_on
+            else None
+        )
+        notes.append(placed(named, sentences(ground.detail, lapses)))
+    notes += [common.note(each) for each in outcome.warnings if each != outcome.message]
+    return [f"  {said(each)}" for each in notes]
 
 
 def print_outcome(outcome: Outcome) -> None:
     if common.wants_json():
         common.print_json(outcome)
     else:
-        click.echo("\n".join([outcome.message, *_notes(outcome)]))
+        echo(on_lines([outcome.message, *_notes(outcome)]))
 
 
 def print_dry_run(outcome: Outcome, preview: "Preview") -> None:
     if common.wants_json():
         common.print_json(asdict(outcome) | {"preview": preview})
         return
-    click.echo("Dry run, and nothing is recorded. It would say:")
+    echo(msg("Dry run, and nothing is recorded. It would say:"))
     print_outcome(outcome)
     from ledger.cli.views.runs import print_preview
 
@@ -54,11 +70,16 @@ def confirm_corrections(preview: "Preview", *, ask: bool) -> None:
 
     print_corrections(preview, to_stderr=common.wants_json())
     try:
-        agreed = not ask or click.confirm("Publish?", err=True)
+        agreed = not ask or click.confirm(said(msg("Publish?")), err=True)
     except click.Abort:
         agreed = False
     if not agreed:
-        raise Refused("Nothing was published. To publish without being asked, give --yes.")
+        raise Refused(
+            msg(
+                "Nothing was published. To publish without being asked, give --yes.",
+                code="not-confirmed",
+            )
+        )
 
 
 @click.command(
@@ -73,7 +94,7 @@ def record(file: Path, partial: bool, dry_run: bool) -> None:
     If any line is refused, nothing is recorded. A line is a command's name under "do" and its
     options as keys: {"do":"pay","account":"1001","on":"2026-05-28","amount":5300}
     """
-    outcomes = common.open_ledger().record(file, partial=partial, dry_run=dry_run)
+    outcomes = common.open_ledger().record(file, partial=partial, dry_run=dry_run, worded_by=said)
     print_outcomes(outcomes, file, "line", partial=partial, dry_run=dry_run)
 
 
@@ -85,15 +106,44 @@ def print_outcomes(
         common.print_json_list(outcomes)
     else:
         _print_lines(outcomes, unit)
-    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or f"no {unit}s"
+    tally = (
+        msg("{count:,} {outcome}", count=count, outcome=word(kind))
+        for kind, count in counts.items()
+    )
+    summary = commas(tally) or (msg("no rows") if unit == "row" else msg("no lines"))
     if counts["refused"] and not partial:
-        summary = f"{counted(counts['refused'], unit)} refused, so nothing was recorded"
+        summary = _all_refused(counts["refused"], unit)
     elif dry_run:
-        summary = f"dry run, and nothing is recorded. It would be {summary}"
+        summary = msg("dry run, and nothing is recorded. It would be {summary}", summary=summary)
+    summary = msg("{file}: {summary}.", file=file, summary=summary)
     if counts["refused"]:
-        raise click.ClickException(f"{file}: {summary}.")
+        raise click.ClickException(said(summary))
     if not common.wants_json():
-        click.echo(f"{file}: {summary}.")
+        echo(summary)
+
+
+def _all_refused(count: int, unit: str) -> str:
+    if unit == "row":
+        return plural(
+            "{count:,} row refused, so nothing was recorded",
+            "{count:,} rows refused, so nothing was recorded",
+            count,
+        )
+    return plural(
+        "{count:,} line refused, so nothing was recorded",
+        "{count:,} lines refused, so nothing was recorded",
+        count,
+    )
+
+
+def _place(outcome: Outcome, unit: str) -> str:
+    if unit != "row":
+        return msg("Line {line}", line=outcome.line)
+    return (
+        msg("Row {line}, column {column}", line=outcome.line, column=outcome.column)
+        if outcome.column
+        else msg("Row {line}", line=outcome.line)
+    )
 
 
 def _print_lines(outcomes: list[Outcome], unit: str) -> None:
@@ -104,9 +154,14 @@ def _print_lines(outcomes: list[Outcome], unit: str) -> None:
         if is_plain_duplicate and duplicates > _DUPLICATES_SHOWN:
             continue
         if outcome.outcome != "recorded" or outcome.warnings:
-            column = f", column {outcome.column}" if outcome.column and unit == "row" else ""
-            place = f"{unit.capitalize()} {outcome.line}{column}"
-            heading = f"{place}, {outcome.outcome}: {outcome.message}"
-            click.echo("\n".join([heading, *_notes(outcome)]), err=outcome.outcome == "refused")
+            heading = placed(
+                commas([_place(outcome, unit), word(outcome.outcome)]), outcome.message
+            )
+            echo(on_lines([heading, *_notes(outcome)]), err=outcome.outcome == "refused")
     if duplicates > _DUPLICATES_SHOWN:
-        click.echo(f"{duplicates - _DUPLICATES_SHOWN:,} more are duplicates: --json lists all.")
+        echo(
+            msg(
+                "{count:,} more are duplicates: --json lists all.",
+                count=duplicates - _DUPLICATES_SHOWN,
+            )
+        )

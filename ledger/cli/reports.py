@@ -9,7 +9,9 @@ from typing import Any, get_args
 import click
 
 from events.catalog import Software
+from events.messages import commas, msg
 from ledger.cli import common, options
+from ledger.cli.common import echo
 from ledger.cli.rows import print_rows, print_written, wants_table
 from ledger.files.output import save
 
@@ -23,20 +25,26 @@ def report() -> None:
 
 def _month(text: str) -> str:
     if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text):
-        raise ValueError(f"{text!r} is not a month such as 2026-04")
+        raise ValueError(msg("{text} is not a month such as 2026-04", text=repr(text)))
     return text
 
 
 def _print_scope(
     closed: dict[str, str], first: str | None, last: str | None, retailer: str | None
 ) -> None:
-    click.echo(
-        f"{retailer or 'All retailers'}, posted from {first or 'the start'} to {last or 'now'}."
+    whose, first, last = (
+        retailer or msg("All retailers"),
+        first or msg("the start"),
+        last or msg("now"),
     )
+    echo(msg("{retailer}, posted from {first} to {last}.", retailer=whose, first=first, last=last))
     through = [
-        f"{each} through {month}" for each, month in closed.items() if retailer in (None, each)
+        msg("{retailer} through {month}", retailer=each, month=month)
+        for each, month in closed.items()
+        if retailer in (None, each)
     ]
-    click.echo(f"Closed: {', '.join(through) or 'no month'}.\n")
+    echo(msg("Closed: {months}.", months=commas(through) or msg("no month")))
+    echo("")
 
 
 def _monthly(name: str, fields: str, about: str) -> None:
@@ -58,7 +66,7 @@ def _monthly(name: str, fields: str, about: str) -> None:
     @options.export
     def run(month: str | None, first: str | None, last: str | None, **rest: Any) -> None:
         if month and (first or last):
-            raise click.UsageError("Give --month, or --from and --to.")
+            raise common.WrongCall(msg("Give --month, or --from and --to.", code="month-and-range"))
         audit = common.open_ledger().audit
         ask: Callable[..., Iterable[object]] = getattr(audit, name.replace("-", "_"))
         rows = ask(first_month=month or first, last_month=month or last, **rest)
@@ -69,7 +77,7 @@ def _monthly(name: str, fields: str, about: str) -> None:
                 month or last,
                 rest["retailer"],
             )
-        print_rows(rows, fields, "Nothing was posted.", total=True)
+        print_rows(rows, fields, msg("Nothing was posted."), total=True)
 
 
 _monthly(
@@ -104,15 +112,19 @@ _monthly(
 def ageing(month: str | None, on: date | None, retailer: str | None, known_at: _KnownAt) -> None:
     """Each account's balance, by days past the due date (年齢表)."""
     if month and (on or known_at):
-        raise click.UsageError("Give --month, or --on and --known-at.")
+        raise common.WrongCall(
+            msg("Give --month, or --on and --known-at.", code="month-and-moment")
+        )
     audit = common.open_ledger().audit
     rows = (
         audit.month_end_ageing(month, retailer)
         if month
         else audit.ageing(retailer, on=on, known_at=known_at)
     )
-    fields = "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit> balance>"
-    print_rows(rows, fields, "No account has a balance.", total=True)
+    fields = (
+        "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit=in_credit> balance>"
+    )
+    print_rows(rows, fields, msg("No account has a balance."), total=True)
 
 
 @report.command(examples=["report contracts --on 2026-05-31"])
@@ -123,7 +135,7 @@ def ageing(month: str | None, on: date | None, retailer: str | None, known_at: _
 def contracts(on: date | None, retailer: str | None, known_at: _KnownAt) -> None:
     """The contracts in force."""
     rows = common.open_ledger().audit.contracts(retailer, on=on, known_at=known_at)
-    print_rows(rows, "account tariff plan start term_end end", "No contract is in force.")
+    print_rows(rows, "account tariff plan start term_end end", msg("No contract is in force."))
 
 
 @click.command(
@@ -143,4 +155,7 @@ def export_journal(file: Path, software: Software, retailer: str | None, month: 
     save(file, audit.journal_file(software, retailer, month))
     print_written([file])
     if audit.closed_through().get(retailer, "") < month:
-        click.echo(f"Note: {month} is still open, so its journal can change.", err=True)
+        echo(
+            common.note(msg("{month} is still open, so its journal can change.", month=month)),
+            err=True,
+        )

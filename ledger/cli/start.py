@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
+from events.messages import msg
 from ledger.cli import common, options
+from ledger.cli.common import echo
 from ledger.database.folders import data_folder
 from ledger.database.location import describe, locate
 
@@ -23,7 +25,7 @@ def demo(folder: Path | None, serve: bool, port: int) -> None:
     from ledger.demo.build import LAST_DAY, build
 
     folder = (folder or data_folder() / "demo").resolve()
-    click.echo("Building a made-up ledger: every name, price and payment is invented.", err=True)
+    echo(msg("Building a made-up ledger: every name, price and payment is invented."), err=True)
     build(folder)
     if serve:
         _serve_demo(folder, port)
@@ -41,9 +43,13 @@ def _serve_demo(folder: Path, port: int) -> None:
     from ledger.web.server import serve
 
     def announce(url: str) -> None:
-        click.echo(f"The console is at {url}. Ctrl-C stops it. These logins are new each time:")
+        echo(
+            msg(
+                "The console is at {url}. Ctrl-C stops it. These logins are new each time:", url=url
+            )
+        )
         for name, password in logins.items():
-            click.echo(f"  {name:14} {password}")
+            echo(f"  {name:14} {password}")
 
     with Ledger(folder, today=LAST_DAY, source="console") as ledger:
         logins = add_users(ledger)
@@ -78,5 +84,9 @@ def init(retailers: tuple[str, ...], more: tuple[str, ...]) -> None:
         )
         return
     for outcome in outcomes:
-        click.echo(outcome.message)
-    click.echo(f"The {'rehearsal ' if ledger.is_rehearsal else ''}ledger at {place} is ready.")
+        echo(outcome.message)
+    echo(
+        msg("The rehearsal ledger at {place} is ready.", place=place)
+        if ledger.is_rehearsal
+        else msg("The ledger at {place} is ready.", place=place)
+    )

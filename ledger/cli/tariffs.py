@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 import click
 
 from events.errors import Refused, Unavailable
+from events.messages import commas, msg
 from events.tariff.schema import Tariff
 from events.values import parse_day
 from ledger import bundled
 from ledger.cli import common, options
+from ledger.cli.common import echo
 from ledger.commands import PublishTariff
 from ledger.commands.parsing import parse
 from ledger.database.layout import Layout
@@ -33,7 +35,7 @@ def _ledger_if_any() -> "Ledger | None":
             return None
         return common.open_ledger()
     except Unavailable as error:
-        click.echo(f"Going by the bundled tariffs. {error}", err=True)
+        echo(msg("Going by the bundled tariffs. {error}", error=str(error)), err=True)
         return None
 
 
@@ -44,8 +46,15 @@ def _is_file(name: str) -> bool:
 def _bundled_catalog(tariff_id: str) -> Catalog:
     if found := bundled.tariff(tariff_id):
         return catalog_of(found)
-    ids = ", ".join(each.id for each in bundled.tariffs())
-    raise Refused(f"{tariff_id} is not a file, a published tariff or a bundled one: {ids}.")
+    ids = commas(each.id for each in bundled.tariffs())
+    raise Refused(
+        msg(
+            "{tariff} is not a file, a published tariff or a bundled one: {ids}.",
+            code="tariff-not-found",
+            tariff=tariff_id,
+            ids=ids,
+        )
+    )
 
 
 def _find(name: str, on: date | None) -> Tariff:
@@ -160,7 +169,7 @@ def quote(
         given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
         request = parse(quotes.QuoteRequest, given)
     except Refused as refusal:
-        raise click.UsageError(str(refusal)) from None
+        raise common.WrongCall(refusal.message) from None
     result = _quote(tariff, request)
     if common.wants_json():
         common.print_json(result)

@@ -4,8 +4,11 @@ import sys
 
 import click
 
+from events.messages import msg, word
 from ledger.access.roles import ROLES, Role
 from ledger.cli import common, options
+from ledger.cli.common import echo
+from ledger.cli.language import said
 from ledger.cli.rows import print_rows
 
 
@@ -13,14 +16,16 @@ def _ask_password() -> str:
     """Never an option, which other users could see among the processes."""
     if not sys.stdin.isatty():
         return sys.stdin.readline(1000).rstrip("\r\n")
-    return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+    return str(
+        click.prompt(said(msg("Password")), hide_input=True, confirmation_prompt=True, err=True)
+    )
 
 
 def _say(message: str, **fields: object) -> None:
     if common.wants_json():
         common.print_json(fields)
     else:
-        click.echo(message)
+        echo(message)
 
 
 @click.group(cls=common.Group)
@@ -38,7 +43,7 @@ def add(name: str, role: Role, no_password: bool) -> None:
     """Add a user. The password is asked for, or is the first line of standard input."""
     access = common.open_ledger().access
     access.add_user(name, role, None if no_password else _ask_password())
-    _say(f"Added {name} as {role}.", name=name, role=role)
+    _say(msg("Added {name} as {role}.", name=name, role=word(role)), name=name, role=role)
 
 
 @user.command("set", examples=["user set sato --role auditor", "user set sato --disable"])
@@ -49,17 +54,23 @@ def add(name: str, role: Role, no_password: bool) -> None:
 def set_user(name: str, role: Role | None, password: bool, disable: bool | None) -> None:
     """Change a user's role or password, or disable the user."""
     if not (role or password or disable is not None):
-        raise click.UsageError("Give --role, --password, --disable or --enable.")
+        raise common.WrongCall(
+            msg("Give --role, --password, --disable or --enable.", code="no-change-given")
+        )
     access, new = common.open_ledger().access, _ask_password() if password else None
     access.change_user(name, role=role, password=new, disabled=disable)
-    _say(f"Changed {name}.", name=name)
+    _say(msg("Changed {name}.", name=name), name=name)
 
 
 @user.command("list", examples=["user list"])
 @options.export
 def list_users() -> None:
     """List the users."""
-    print_rows(common.open_ledger().access.users(), "name role disabled", "There is no user.")
+    print_rows(
+        common.open_ledger().access.users(),
+        "name=user_name role disabled",
+        msg("There is no user."),
+    )
 
 
 @click.group(cls=common.Group)
@@ -82,7 +93,7 @@ def add_token(user: str, label: str, days: int | None) -> None:
 def revoke(id: int) -> None:
     """Revoke a token at once, by the id that `token list` gives."""
     common.open_ledger().access.revoke_token(id)
-    _say(f"Revoked token {id}.", id=id)
+    _say(msg("Revoked token {id}.", id=id), id=id)
 
 
 @token.command("list", examples=["token list"])
@@ -90,4 +101,4 @@ def revoke(id: int) -> None:
 def list_tokens() -> None:
     """List the tokens."""
     found = common.open_ledger().access.tokens()
-    print_rows(found, "id user label used_at expires_at", "There is no token.")
+    print_rows(found, "id user=user_name label used_at expires_at", msg("There is no token."))

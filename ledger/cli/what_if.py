@@ -6,6 +6,7 @@ from typing import Any, get_args
 import click
 
 from events.errors import Refused
+from events.messages import msg
 from events.values import Fuel
 from ledger.cli import common, options
 from ledger.cli.rows import print_rows
@@ -41,10 +42,10 @@ def what_if(draft: Path | None, **given: Any) -> None:
     prices = {fuel: yen for fuel in get_args(Fuel) if (yen := given.pop(fuel)) is not None}
     ledger = common.open_ledger()
     try:
-        with common.progress_bar("Pricing") as progress:
+        with common.progress_bar(msg("Pricing")) as progress:
             result = ledger.what_if(progress=progress, draft=draft, prices=prices, **given)
     except Refused as refusal:
-        raise Refused(common.with_options(str(refusal), ["instead_of", "prices_percent"])) from None
+        raise Refused(common.with_options(refusal, ["instead_of", "prices_percent"])) from None
     if not common.wants_json():
         from ledger.cli.views.what_if import print_what_if
 

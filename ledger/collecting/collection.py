@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 
 from events.catalog import Collection
 from events.errors import Refused
+from events.messages import msg
 from ledger.collecting import debits, suspense
 from ledger.collecting.debits import DebitDay, DebitRequest, FailedDebit
 from ledger.collecting.suspense import InSuspense
@@ -58,7 +59,14 @@ class Collecting:
         with self._session.moment() as now:
             asked = [each for each in debits.awaited(now, retailer, on) if account in (None, each)]
         if not asked:
-            raise Refused(f"{retailer} has no such open request for {on}.")
+            raise Refused(
+                msg(
+                    "{retailer} has no such open request for {day}.",
+                    code="no-debit-to-withdraw",
+                    retailer=retailer,
+                    day=on,
+                )
+            )
         given = ({"account": each, "debit_on": on, "reason": reason} for each in asked)
         self._record(parse(WithdrawDebit, each) for each in given)
         return len(asked)

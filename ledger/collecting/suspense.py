@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import ARRAY, BigInteger, ColumnElement, Text, cast, func, literal, select
 
 from events.kana import bare, folded
+from events.messages import aside, commas, word
 from events.store import log
 from events.store.tables import personal_details
 from events.stored_messages import recalled
@@ -34,7 +35,9 @@ class Suggestion:
     clues: list[str]
 
     def __str__(self) -> str:
-        return f"{self.account} {self.name or ''} ({', '.join(self.clues)})"
+        return aside(
+            f"{self.account} {self.name or ''}", commas(word(each, "clue") for each in self.clues)
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -169,7 +169,7 @@ class CarryOver(AccountCommand):
         default=(), description='An unpaid bill: {"period_end":"2026-03-10","amount":5300}.'
     )
     credit: Yen | None = Field(
-        default=None, description="Yen that the customer has paid in advance."
+        title="In credit", default=None, description="Yen that the customer has paid in advance."
     )
     reason: Note | None = Field(default=None, description="Why it replaces an earlier carry-over.")
 

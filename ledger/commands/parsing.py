@@ -8,16 +8,18 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from events.errors import Refused
+from events.messages import commas, msg, placed, semicolons
 from events.values import shown
 from ledger import commands
 from ledger.commands.base import Command
 from ledger.commands.declarations import public_models_in
+from ledger.commands.faults import fault_of, required
 
 M = TypeVar("M", bound=BaseModel)
 
 COMMANDS = public_models_in(commands)
 
-_MESSAGES = {"extra_forbidden": "unknown key", "missing": "is required"}
+
 _MOST_PROBLEMS = 20
 
 
@@ -25,8 +27,16 @@ def parse_command(data: Mapping[str, object]) -> Command:
     do = data.get("do")
     if not isinstance(do, str) or do not in COMMANDS:
         close = get_close_matches(str(do)[:40], COMMANDS, 1)
-        hint = f"did you mean {close[0]}?" if close else f"use one of {', '.join(COMMANDS)}"
-        raise Refused(f"do: {'is required' if do is None else f'{shown(do)} is unknown'}; {hint}")
+        if close:
+            hint = msg("did you mean {command}?", command=close[0])
+        else:
+            hint = msg("use one of {commands}", commands=commas(COMMANDS))
+        fault = (
+            required()
+            if do is None
+            else msg("{command} is unknown", code="unknown-command", command=shown(do))
+        )
+        raise Refused(placed("do", semicolons([fault, hint])))
     fields = dict(data)
     del fields["do"]
     return parse(COMMANDS[do], fields)
@@ -40,15 +50,24 @@ def parse(model: type[M], data: object) -> M:
         problems = []
         for problem in error.errors()[:_MOST_PROBLEMS]:
             place = "".join(map(_step, problem["loc"])).lstrip(".")
-            message = _MESSAGES.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-            problems.append(f"{place}: {message}" if place else message)
+            problems.append(placed(place, _fault(problem)))
         first = error.errors()[0]["loc"]
-        raise Refused("; ".join(problems), str(first[0]) if first else None) from None
+        raise Refused(semicolons(problems), str(first[0]) if first else None) from None
 
 
 def parse_given(model: type[M], **keywords: object) -> M:
     """A keyword that is None was not given, and takes the model's default."""
     return parse(model, {name: value for name, value in keywords.items() if value is not None})
+
+
+def _fault(problem: Mapping[str, Any]) -> str:
+    if problem["type"] == "extra_forbidden":
+        return msg("unknown key", code="unknown-key")
+    return required() if problem["type"] == "missing" else fault_of(problem)
+
+
+def not_pairs(field: str) -> Refused:
+    return Refused(placed(field, msg("give each as NAME=VALUE, once", code="invalid-pairs")), field)
 
 
 def _step(step: str | int) -> str:

@@ -141,7 +141,7 @@ def announce(done: Upgrade) -> None:
         from_format=done.from_format,
         format=done.format,
     )
-    logging.getLogger("ledger").warning("%s", sentences(upgraded, done.notice))
+    logging.getLogger("ledger").warning(sentences(upgraded, done.notice))
 
 
 def last_upgrade(connection: Connection) -> Upgrade:

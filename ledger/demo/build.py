@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 
 from events.errors import LedgerError, Refused
+from events.messages import msg
 from ledger import bundled
 from ledger.access.roles import ROLES
 from ledger.api import Ledger
@@ -45,7 +46,13 @@ def build(folder: Path) -> None:
             lines += _from_the_bank(ledger) if month == _MONTHS[-1] else ()
             for outcome in ledger.record(lines):
                 if outcome.outcome == "refused":
-                    raise LedgerError(f"The demo's own data was refused: {outcome.message}")
+                    raise LedgerError(
+                        msg(
+                            "The demo's own data was refused: {message}",
+                            code="demo-refused",
+                            message=outcome.message,
+                        )
+                    )
             ledger.bill()
             to_pay = [each for each in to_pay if each[0] > today] + list(_payments(ledger, month))
             if month == _MONTHS[-2]:
@@ -58,14 +65,27 @@ def _clear(folder: Path) -> None:
     marker = layout.home / "made-by-demo"
     if layout.has_data():
         if not marker.exists():
-            raise Refused(f"{folder} holds a ledger that is not the demo's. Give another --folder.")
+            raise Refused(
+                msg(
+                    "{folder} holds a ledger that is not the demo's. Give another --folder.",
+                    code="not-the-demo",
+                    folder=folder,
+                )
+            )
         embedded.stop(folder)
         shutil.rmtree(layout.data)
     try:
         folders.prepare(folder, layout.home)
         marker.touch()
     except OSError as error:
-        raise Refused(f"Cannot use {folder} for the demo: {error}") from None
+        raise Refused(
+            msg(
+                "Cannot use {folder} for the demo: {error}",
+                code="demo-folder-unusable",
+                folder=folder,
+                error=str(error),
+            )
+        ) from None
 
 
 def _publications(month: str, random: Random) -> Iterator[Line]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from events import stored_messages
 from ledger.commands.banks import Notify
 
 Line = dict[str, object]
@@ -62,7 +63,7 @@ NOT_READ, MISREAD = ("3002", "2027-12"), ("2002", "2027-12")
 DEBITED, DEBIT_RETAILER, DEBIT_DAY = "2001", "tatebayashi-gas", date(2027, 11, 26)
 UNMATCHED = Notify(
     retailer="sakata-gas", channel="transfer-notice", on=date(2027, 12, 1), amount=12_000,
-    payer="ﾐﾎﾝ ﾊﾅｺ", note="No payer code or confirmed name matches.",
+    payer="ﾐﾎﾝ ﾊﾅｺ", note=stored_messages.NO_MATCH(),
 )  # fmt: skip
 SUBSIDIES = {"2027-02": 18, "2027-03": 18, "2027-08": 8}
 

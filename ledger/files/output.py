@@ -15,10 +15,11 @@ from typing import IO, Any, Literal
 from msgspec import json
 
 from events.errors import Refused
-from events.messages import Message, msg, word
+from events.messages import Message, commas, msg, word
 from events.values import Value
 from ledger.clock import JAPAN
 from ledger.language.catalogue import ENGLISH, translate
+from ledger.language.labels import Column, cell, label
 
 Format = Literal["csv", "xlsx"]
 _STYLES = {str: "@", int: "#,##0", date: "yyyy/mm/dd", datetime: "yyyy/mm/dd hh:mm:ss"}
@@ -86,26 +87,38 @@ def as_text_cell(text: str) -> str:
 
 
 def write_records(
-    file: IO[bytes], kind: Format, records: Iterable[Any], names_if_empty: Sequence[str]
+    file: IO[bytes], kind: Format, records: Iterable[Any], usual: list[Column], language: str
 ) -> None:
-    """A column for each field of a dataclass or a model."""
+    """A column for each field of a dataclass or a model, or with no record the `usual` ones.
+
+    In English the headings are the fields' names, which programs rely on.
+    """
     remaining = iter(records)
     first = list(islice(remaining, 1))
-    names = list(type(first[0]).__annotations__) if first else names_if_empty
-    rows = ([_plain(getattr(each, name)) for name in names] for each in chain(first, remaining))
-    (write_xlsx if kind == "xlsx" else write_csv)(file, names, rows)
+    labels = {each.field: each.label for each in usual}
+    names = list(type(first[0]).__annotations__ if first else labels)
+    header = names
+    if language != ENGLISH:
+        header = [translate(labels.get(name) or label(name), language) for name in names]
+    rows = (
+        [_plain(cell(name, getattr(each, name)), language) for name in names]
+        for each in chain(first, remaining)
+    )
+    (write_xlsx if kind == "xlsx" else write_csv)(file, header, rows)
 
 
-def _plain(value: object) -> object:
+def _plain(value: object, language: str) -> object:
+    if isinstance(value, Message):
+        return translate(value, language)
+    if isinstance(value, bool) and language != ENGLISH:
+        return translate(msg("Yes") if value else msg("No"), language)
     if isinstance(value, dict):
         return str(value)
     if isinstance(value, list | tuple):
-        return ", ".join(map(str, value))
-    return (
-        value.astimezone(JAPAN).replace(tzinfo=None, microsecond=0)
-        if isinstance(value, datetime)
-        else value
-    )
+        return translate(commas(map(str, value)), language)
+    if isinstance(value, datetime):
+        return value.astimezone(JAPAN).replace(tzinfo=None, microsecond=0)
+    return value
 
 
 def write_csv(file: IO[bytes], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

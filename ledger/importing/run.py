@@ -1,6 +1,6 @@
 """Importing a file: reading it, recording its commands, and reporting by row and column."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
@@ -29,6 +29,7 @@ def import_file(
     sheet: str | None,
     partial: bool,
     dry_run: bool,
+    worded_by: Callable[[str], str],
 ) -> list[Outcome]:
     if kind not in KINDS:
         raise Refused(
@@ -40,7 +41,7 @@ def import_file(
             )
         )
     data, origin = read_bytes(path), session.origin(path.name, writes=not dry_run)
-    recorder = Recorder(session.database, origin, dry_run)
+    recorder = Recorder(session.database, origin, dry_run, worded_by=worded_by)
     catalog = session.catalog()
     if kind == "bank":
         return _bank(data, path.name, catalog.named_or_only(retailer), session, recorder, partial)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from events.errors import Refused
 from events.invoices import InvoiceIssued, RatedPeriod
+from events.messages import msg
 from ledger.formatting import exact, percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
@@ -35,7 +36,13 @@ _CHART_MONTHS = 13
 def bill_page(issued: AsIssued) -> Page:
     invoice, account = issued.account.invoices[-1], issued.account
     if invoice.kind == "opening":
-        raise Refused(f"{invoice.number} was billed before the ledger, so it has no bill to print.")
+        raise Refused(
+            msg(
+                "{invoice} was billed before the ledger, so it has no bill to print.",
+                code="billed-before-ledger",
+                invoice=invoice.number,
+            )
+        )
     bills, standings = bills_in(account.invoices), allocate(account).standings
     # A reduction of a bill that is still unpaid asks for the rest, on that bill's terms.
     payable = bills[invoice.bill].first if invoice.total <= 0 else invoice

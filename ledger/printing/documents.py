@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 
 from events.collection import ReminderSent
 from events.errors import NotFound, Refused
+from events.messages import coded, msg
 from events.payments import PaymentAssigned, PaymentUnassigned
 from events.store import log
 from events.store.tables import event_log
@@ -45,7 +46,7 @@ class PdfParts:
 
     def part(self, number: int) -> Pdf:
         if not 1 <= number <= len(self):
-            raise NotFound(f"There is no part {number}.")
+            raise NotFound(msg("There is no part {number}.", code="unknown-part", number=number))
         with self._session.moment() as now:
             return _pdf(
                 now, self._places[(number - 1) * IN_A_FILE : number * IN_A_FILE], self._page
@@ -74,7 +75,14 @@ class Documents:
             query = select(columns.account, columns.version).where(*which, columns.issued_on == day)
             places = now.connection.execute(query.order_by(columns.account, columns.version)).all()
             if not places:
-                raise NotFound(f"No invoice was issued{f' on {day}' if day else ''}.")
+                raise NotFound(
+                    coded(
+                        "nothing-to-print",
+                        msg("No invoice was issued on {day}.", day=day)
+                        if day
+                        else msg("No invoice was issued."),
+                    )
+                )
             return PdfParts(self._session, [(row[0], row[1]) for row in places], bill_page)
 
     def reminders(
@@ -98,7 +106,9 @@ class Documents:
                 query = query.where(events.stream == now.history(account)[0].stream)
             places = sorted((row[0], row[1]) for row in now.connection.execute(query))
             if not places:
-                raise NotFound(f"No such reminder is dated {on}.")
+                raise NotFound(
+                    msg("No such reminder is dated {day}.", code="no-reminder-to-print", day=on)
+                )
             return PdfParts(self._session, places, reminder_page)
 
     def receipt(self, account: str, payment: str) -> Pdf:
@@ -110,9 +120,22 @@ class Documents:
                 and stored.event.payment == payment
             ]
             if not entries:
-                raise Refused(f"Account {account} has no payment {shown(payment)}.")
+                raise Refused(
+                    msg(
+                        "Account {account} has no payment {payment}.",
+                        code="no-payment-for-receipt",
+                        account=account,
+                        payment=shown(payment),
+                    )
+                )
             if isinstance(entries[-1].event, PaymentUnassigned):
-                raise Refused(f"Payment {payment} was taken off the account, so it has no receipt.")
+                raise Refused(
+                    msg(
+                        "Payment {payment} was taken off the account, so it has no receipt.",
+                        code="receipt-of-payment-taken-off",
+                        payment=payment,
+                    )
+                )
             return _pdf(now, [(account, entries[-1].version)], receipt_page)
 
 

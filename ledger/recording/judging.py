@@ -5,6 +5,7 @@ from typing import Protocol
 
 from events.catalog import ReadDatesPublished
 from events.errors import Refused
+from events.messages import msg
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.contracts.review import Concern, contradiction, is_changing, new_concerns
@@ -50,7 +51,9 @@ def after_read_dates(event: ReadDatesPublished, before: Catalog, around: Surroun
     """A publication is for a whole route, so it is never refused for one account's sake."""
     told = list(_moved_by(event, before, around))
     more = len(told) - _MOST_TOLD
-    return told[:_MOST_TOLD] + [f"There are {more:,} more such warnings."] * (more > 0)
+    return told[:_MOST_TOLD] + [
+        msg("There are {more:,} more such warnings.", code="more-warnings", more=more)
+    ] * (more > 0)
 
 
 def _moved_by(event: ReadDatesPublished, before: Catalog, around: Surroundings) -> Iterator[str]:
@@ -59,7 +62,12 @@ def _moved_by(event: ReadDatesPublished, before: Catalog, around: Surroundings) 
             old, new = Timeline(account, before), Timeline(account, around.catalog)
             yield from (each.message for each in _concerns(old, new, around))
             if (refusal := contradiction(new)) and not contradiction(old):
-                yield f"Account {account.id} will be held. {refusal}"
+                yield msg(
+                    "Account {account} will be held. {reason}",
+                    code="will-be-held",
+                    account=account.id,
+                    reason=refusal.message,
+                )
 
 
 def _concerns(before: Timeline, after: Timeline, around: Surroundings) -> list[Concern]:

@@ -1,6 +1,6 @@
 """Recording commands in order: all or nothing, or chunk by chunk."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial as bind
@@ -36,6 +36,8 @@ class Recorder:
     by_hand: bool = False
     """A person can mean to repeat an earlier command, where a file's line is only sent again."""
     another: bool = False
+    worded_by: Callable[[str], str] | None = None
+    """For a file, as a message that can still be translated takes a kilobyte to keep."""
     _undone: set[str] = field(default_factory=set, init=False)
     """Accounts on which these commands have undone something."""
 
@@ -122,10 +124,13 @@ class Recorder:
             return refused(entry.line, refusal)
         if decision.is_repeat or not (decision.events or decision.grounds):
             return Outcome(entry.line, "duplicate", decision.message, (), (), (*decision.warnings,))
+        message = decision.message
+        if self.worded_by and not decision.grounds:
+            message = self.worded_by(message)
         return Outcome(
             entry.line,
             "declined" if decision.grounds else "recorded",
-            decision.message,
+            message,
             tuple(dict.fromkeys(ground.code for ground in decision.grounds)),
             decision.grounds,
             tuple(decision.warnings),

@@ -2,6 +2,7 @@
 
 from typing import get_args
 
+from events.messages import msg
 from ledger.commands import Command
 from ledger.commands.base import AccountCommand, Section
 from ledger.commands.parsing import COMMANDS
@@ -13,12 +14,12 @@ ACTIONS = {
     if section == model.SECTION
 }
 _HEADINGS: dict[Section | None, str] = {
-    "money": "Money",
-    "collecting": "Money",
-    "meters": "Meters",
-    "contracts": "Contracts",
+    "money": msg("Money"),
+    "collecting": msg("Money"),
+    "meters": msg("Meters"),
+    "contracts": msg("Contracts"),
 }
-_OTHERS = "Details"
+_OTHERS = msg("Details")
 
 
 def account_menu() -> dict[str, list[type[Command]]]:

@@ -14,9 +14,11 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from events.errors import LedgerError, NotFound, Refused, Unavailable
+from events.messages import code_of, in_other_words, msg, placed, semicolons
 from ledger.access.credentials import TooManyAttempts
 from ledger.access.roles import Forbidden
 from ledger.api import Ledger
+from ledger.commands.faults import fault_of
 from ledger.web.api import commands, common, queries, specification
 from ledger.web.background import Background
 from ledger.web.console import (
@@ -32,7 +34,7 @@ from ledger.web.console import (
 )
 from ledger.web.limits import Guard
 from ledger.web.uploads import Uploads
-from ledger.web.visit import SignInNeeded, Visit
+from ledger.web.visit import SignInNeeded, Visit, no_such_page
 
 _REQUESTS_AT_ONCE = 16
 _STATUSES = ((NotFound, 404), (Forbidden, 403), (TooManyAttempts, 429), (Refused, 422))
@@ -80,7 +82,7 @@ def _on_error(request: Request, error: Exception) -> Response:
         field = getattr(error, "field", None)
         if isinstance(error, RequestValidationError):
             field = str(error.errors()[0]["loc"][-1])
-        detail = detail.replace("--another", "another=true").replace("Value error, ", "")
+
         response = common.problem(status, detail, field)
     else:
         visit = getattr(request.state, "visit", None) or Visit(request)
@@ -91,13 +93,26 @@ def _on_error(request: Request, error: Exception) -> Response:
 
 def _explained(error: Exception) -> tuple[int, str]:
     if isinstance(error, HTTPException):
-        return error.status_code, error.detail
+        return error.status_code, _of_framework(error)
     if isinstance(error, RequestValidationError):
-        return 422, "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors()[:10])
+        return 422, semicolons(placed(str(e["loc"][-1]), fault_of(e)) for e in error.errors()[:10])
     if isinstance(error, Refused):
-        return next(status for kind, status in _STATUSES if isinstance(error, kind)), str(error)
+        return next(status for kind, status in _STATUSES if isinstance(error, kind)), error.message
     if isinstance(error, LedgerError):
         # It can name the database's host, which is for the log and not for whoever asked.
         logging.getLogger("gas-ledger.web").error("request failed", extra={"error": str(error)})
-        return 503, "The ledger cannot answer just now. Try again: a repeat is recognised."
-    return 500, "Something went wrong, and the server's log says what."
+        return 503, msg(
+            "The ledger cannot answer just now. Try again: a repeat is recognised.",
+            code="unavailable",
+        )
+    return 500, msg("Something went wrong, and the server's log says what.", code="internal-error")
+
+
+def _of_framework(error: HTTPException) -> str:
+    if code_of(error.detail):
+        return error.detail
+    meaning = {
+        404: no_such_page().message,
+        405: msg("That method is not allowed here.", code="method-not-allowed"),
+    }.get(error.status_code, msg("The request cannot be read.", code="bad-request"))
+    return in_other_words(error.detail, meaning)

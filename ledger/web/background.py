@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from threading import Event, Lock
 
 from events.errors import LedgerError, NotFound
+from events.messages import msg
 from ledger.api import Ledger
 from ledger.operations.dashboard import Viewpoint
 from ledger.pricing.what_if import WhatIf
@@ -119,7 +120,12 @@ class Background:
             wait([trial.result], _WAIT_SECONDS)
             if not trial.is_dropped:
                 return trial
-        raise NotFound("That calculation is no longer kept. Calculate it again.")
+        raise NotFound(
+            msg(
+                "That calculation is no longer kept. Calculate it again.",
+                code="calculation-expired",
+            )
+        )
 
 
 def _log_failure(job: Future[object]) -> None:

@@ -1,12 +1,13 @@
 """Files as responses."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from urllib.parse import quote
 
 from fastapi import Response
 
 from ledger.files.output import Format, write_records
+from ledger.language.labels import columns
 
 _TYPES = {
     "pdf": "application/pdf",
@@ -23,8 +24,8 @@ def download(data: bytes, name: str) -> Response:
 
 
 def download_list(
-    rows: Iterable[object], name: str, form: Format, fields: Sequence[str]
+    rows: Iterable[object], name: str, form: Format, spec: str, language: str
 ) -> Response:
     file = io.BytesIO()
-    write_records(file, form, rows, fields)
+    write_records(file, form, rows, columns(spec), language)
     return download(file.getvalue(), f"{name}.{form}")

@@ -9,14 +9,15 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from events.errors import Refused
+from events.errors import Refused, refusal_of
+from events.messages import msg, placed, word
 from events.values import Day, Month
 from ledger.commands import Command
-from ledger.commands.parsing import bare_type, parse
+from ledger.commands.parsing import bare_type, not_pairs, parse
 from ledger.database.accounts import plain_number
 from ledger.files import cells
 from ledger.files.output import as_json
-from ledger.web.rendering import label
+from ledger.language.labels import help_text, label
 
 Control = Literal["text", "number", "date", "month", "check", "choice", "lines"]
 Choices = list[tuple[str, str]]
@@ -42,9 +43,9 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
     info = model.model_fields[name]
     kind, listed = bare_type(info.annotation), choices.get(name, [])
     if get_origin(kind) is Literal:
-        listed = [(each, each) for each in get_args(kind)]
+        listed = [(each, word(each, name)) for each in get_args(kind)]
     elif kind is bool and info.default is None:
-        listed = [("yes", "Yes"), ("no", "No")]
+        listed = [("yes", msg("Yes")), ("no", msg("No"))]
     controls: dict[object, Control] = {
         int: "number",
         Decimal: "number",
@@ -56,10 +57,10 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
     control = "month" if _is_month(info) else controls.get(get_origin(kind) or kind, "text")
     return Field(
         name,
-        info.title or label(name),
+        label(name, info.title),
         "choice" if listed or name in choices else control,
         info.is_required(),
-        None if name == "tariff" else info.description,
+        None if name == "tariff" or not info.description else help_text(info.description),
         listed,
     )
 
@@ -81,7 +82,7 @@ def command_from(model: type[Command], typed: Mapping[str, str]) -> Command:
             if text:
                 values[name] = _read(name, model.model_fields[name], text)
         except ValueError as error:
-            raise Refused(f"{name}: {error}", name) from None
+            raise Refused(placed(name, refusal_of(error, name).message), name) from None
     if "plan" in model.model_fields and "tariff" in values:
         values["tariff"], _, plan = typed["tariff"].partition("/")
         values["plan"] = plan or None
@@ -96,7 +97,7 @@ def _read(name: str, info: FieldInfo, text: str) -> object:
     if get_origin(kind) is dict:
         pairs = [line.replace("＝", "=").partition("=") for line in lines]
         if not all(equals for _, equals, _ in pairs):
-            raise ValueError("give each as NAME=VALUE, once")
+            raise not_pairs(name)
         if get_args(kind) == (Month, Day):
             return {cells.month(month): cells.day(day) for month, _, day in pairs}
         return {key.strip(): value.strip() for key, _, value in pairs}

@@ -4,6 +4,10 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from events.messages import msg
+from ledger.language.catalogue import ENGLISH
+from ledger.web.language import asked_of_api, preferred
+
 MOST_UPLOAD_BYTES = 50_000_000
 MOST_BODY_BYTES = 1_000_000
 _UPLOAD_PATHS = ("/files/import", "/api/v1/imports/")
@@ -33,7 +37,14 @@ class Guard:
                 received += len(message.get("body", b""))
                 if received <= most:
                     return message
-            raise HTTPException(413, f"That is over the limit of {most // 1_000_000} MB.")
+            raise HTTPException(
+                413,
+                msg(
+                    "That is over the limit of {megabytes} MB.",
+                    code="request-too-large",
+                    megabytes=most // 1_000_000,
+                ),
+            )
 
         async def guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -43,4 +54,6 @@ class Guard:
                 headers["Cache-Control"] = "no-cache" if is_static else "no-store"
             await send(message)
 
+        accepted = ",".join(Headers(scope=scope).getlist("accept-language"))
+        asked_of_api.set(preferred(accepted, ENGLISH))
         return await self._app(scope, limited, guarded)

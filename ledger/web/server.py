@@ -8,6 +8,7 @@ from collections.abc import Callable
 import uvicorn
 
 from events.errors import Refused
+from events.messages import msg, word
 from ledger.api import Ledger
 from ledger.web.app import create_app
 from scheduler.logs import log_to_standard_error
@@ -27,7 +28,15 @@ def serve(
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listening = socket.create_server((host, port), family=family)
     except OSError as error:
-        raise Refused(f"Cannot listen on {host} port {port}: {error.strerror}.") from None
+        raise Refused(
+            msg(
+                "Cannot listen on {host} port {port}: {reason}.",
+                code="cannot-listen",
+                host=host,
+                port=port,
+                reason=word(str(error.strerror)),
+            )
+        ) from None
     # An access log would keep the names that people search for.
     config = uvicorn.Config(
         create_app(ledger), log_config=None, access_log=False, server_header=False,

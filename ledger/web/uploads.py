@@ -11,6 +11,7 @@ from threading import Lock
 from typing import BinaryIO
 
 from events.errors import NotFound
+from events.messages import msg
 
 _KEPT_SECONDS = 3600
 _KEPT_FOR_A_USER = 3
@@ -52,4 +53,6 @@ class Uploads:
             owner, until, path = self._kept[ticket]
             if owner == user and time.monotonic() < until:
                 return path
-        raise NotFound("That upload is no longer kept. Upload the file again.")
+        raise NotFound(
+            msg("That upload is no longer kept. Upload the file again.", code="upload-expired")
+        )

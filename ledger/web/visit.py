@@ -12,13 +12,16 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
-from events.errors import Refused
+from events.errors import NotFound, Refused, refusal_of
+from events.messages import msg, placed
 from ledger.access.roles import Forbidden, Role, User
 from ledger.api import KnownAt, Ledger
 from ledger.clock import as_moment
+from ledger.commands.faults import required
 from ledger.files import cells
+from ledger.language.catalogue import LANGUAGES
 from ledger.web.background import Background
-from ledger.web.language import LANGUAGES
+from ledger.web.language import preferred
 from ledger.web.rendering import render
 from ledger.web.uploads import Uploads
 
@@ -33,6 +36,10 @@ class SignInNeeded(Exception):
         wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
         goes_back = request.method == "GET" and wanted != "/"
         self.login_page = "/login" + (f"?{urlencode({'next': wanted})}" if goes_back else "")
+
+
+def no_such_page() -> NotFound:
+    return NotFound(msg("There is no such page.", code="no-such-page"))
 
 
 class Visit:
@@ -55,8 +62,7 @@ class Visit:
 
     @cached_property
     def language(self) -> str:
-        accepted = self.request.headers.get("accept-language", "")
-        usual = "en" if accepted.lower().startswith("en") else "ja"
+        usual = preferred(self.request.headers.get("accept-language", ""), "ja")
         chosen = self.request.query_params.get("lang") or self.request.cookies.get(LANGUAGE_COOKIE)
         return chosen if chosen in LANGUAGES and chosen else usual
 
@@ -74,11 +80,11 @@ class Visit:
         try:
             return read(self.text(name)) if self.text(name) else None
         except ValueError as error:
-            raise Refused(str(error), name) from None
+            raise refusal_of(error, name) from None
 
     def required(self, name: str, read: Callable[[str], T]) -> T:
         if (value := self.value(name, read)) is None:
-            raise Refused(f"{name}: is required", name)
+            raise Refused(placed(name, required()), name)
         return value
 
     def keep_upload(self, name: str) -> str | None:
@@ -149,7 +155,12 @@ def _with_form(admit: Callable[[Request], Visit]) -> Any:
             is_ours = visit.request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
             given = str(visit.form.get("csrf")).encode(errors="replace")
             if not (visit.secret and is_ours and hmac.compare_digest(given, visit.csrf.encode())):
-                raise Forbidden("That form is out of date. Go back, reload it and try again.")
+                raise Forbidden(
+                    msg(
+                        "That form is out of date. Go back, reload it and try again.",
+                        code="form-expired",
+                    )
+                )
             yield visit
 
     return Depends(read)

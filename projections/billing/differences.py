@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from events.errors import Refused
 from events.invoices import RatedPeriod
+from events.messages import msg, placed
 from projections.account.state import Account, Finding
 from projections.billing.bills import Bill, bills_in
 from projections.billing.issuer import Owed
@@ -55,7 +56,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
             if issued is None or issued.inputs.usage != period.usage:
                 _check_usage(account, metering, index, catalog)
         except Refused as reason:
-            found.hold = Hold(period.start, period.end, str(reason))
+            found.hold = Hold(period.start, period.end, reason.message)
             break
         rated.append((period, now))
         if bill is None:
@@ -88,8 +89,13 @@ def _check_usage(account: Account, metering: Metering, index: int, catalog: Cata
     peak = unusual(period.as_usage, earlier, retailer)
     if peak is not None:
         raise Refused(
-            f"Unusual usage: {period.usage} m³, where the highest recent month had {peak:.0f} m³. "
-            "Use confirm-read or correct-read."
+            msg(
+                "Unusual usage: {usage} m³, where the highest recent month had {peak:.0f} m³. "
+                "Use confirm-read or correct-read.",
+                code="unusual-usage",
+                usage=period.usage,
+                peak=peak,
+            )
         )
 
 
@@ -122,7 +128,7 @@ def _compare_back_billing(
                 rate(period, account, catalog, issued.get(period.end), finding.general_tariff)
             )
         except Refused as reason:
-            found.hold = Hold(period.start, period.end, f"Back-billing: {reason}")
+            found.hold = Hold(period.start, period.end, placed(msg("Back-billing"), reason.message))
             found.all_compared = False
             return
         charged += own.charge

@@ -10,6 +10,7 @@ from msgspec import Struct
 from events.base import RULES_VERSION
 from events.errors import Refused
 from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod, TaxLine
+from events.messages import msg
 from projections.account.debts import refunded_from
 from projections.account.fold import evolve
 from projections.account.recall import recall, was_relied_on
@@ -106,7 +107,10 @@ class Issuer:
         ]
         if not tariffs:
             raise Refused(
-                "A refund is owed back, and needs a tariff's due date. Use `tariff publish`."
+                msg(
+                    "A refund is owed back, and needs a tariff's due date. Use `tariff publish`.",
+                    code="repayment-needs-tariff",
+                )
             )
         tariff_version = catalog.version_on(tariffs[0], self.today).version
         payment = refunded_from(owed)

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from events.errors import Refused
 from events.invoices import InvoiceIssued
+from events.messages import msg
 from projections.account.state import Account
 from projections.billing.closing import HistoryNeeded, close
 from projections.billing.differences import Hold, differences
@@ -46,7 +47,16 @@ def plan(account: Account, catalog: Catalog, today: date) -> Plan:
     if found.all_compared:
         after = close(after, timeline, metering, allocation)
     hold = found.hold
-    held = f"{hold.period_start} to {hold.period_end}: {hold.reason}" if hold else None
+    held = (
+        msg(
+            "{period_start} to {period_end}: {reason}",
+            period_start=hold.period_start,
+            period_end=hold.period_end,
+            reason=hold.reason,
+        )
+        if hold
+        else None
+    )
     return Plan(issuer.issued, after, held, _next_work(account, hold, today))
 
 
@@ -57,10 +67,15 @@ def plan_or_hold(account: Account, catalog: Catalog, today: date) -> Plan:
     except HistoryNeeded:
         raise
     except Refused as refusal:
-        return Plan([], account, str(refusal), date.min)
+        return Plan([], account, refusal.message, date.min)
     except Exception as error:
         logging.getLogger(__name__).exception("Could not bill account %s", account.id)
-        return Plan([], account, f"Internal error: {error!r}", date.min)
+        return Plan(
+            [],
+            account,
+            msg("Internal error: {error}", code="billing-failed", error=repr(error)),
+            date.min,
+        )
 
 
 def _check_write_offs(after: Account) -> None:
@@ -68,8 +83,12 @@ def _check_write_offs(after: Account) -> None:
     for each in after.taken_back:
         if each.debt.written_off:
             raise Refused(
-                f"Invoice {each.debt.invoice} is written off, and is now to be lowered. "
-                "Use reverse-write-off, run billing, and write off what is left."
+                msg(
+                    "Invoice {invoice} is written off, and is now to be lowered. "
+                    "Use reverse-write-off, run billing, and write off what is left.",
+                    code="written-off-invoice-lowered",
+                    invoice=each.debt.invoice,
+                )
             )
 
 

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 from events.catalog import Retailer, Weekend
 from events.errors import Refused
+from events.messages import msg
 from events.tariff.rates import PaymentTerms
 from projections.dates import DAY
 
@@ -18,8 +19,14 @@ def _national_holidays(year: int) -> frozenset[date]:
     # Past its range the library gives no holidays at all, without a word.
     if not Japan.start_year <= year <= Japan.end_year:
         raise Refused(
-            f"A deadline falls in {year}, and the holiday calendar covers only "
-            f"{Japan.start_year} to {Japan.end_year}. Upgrade gas-ledger."
+            msg(
+                "A deadline falls in {year}, and the holiday calendar covers only {start_year} to "
+                "{end_year}. Upgrade gas-ledger.",
+                code="year-outside-calendar",
+                year=year,
+                start_year=Japan.start_year,
+                end_year=Japan.end_year,
+            )
         )
     # The bank category adds 31 December to 3 January.
     return frozenset(Japan(years=year, categories=("public", "bank")))

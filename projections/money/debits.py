@@ -5,6 +5,7 @@ from datetime import date
 
 from events.collection import STOPPED_BY_BILLER, DebitRequested, failure_reason
 from events.errors import Refused
+from events.messages import msg
 from projections.account.state import Account, Debt
 from projections.money.allocation import allocate
 
@@ -55,8 +56,11 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
         return None
     if debit.needs_new_mandate:
         raise Refused(
-            f"Its last debit failed ({failure_reason(debit.failure or '')}). "
-            "Set its mandate again, or end it."
+            msg(
+                "Its last debit failed ({reason}). Set its mandate again, or end it.",
+                code="needs-new-mandate",
+                reason=failure_reason(debit.failure or ""),
+            )
         )
     is_new = debit.presented != debit.mandate
     return DebitRequested(

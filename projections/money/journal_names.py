@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from events.catalog import Software
 from events.errors import Refused
+from events.messages import commas, msg
 
 HEADINGS = {
     "cash": "現金",
@@ -36,9 +37,29 @@ def check_names(software: Software, names: Mapping[str, str]) -> None:
     usual = usual_names(software)
     for key, name in names.items():
         if key not in usual:
-            raise Refused(f"There is no heading or tax class {key}. Use: {', '.join(usual)}.")
+            raise Refused(
+                msg(
+                    "There is no heading or tax class {key}. Use: {usual}.",
+                    code="unknown-heading",
+                    key=key,
+                    usual=commas(usual),
+                )
+            )
         in_shift_jis = name.encode("cp932", "replace")
         if software == "yayoi" and in_shift_jis.decode("cp932") != name:
-            raise Refused(f"弥生 takes only Shift JIS, which cannot write {name}.")
+            raise Refused(
+                msg(
+                    "弥生 takes only Shift JIS, which cannot write {name}.",
+                    code="name-not-shift-jis",
+                    name=name,
+                )
+            )
         if software == "yayoi" and key in HEADINGS and len(in_shift_jis) > _YAYOI_LONGEST:
-            raise Refused(f"弥生 takes {_YAYOI_LONGEST} bytes for a heading, and {name} has more.")
+            raise Refused(
+                msg(
+                    "弥生 takes {yayoi_longest} bytes for a heading, and {name} has more.",
+                    code="heading-too-long",
+                    yayoi_longest=_YAYOI_LONGEST,
+                    name=name,
+                )
+            )

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from events.contracts import Ground
+from events.messages import commas, msg, on_lines, semicolons, tariff_text, word
+from ledger.cli.language import said
 from ledger.cli.views.invoices import print_invoices
-from ledger.cli.views.terminal import heading, print_table, say
+from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.explain.contracts import milestones
 from ledger.formatting import yen
 from ledger.queries.accounts import AccountSummary
@@ -14,62 +16,108 @@ _READINGS_SHOWN = 14
 
 def print_account(account: AccountSummary) -> None:
     name = " ".join(filter(None, [account.name, account.kana and f"({account.kana})"]))
-    say(f"Account {account.account}: {name or '(details erased)'}", "bold")
+    name = name or msg("(details erased)")
+    say(msg("Account {account}: {name}", account=account.account, name=name), "bold")
     print_table(["", ""], (row for row in _facts(account) if row[1]), indent=2)
-    heading("Contracts")
+    heading(msg("Contracts"))
     print_timeline(account)
     if account.readings:
         shown = account.readings[-_READINGS_SHOWN:]
-        heading("Readings" if shown == account.readings else "Latest readings")
+        heading(msg("Readings") if shown == account.readings else msg("Latest readings"))
         rows = [
-            [each.on, each.meter, each.reading, each.kind + ", corrected" * each.corrected]
+            [
+                each.on,
+                each.meter,
+                each.reading,
+                commas([word(each.kind), msg("corrected") if each.corrected else None]),
+            ]
             for each in shown
         ]
-        print_table(["Date", "Meter", "Reading>", "Kind"], rows, indent=2)
-    heading("Invoices")
+        print_table([msg("Date"), msg("Meter"), right(msg("Reading")), msg("Kind")], rows, indent=2)
+    heading(msg("Invoices"))
     print_invoices(account.invoices, with_account=False, indent=2)
-    heading("Payments")
+    heading(msg("Payments"))
     rows = [
         [
             each.on,
             each.id,
             yen(each.amount),
-            each.method,
-            "reversed" if each.reversed else each.reference,
+            each.method and word(each.method),
+            msg("reversed") if each.reversed else each.reference,
         ]
         for each in account.payments
     ]
-    print_table(["Date", "Id", "Amount>", "Method", "Note"], rows, empty="No payments.", indent=2)
+    print_table(
+        [msg("Date"), msg("Id"), right(msg("Amount")), msg("Method"), msg("Note")],
+        rows,
+        empty=msg("No payments."),
+        indent=2,
+    )
 
 
 def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
-    yield "Retailer", account.retailer
-    yield "Customer", f"{account.customer}, at premises {account.premises}"
-    yield "Address", account.address
-    yield "Supply point", account.supply_point
-    yield "Payer code", account.payer_code
-    yield "Read day", f"{account.read_day}" + (f", route {account.route}" if account.route else "")
-    yield "Subsidy", None if account.subsidy_eligible else "not eligible"
-    yield "Due", None if account.due_days is None else f"on day {account.due_days}"
+    yield msg("Retailer"), account.retailer
+    yield (
+        msg("Customer"),
+        msg(
+            "{customer}, at premises {premises}",
+            customer=account.customer,
+            premises=account.premises,
+        ),
+    )
+    yield msg("Address"), account.address
+    yield msg("Supply point"), account.supply_point
+    yield msg("Payer code"), account.payer_code
+    yield (
+        msg("Read day"),
+        commas(
+            [str(account.read_day), account.route and msg("route {route}", route=account.route)]
+        ),
+    )
+    yield msg("Subsidy"), None if account.subsidy_eligible else msg("not eligible")
+    yield (
+        msg("Due"),
+        None if account.due_days is None else msg("on day {due_days}", due_days=account.due_days),
+    )
     balance = account.balance
-    yield "Balance", yen(balance) if balance >= 0 else f"{yen(-balance)} in credit"
-    yield "Fees to invoice", account.fees_to_invoice and yen(account.fees_to_invoice)
-    yield "Fees accruing", account.fees_accruing and f"{yen(account.fees_accruing)} on {account.on}"
-    yield "To settle", account.to_settle not in (0, balance) and yen(account.to_settle)
+    yield (
+        msg("Balance"),
+        yen(balance) if balance >= 0 else msg("{balance} in credit", balance=yen(-balance)),
+    )
+    yield msg("Fees to invoice"), account.fees_to_invoice and yen(account.fees_to_invoice)
+    yield (
+        msg("Fees accruing"),
+        account.fees_accruing
+        and msg(
+            "{fees_accruing} on {day}", fees_accruing=yen(account.fees_accruing), day=account.on
+        ),
+    )
+    yield msg("To settle"), account.to_settle not in (0, balance) and yen(account.to_settle)
     if bank := account.mandate:
-        yield "Direct debit", f"{bank.bank}-{bank.branch} {bank.account_number} {bank.holder}"
-    yield "May reapply from", account.reapply_from
+        yield msg("Direct debit"), f"{bank.bank}-{bank.branch} {bank.account_number} {bank.holder}"
+    yield msg("May reapply from"), account.reapply_from
+    yield msg("Held"), account.held and account.held.reason
 
 
 def print_timeline(account: AccountSummary) -> None:
     rows = (
-        [each.on, "\n".join([each.what, *map(_ground, each.grounds)])]
+        [each.on, on_lines([each.what, *map(_ground, each.grounds)])]
         for each in milestones(account)
     )
-    print_table(["", ""], rows, empty="No contract.", indent=2)
+    print_table(["", ""], rows, empty=msg("No contract."), indent=2)
 
 
 def _ground(ground: Ground) -> str:
-    clause = f" {ground.clause}" if ground.clause else ""
-    lapses = f"; allowed from {ground.lapses_on}" if ground.lapses_on else ""
-    return f"  {ground.code}{clause}{lapses}"
+    named = " ".join(
+        said(each) for each in (word(ground.code), tariff_text(ground.clause or "")) if each
+    )
+    return "  " + said(
+        semicolons(
+            [
+                named,
+                msg("allowed from {lapses_on}", lapses_on=ground.lapses_on)
+                if ground.lapses_on
+                else None,
+            ]
+        )
+    )

@@ -4,18 +4,22 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
+from events.messages import aside, msg
 from ledger.audit.diff import AccountDiff
 from ledger.audit.search import Entry
-from ledger.cli.views.terminal import heading, print_table, say
+from ledger.cli.language import said
+from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.clock import JAPAN
 
 
 def _what(entry: Entry) -> Text:
-    late = f" ({entry.days_late} days later)" if entry.days_late > 1 else ""
-    recorded = f"{entry.recorded_at.astimezone(JAPAN):%Y-%m-%d %H:%M} JST{late}"
-    return Text.assemble(
-        entry.what, (f"\n{recorded}, by {entry.actor}, from {entry.source}", "dim")
+    time = f"{entry.recorded_at.astimezone(JAPAN):%Y-%m-%d %H:%M} JST"
+    if entry.days_late > 1:
+        time = aside(time, msg("{days_late} days later", days_late=entry.days_late))
+    recorded = msg(
+        "{time}, by {actor}, from {source}", time=time, actor=entry.actor, source=entry.source
     )
+    return Text.assemble(said(entry.what), ("\n" + said(recorded), "dim"))
 
 
 def print_entries(entries: Iterable[Entry], *, with_account: bool, indent: int = 0) -> None:
@@ -23,22 +27,27 @@ def print_entries(entries: Iterable[Entry], *, with_account: bool, indent: int =
         [str(e.position), e.on, *([e.account] if with_account else []), _what(e)] for e in entries
     )
     headers = [
-        "Position>",
-        "Date",
-        *(["Account"] if with_account else []),
-        "What, and how it was recorded",
+        right(msg("Position")),
+        msg("Date"),
+        *([msg("Account")] if with_account else []),
+        msg("What, and how it was recorded"),
     ]
-    print_table(headers, rows, empty="Nothing was found.", indent=indent)
+    print_table(headers, rows, empty=msg("Nothing was found."), indent=indent)
 
 
 def print_diffs(diffs: Iterable[AccountDiff]) -> None:
     changed = False
     for each in diffs:
-        heading(f"Account {each.account}")
-        rows = ([c.what.replace("_", " "), c.before, c.after] for c in each.changes)
-        print_table(["What", "Before", "After"], rows, empty="No figure changed.", indent=2)
+        heading(msg("Account {account}", account=each.account))
+        rows = ([said(c.what).replace("_", " "), c.before, c.after] for c in each.changes)
+        print_table(
+            [msg("What"), msg("Before"), msg("After")],
+            rows,
+            empty=msg("No figure changed."),
+            indent=2,
+        )
         say("")
         print_entries(each.causes, with_account=False, indent=2)
         changed = True
     if not changed:
-        say("Nothing changed.")
+        say(msg("Nothing changed."))

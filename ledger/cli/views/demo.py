@@ -5,10 +5,12 @@ import shutil
 import sys
 from pathlib import Path
 
+from events.messages import msg
 from ledger.api import Ledger
+from ledger.cli.language import said
 from ledger.cli.views.account import print_timeline
 from ledger.cli.views.explanation import print_calculation, print_steps
-from ledger.cli.views.terminal import heading, print_table, say
+from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.demo.story import CANCELS, SWITCHES
 from ledger.formatting import yen
 from ledger.queries.invoices import Invoice
@@ -19,25 +21,42 @@ def print_tour(ledger: Ledger, folder: Path) -> None:
     gas = [invoice for invoice in invoices if invoice.kind == "gas"]
     first = min(invoice.period_start or ledger.today for invoice in gas)
     accounts = {invoice.account for invoice in invoices}
-    heading(f"{len(invoices)} invoices to {len(accounts)} accounts, from {first} to {ledger.today}")
+    heading(
+        msg(
+            "{invoices} invoices to {accounts} accounts, from {first} to {last}",
+            invoices=len(invoices),
+            accounts=len(accounts),
+            first=first,
+            last=ledger.today,
+        )
+    )
     _print_latest(gas)
 
     late = [invoice for invoice in gas if invoice.late_fee]
     surcharged = next(invoice for invoice in late if invoice.late_charge)
     with_interest = next(invoice for invoice in late if not invoice.late_charge)
-    heading("One bill, explained. It was paid late, so it costs 3% more; * marks an assumption.\n")
+    heading(
+        msg("One bill, explained. It was paid late, so it costs 3% more; * marks an assumption.")
+    )
+    say("")
     print_calculation(ledger.explain(surcharged.number))
     heading(
-        f"The other kind of late fee: interest on {with_interest.number} ({with_interest.tariff})"
+        msg(
+            "The other kind of late fee: interest on {number} ({tariff})",
+            number=with_interest.number,
+            tariff=with_interest.tariff,
+        )
     )
     print_steps(ledger.explain(with_interest.number).sections[-1].steps)
 
-    heading(f"A switch of plan, on account {SWITCHES}")
+    heading(msg("A switch of plan, on account {switches}", switches=SWITCHES))
     print_timeline(ledger.account(SWITCHES))
-    heading(f"A cancellation and a declined reapplication, on account {CANCELS}")
+    heading(
+        msg("A cancellation and a declined reapplication, on account {cancels}", cancels=CANCELS)
+    )
     print_timeline(ledger.account(CANCELS))
 
-    heading("Try next")
+    heading(msg("Try next"))
     on_path = shutil.which("gas-ledger")
     folder_of_command = shlex.quote(str(Path(sys.executable).parent))
     for line in [
@@ -47,7 +66,7 @@ def print_tour(ledger: Ledger, folder: Path) -> None:
         f"gas-ledger explain {with_interest.number}",
         "gas-ledger publish-prices 2027-06 --lng 90000 --reason 'to see the corrections'",
         "gas-ledger bill",
-        "unset GAS_LEDGER_DB GAS_LEDGER_TODAY   # before you start a real ledger",
+        "unset GAS_LEDGER_DB GAS_LEDGER_TODAY   # " + said(msg("before you start a real ledger")),
     ]:
         say(f"  {line}")
 
@@ -60,4 +79,8 @@ def _print_latest(gas: list[Invoice]) -> None:
         [each.tariff, each.number, f"{each.usage:,}", each.unit_rate, yen(each.total)]
         for each in sorted(latest.values(), key=lambda invoice: invoice.account)
     ]
-    print_table(["Tariff", "Latest bill", "m³>", "Per m³>", "Total>"], rows, indent=2)
+    print_table(
+        [msg("Tariff"), msg("Latest bill"), "m³>", right(msg("Per m³")), right(msg("Total"))],
+        rows,
+        indent=2,
+    )

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from ledger.cli.views.terminal import heading, print_table, say
+from events.messages import commas, msg, sentences, word
+from ledger.cli.language import said
+from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step
 from ledger.formatting import yen
@@ -17,9 +19,11 @@ if TYPE_CHECKING:
 
 def _rows(steps: Iterable[Step]) -> Iterator[list[object]]:
     for step in steps:
-        basis = " ".join(filter(None, [step.clause and f"[{step.clause}]", "*" * step.assumed]))
-        working = Text.assemble(step.working, (f"  {basis}" if basis else "", "dim"))
-        yield [step.name, Text(step.result, "bold"), working]
+        basis = " ".join(
+            filter(None, [step.clause and f"[{said(step.clause)}]", "*" * step.assumed])
+        )
+        working = Text.assemble(said(step.working), (f"  {basis}" if basis else "", "dim"))
+        yield [step.name, Text(said(step.result), "bold"), working]
 
 
 def print_steps(steps: Iterable[Step]) -> None:
@@ -28,16 +32,22 @@ def print_steps(steps: Iterable[Step]) -> None:
 
 def print_assumptions(rules: list[Rule]) -> None:
     if rules:
-        heading("* Rests on industry practice, or on our reading of the tariff")
-        rows = [[rule.basis, " ".join(filter(None, [rule.behaviour, rule.note]))] for rule in rules]
+        heading(msg("* Rests on industry practice, or on our reading of the tariff"))
+        rows = [[word(rule.basis, "basis"), sentences(rule.behaviour, rule.note)] for rule in rules]
         print_table(["", ""], rows, indent=2)
 
 
 def print_calculation(explanation: "Explanation") -> None:
     invoice = explanation.invoice
     say(
-        f"Invoice {invoice.number} ({invoice.kind}), account {invoice.account}, "
-        f"issued {invoice.issued_on}: {yen(invoice.total)}",
+        msg(
+            "Invoice {number} ({kind}), account {account}, issued {issued_on}: {total}",
+            number=invoice.number,
+            kind=word(invoice.kind, "invoice"),
+            account=invoice.account,
+            issued_on=invoice.issued_on,
+            total=yen(invoice.total),
+        ),
         "bold",
     )
     for section in explanation.sections:
@@ -48,7 +58,7 @@ def print_calculation(explanation: "Explanation") -> None:
 def print_explanation(explanation: "Explanation") -> None:
     print_calculation(explanation)
     print_assumptions(explanation.assumptions)
-    heading("Events")
+    heading(msg("Events"))
     rows = [
         [
             str(each.position),
@@ -58,11 +68,28 @@ def print_explanation(explanation: "Explanation") -> None:
         ]
         for each in explanation.events
     ]
-    print_table(["Position>", "What", "Recorded (JST)", "By, from"], rows, indent=2)
+    print_table(
+        [right(msg("Position")), msg("What"), msg("Recorded (JST)"), msg("By, from")],
+        rows,
+        indent=2,
+    )
 
 
 def print_quote(quote: "Quote") -> None:
-    late = f", or {yen(quote.late_charge)} if paid late" if quote.late_charge else ""
-    say(f"{quote.tariff}: {yen(quote.charge)} with tax{late}\n", "bold")
+    late = (
+        msg("or {late_charge} if paid late", late_charge=yen(quote.late_charge))
+        if quote.late_charge
+        else None
+    )
+    say(
+        commas(
+            [
+                msg("{tariff}: {charge} with tax", tariff=quote.tariff, charge=yen(quote.charge)),
+                late,
+            ]
+        ),
+        "bold",
+    )
+    say("")
     print_steps(quote.steps)
     print_assumptions(quote.assumptions)

@@ -12,6 +12,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from events.messages import msg
+from ledger.cli.language import said
 from ledger.clock import JAPAN
 
 _ROWS_AT_ONCE = 500
@@ -27,22 +29,29 @@ def console(to_stderr: bool = False) -> Console:
 
 
 def say(text: str, style: str = "", *, to_stderr: bool = False) -> None:
-    console(to_stderr).print(Text(text, style), soft_wrap=True)
+    console(to_stderr).print(Text(said(text), style), soft_wrap=True)
 
 
 def heading(text: str) -> None:
-    say(f"\n{text}", "bold")
+    say(f"\n{said(text)}", "bold")
+
+
+def right(title: str) -> str:
+    """The header of a column of figures."""
+    return f"{said(title)}>"
 
 
 def _cell(value: object) -> Text:
     if isinstance(value, bool):
-        return Text("yes" if value else "no")
+        return Text(said(msg("yes") if value else msg("no")))
     if isinstance(value, int | Decimal):
         return Text(f"{value:,}")
     if isinstance(value, list):
-        return Text("\n".join(map(str, value)))
+        return Text("\n".join(said(str(each)) for each in value))
     if isinstance(value, datetime):
         return Text(f"{value.astimezone(JAPAN):%Y-%m-%d %H:%M}")
+    if isinstance(value, str):
+        return Text(said(value))
     return value if isinstance(value, Text) else Text("" if value is None else str(value))
 
 
@@ -56,7 +65,7 @@ def print_table(
 ) -> None:
     """A header that ends in ">" is right-aligned. With no text in any, there is no header row."""
     out, remaining, printed = console(to_stderr), iter(rows), False
-    titles = [header.rstrip(">") for header in headers]
+    titles = [said(header).rstrip(">") for header in headers]
     while page := [[_cell(value) for value in row] for row in islice(remaining, _ROWS_AT_ONCE)]:
         table = Table(box=None, pad_edge=False, show_header=any(titles), header_style="underline")
         widths = [max(row[index].cell_len for row in page) for index in range(len(headers))]
@@ -74,4 +83,4 @@ def print_table(
         out.file.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
         printed = True
     if not printed and empty:
-        say(" " * indent + empty, to_stderr=to_stderr)
+        say(" " * indent + said(empty), to_stderr=to_stderr)

@@ -10,7 +10,7 @@ from events import stored_messages
 from events.base import Event
 from events.collection import Payer
 from events.kana import bare
-from events.messages import msg, sentences, word
+from events.messages import code_of, coded, msg, sentences, word
 from events.payments import (
     NoticeClosed,
     NoticeReceived,
@@ -110,10 +110,11 @@ class _Judge:
                 events,
             )
         if not account:
+            why = note if note and code_of(note) else coded("in-suspense", note or "")
             return Decision(
                 msg("Recorded {what} in suspense.", what=what),
                 [notice, money],
-                warnings=[note or ""],
+                warnings=[why],
             )
         invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
         matched, assigned = assignment(notice, account, invoice, line.on)

@@ -5,6 +5,7 @@ from datetime import date
 from events.base import Event
 from events.contracts import ChangeRestored, ChangeWithdrawn
 from events.errors import Refused
+from events.messages import msg
 from events.meters import ReadVoided
 from ledger.commands import Withdraw
 from ledger.recording.deciders.applications import FIRST_DAYS, with_events
@@ -25,24 +26,42 @@ def withdraw(command: Withdraw, draft: DraftLedger) -> Decision:
         and (not chosen or chosen[1].version < findings[-1].version)
     ):
         found = _found_together(findings, findings[-1].version)
-        _check_mistake(command, f"back-billing since {found[0].since}", date.min)
+        _check_mistake(command, msg("back-billing since {since}", since=found[0].since), date.min)
         events: list[Event] = [_withdrawn(command, e.version, e.found_on) for e in found]
-        return Decision(f"Withdrew the back-billing since {found[0].since}.", events)
+        return Decision(
+            msg("Withdrew the back-billing since {since}.", since=found[0].since), events
+        )
     if chosen is None:
-        raise Refused(f"Account {command.account} has no such start or cancellation to withdraw.")
+        raise Refused(
+            msg(
+                "Account {account} has no such start or cancellation to withdraw.",
+                code="nothing-to-withdraw",
+                account=command.account,
+            )
+        )
 
     day, change = chosen
-    what = f"start of {change.tariff} on {day}" if change.tariff else f"cancellation of {day - DAY}"
+    what = (
+        msg("start of {tariff} on {day}", tariff=change.tariff, day=day)
+        if change.tariff
+        else msg("cancellation of {day}", day=day - DAY)
+    )
     _check_mistake(command, what, day)
     follows = timeline.contract_on(day - DAY) or sum(e == day for e, _ in timeline.changes) > 1
     is_switch = change.tariff and change.origin == "switch" and follows
     if not is_switch and timeline.changes[-1][1] is not change:
-        raise Refused(f"Later changes to the contract rest on the {what}. Withdraw those first.")
+        raise Refused(
+            msg(
+                "Later changes to the contract rest on the {what}. Withdraw those first.",
+                code="later-changes-rest-on-it",
+                what=what,
+            )
+        )
     events = [_withdrawn(command, change.version, change.decided_on)]
     readings = _readings_for(timeline, day, change)
     if change.reason == INELIGIBLE and (found := _found_together(findings, change.version - 1)):
         events += [_withdrawn(command, each.version, each.found_on) for each in found]
-        what += ", and the back-billing before it"
+        what = msg("{change}, and the back-billing before it", change=what)
     if command.mistake and not command.effective and (first := _first_days(timeline, change)):
         events.append(_withdrawn(command, first[1].version, first[1].decided_on))
         readings += _readings_for(timeline, *first)
@@ -56,8 +75,11 @@ def withdraw(command: Withdraw, draft: DraftLedger) -> Decision:
         if entry.on not in needed or not restored or entry.version == change.version + 1
     ]
     events += [ReadVoided(on=m.on, read=m.version, reason=command.reason) for m in readings]
-    warnings += [f"The reading of {entry.on} is voided with it." for entry in readings]
-    return Decision(f"Withdrew the {what}.", events, warnings=warnings)
+    warnings += [
+        msg("The reading of {day} is voided with it.", code="reading-voided-too", day=entry.on)
+        for entry in readings
+    ]
+    return Decision(msg("Withdrew the {what}.", what=what), events, warnings=warnings)
 
 
 def _withdrawn(command: Withdraw, version: int, decided_on: date) -> ChangeWithdrawn:
@@ -93,10 +115,25 @@ def _given_back(timeline: Timeline, change: Change, on: date) -> tuple[list[Even
             day = timeline.effective_day(each)
             if day not in taken:
                 events.append(ChangeRestored(on=on, change=each.version))
-            fate = (
-                "stays withdrawn, as another takes effect then" if day in taken else "stands again"
-            )
-            warnings.append(f"The change to {each.tariff} on {day} {fate}.")
+            if day in taken:
+                warnings.append(
+                    msg(
+                        "The change to {tariff} on {day} stays withdrawn, "
+                        "as another takes effect then.",
+                        code="change-stays-withdrawn",
+                        tariff=each.tariff,
+                        day=day,
+                    )
+                )
+            else:
+                warnings.append(
+                    msg(
+                        "The change to {tariff} on {day} stands again.",
+                        code="change-stands-again",
+                        tariff=each.tariff,
+                        day=day,
+                    )
+                )
     return events, warnings
 
 
@@ -112,7 +149,13 @@ def _chosen(timeline: Timeline, effective: date | None) -> tuple[date, Change] |
 
 def _check_mistake(command: Withdraw, what: str, takes_effect: date) -> None:
     if takes_effect <= command.on and not command.mistake:
-        raise Refused(f"The {what} has taken effect. If it was recorded in error, give `mistake`.")
+        raise Refused(
+            msg(
+                "The {what} has taken effect. If it was recorded in error, give `mistake`.",
+                code="has-taken-effect",
+                what=what,
+            )
+        )
 
 
 def _readings_for(timeline: Timeline, day: date, change: Change) -> list[MeterEntry]:

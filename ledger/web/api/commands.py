@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Header, Request, Response
 from pydantic import BaseModel
 
 from events.errors import Refused
+from events.messages import msg
 from events.values import Day, Id, Note
 from ledger.audit.findings import Verification
 from ledger.billing.preview import Preview
@@ -18,10 +19,12 @@ from ledger.collecting.debits import DebitRequest
 from ledger.commands import Command
 from ledger.commands.parsing import COMMANDS, parse
 from ledger.files.jsonl import parse_json
+from ledger.language.catalogue import translate
 from ledger.pricing.what_if import Scenario, WhatIf
 from ledger.recording.decision import Outcome
 from ledger.web.api.common import Auditor, Operator, gives_file, json, problem
 from ledger.web.downloads import download
+from ledger.web.language import asked_of_api
 from ledger.web.uploads import file_name
 
 router = APIRouter()
@@ -37,7 +40,7 @@ async def _object(_: Auditor, request: Request) -> dict[str, Any]:
     """Read by the parser of command files, so that no amount passes through a float."""
     data = parse_json((await request.body()).decode(errors="surrogateescape"))
     if not isinstance(data, dict):
-        raise Refused("The body must be one JSON object.")
+        raise Refused(msg("The body must be one JSON object.", code="body-not-an-object"))
     return data
 
 
@@ -70,7 +73,10 @@ def _add_command(model: type[Command]) -> None:
         if idempotency_key is not None:
             key = idempotency_key.strip('"')
             if body.setdefault("key", key) != key:
-                raise Refused("The key in the body is not the Idempotency-Key.", "key")
+                raise Refused(
+                    msg("The key in the body is not the Idempotency-Key.", code="keys-differ"),
+                    "key",
+                )
         command = parse(model, body)
         caller.user.require_for(command)
         outcome = caller.ledger.submit(command, another=another, dry_run=dry_run)
@@ -109,10 +115,20 @@ def import_file(
 ) -> Response:
     """The body is the file, and `name` is what its events keep. Refused rows are in `rows`."""
     outcomes = caller.ledger.import_file(
-        kind, file, retailer=retailer, sheet=sheet, partial=partial, dry_run=dry_run
+        kind,
+        file,
+        retailer=retailer,
+        sheet=sheet,
+        partial=partial,
+        dry_run=dry_run,
+        worded_by=lambda message: translate(message, asked_of_api.get()),
     )
     if not partial and any(each.outcome == "refused" for each in outcomes):
-        return problem(422, "Rows were refused, so nothing was recorded.", rows=outcomes)
+        return problem(
+            422,
+            msg("Rows were refused, so nothing was recorded.", code="rows-refused"),
+            rows=outcomes,
+        )
     return json(outcomes)
 
 

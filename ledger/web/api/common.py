@@ -9,17 +9,20 @@ from fastapi import Depends, HTTPException, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator
 
+from events.messages import code_of, msg
 from ledger.access.roles import Role, User
 from ledger.api import Ledger
 from ledger.clock import as_moment
 from ledger.files.output import as_json
+from ledger.language.catalogue import translate
+from ledger.web.language import asked_of_api
 
 PREFIX = "/api/v1"
 
 
 @dataclass(frozen=True)
 class HttpProblem:
-    """RFC 9457. `field` is the one at fault, where that is known.
+    """RFC 9457. `code` says why, and never changes. `field` is the one at fault, where known.
 
     A refused import also has `rows`, a list of Outcome.
     """
@@ -29,6 +32,7 @@ class HttpProblem:
     status: int
     detail: str
     field: str | None
+    code: str | None
 
 
 PROBLEMS: dict[int | str, dict[str, Any]] = {
@@ -57,7 +61,11 @@ def _admit(role: Role) -> Callable[[Request, _Bearer], Caller]:
         user = bearer and ledger.access.holder_of(bearer.credentials, is_token=True)
         if not user:
             challenge = {"WWW-Authenticate": "Bearer"}
-            raise HTTPException(401, "Give a valid token as `Authorization: Bearer`.", challenge)
+            raise HTTPException(
+                401,
+                msg("Give a valid token as `Authorization: Bearer`.", code="token-needed"),
+                challenge,
+            )
         user.require(role)
         return Caller(user, ledger.acting_as(user.name, "api"))
 
@@ -81,12 +89,21 @@ KnownAt = Annotated[
 
 def json(value: object, status: int = 200) -> Response:
     """The same JSON as the command line's."""
-    return Response(as_json(value), status, media_type="application/json")
+    return _in_language(value, status, "application/json")
+
+
+def _in_language(value: object, status: int, kind: str) -> Response:
+    language = asked_of_api.get()
+    headers = {"Content-Language": language, "Vary": "Accept-Language"}
+    return Response(as_json(value, language), status, headers, kind)
 
 
 def problem(status: int, detail: str, field: str | None = None, **more: object) -> Response:
-    body = asdict(HttpProblem("about:blank", HTTPStatus(status).phrase, status, detail, field))
-    return Response(as_json(body | more), status, media_type="application/problem+json")
+    said = translate(detail, asked_of_api.get()).replace("--another", "another=true")
+    body = HttpProblem(
+        "about:blank", HTTPStatus(status).phrase, status, said, field, code_of(detail)
+    )
+    return _in_language(asdict(body) | more, status, "application/problem+json")
 
 
 def gives_file(kind: str) -> dict[str, Any]:

@@ -6,18 +6,20 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from events.errors import NotFound, Refused
+from events.errors import Refused
+from events.messages import msg
 from events.tariff.schema import Tariff
 from ledger.access.roles import Forbidden
 from ledger.audit.search import Entry
 from ledger.commands import Command
 from ledger.database.accounts import plain_number
 from ledger.formatting import yen
+from ledger.language.labels import help_text
 from ledger.queries.accounts import AccountSummary
 from ledger.web import forms
 from ledger.web.actions import ACTIONS
 from ledger.web.forms import fingerprint
-from ledger.web.visit import Operator, Visit
+from ledger.web.visit import Operator, Visit, no_such_page
 
 router = APIRouter()
 
@@ -28,13 +30,13 @@ _KEY = re.compile("console-[0-9a-f]{24}")
 class _Form:
     def __init__(self, visit: Visit, name: str) -> None:
         if name not in ACTIONS:
-            raise NotFound("There is no such page.")
+            raise no_such_page()
         assert visit.user is not None
         self.visit, self.user, self.name = visit, visit.user, name
         self.model = ACTIONS[name]
         self.user.require(self.model.ROLE)
         if visit.moment_given:
-            raise Refused("You are looking at the past.")
+            raise Refused(msg("You are looking at the past.", code="looking-at-the-past"))
         self.main, self.folded = self.model.form_fields(), self.model.FORM_FOLDED.split()
         self.typed = {each: visit.text(each) for each in (*self.main, *self.folded)}
         self.account = self._account() if name != "open-account" else None
@@ -95,7 +97,8 @@ class _Form:
             for names in (self.main, self.folded)
         )
         return self.visit.page(
-            template, status, name=self.name, title=self.model.TITLE, about=self.model.__doc__,
+            template, status, name=self.name, title=help_text(self.model.TITLE),
+            about=help_text(self.model.__doc__ or ""),
             fields=main, folded=folded, typed=self.typed, account=self.account,
             tariffs=self._tariffs() if "conditions_met" in self.typed else [],
             **{"error": None, "recorded": []} | context,

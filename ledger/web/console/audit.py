@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Response
 
-from events.errors import NotFound, Refused
+from events.errors import Refused
+from events.messages import msg
 from ledger.clock import as_moment
 from ledger.files import cells
 from ledger.files.output import Format
-from ledger.web.console.lists import field_names
 from ledger.web.downloads import download_list
 from ledger.web.paging import PAGE, Page, page_of
-from ledger.web.visit import Auditor, Visit
+from ledger.web.visit import Auditor, Visit, no_such_page
 
 router = APIRouter(prefix="/audit")
 
@@ -25,18 +25,18 @@ class Report(NamedTuple):
 
 REPORTS = {
     "trial-balance": Report(
-        "Trial balance",
+        msg("Trial balance"),
         "heading opening=opening_balance> debit> credit> closing=closing_balance>",
     ),
-    "journal": Report("Journal", "posted_on account reference heading debit> credit> what"),
-    "sales": Report("Sales", "month tariff invoices> usage> sales> late_fees> tax> total>"),
-    "subsidy": Report("Subsidy", "month retailer read_month subsidy>"),
+    "journal": Report(msg("Journal"), "posted_on account reference heading debit> credit> what"),
+    "sales": Report(msg("Sales"), "month tariff invoices> usage> sales> late_fees> tax> total>"),
+    "subsidy": Report(msg("Subsidy"), "month retailer read_month subsidy>"),
     "ageing": Report(
-        "Ageing",
+        msg("Ageing"),
         "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit=in_credit> balance>",
         False,
     ),
-    "contracts": Report("Contracts", "account tariff plan start term_end end", False),
+    "contracts": Report(msg("Contracts"), "account tariff plan start term_end end", False),
 }
 _SEARCH: dict[str, Callable[[str], object]] = {
     "kind": str,
@@ -63,7 +63,7 @@ def events(visit: Auditor, file: Format | None = None) -> Response:
         }
         if file:
             rows = visit.ledger.audit.search(known_at=visit.known_at, **wanted)
-            return download_list(rows, "events", file, ["position"])
+            return download_list(rows, "events", file, "position", visit.language)
         wanted |= {"after": visit.text("after") or 0, "limit": PAGE + 1}
         page = page_of(visit.ledger.audit.search(known_at=visit.known_at, **wanted), "position")
     except Refused as refusal:
@@ -107,7 +107,7 @@ def _rows(visit: Visit, name: str, after: str) -> Iterable[Any]:
 @router.get("/reports/{name}")
 def report(visit: Auditor, name: str, after: str = "", file: Format | None = None) -> Response:
     if name not in REPORTS:
-        raise NotFound("There is no such page.")
+        raise no_such_page()
     context = {
         "name": name,
         "retailers": visit.ledger.retailers(),
@@ -117,7 +117,7 @@ def report(visit: Auditor, name: str, after: str = "", file: Format | None = Non
         context["closed"] = visit.ledger.audit.closed_through(known_at=visit.known_at)
         if file:
             return download_list(
-                _rows(visit, name, ""), name, file, field_names(REPORTS[name].columns)
+                _rows(visit, name, ""), name, file, REPORTS[name].columns, visit.language
             )
         rows = _rows(visit, name, after)
         is_short = isinstance(rows, list)

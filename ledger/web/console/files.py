@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, get_args
 from fastapi import APIRouter, Response
 
 from events.catalog import Software
-from events.errors import NotFound, Refused
+from events.errors import Refused
+from events.messages import msg
 from events.tariff.schema import Tariff
 from ledger.commands import PublishTariff
 from ledger.files import cells
@@ -16,7 +17,7 @@ from ledger.importing.templates import template
 from ledger.recording.decision import rows_by_outcome
 from ledger.web.downloads import download
 from ledger.web.forms import fingerprint
-from ledger.web.visit import Administrator, Auditor, Operator, Visit
+from ledger.web.visit import Administrator, Auditor, Operator, Visit, no_such_page
 
 if TYPE_CHECKING:
     from ledger.printing.documents import PdfParts
@@ -41,7 +42,7 @@ def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
 def _ticket(visit: Visit) -> str:
     if ticket := visit.keep_upload("file") or visit.text("ticket"):
         return ticket
-    raise Refused("Choose a file.")
+    raise Refused(msg("Choose a file.", code="no-file-chosen"))
 
 
 @router.post("/import")
@@ -53,7 +54,7 @@ def import_file(visit: Operator) -> Response:
         outcomes = visit.ledger.import_file(
             visit.text("kind"), path, retailer=visit.text("retailer") or None,
             sheet=visit.text("sheet") or None, dry_run=is_dry_run,
-            partial=is_dry_run or bool(visit.text("partial")),
+            partial=is_dry_run or bool(visit.text("partial")), worded_by=lambda message: message,
         )  # fmt: skip
     except Refused as refusal:
         return _page(visit, 422, error=refusal)
@@ -80,7 +81,7 @@ def publish_tariff(visit: Administrator) -> Response:
 @router.get("/templates/{kind}")
 def empty_table(visit: Auditor, kind: str) -> Response:
     if kind not in LAYOUTS:
-        raise NotFound("There is no such page.")
+        raise no_such_page()
     return download(template(kind, "xlsx", in_english=visit.language == "en"), f"{kind}.xlsx")
 
 

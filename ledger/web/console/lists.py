@@ -7,14 +7,13 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from events.errors import NotFound
+from events.messages import msg
 from ledger.files.output import Format
 from ledger.queries import worklists
 from ledger.queries.overview import Worklist
 from ledger.web.downloads import download_list
 from ledger.web.paging import page_of
-from ledger.web.rendering import columns
-from ledger.web.visit import Auditor, Visit
+from ledger.web.visit import Auditor, Visit, no_such_page
 
 router = APIRouter()
 
@@ -45,52 +44,67 @@ class ListPage:
 
 
 LISTS = {
-    "held": ListPage("Held bills", "account reason=why", "No bill is held.", "held"),
+    "held": ListPage(msg("Held bills"), "account reason=why", msg("No bill is held."), "held"),
     "missing-reads": ListPage(
-        "Missing reads", "account due_on kind", "No read is missing.", "missing_reads",
+        msg("Missing reads"),
+        "account due_on kind",
+        msg("No read is missing."),
+        "missing_reads",
         worklist=worklists.reads_missing,
     ),
     "failed-debits": ListPage(
-        "Failed debits", "account debit_on unpaid> reason=why needs_new_mandate",
-        "No failed debit is owed.", "collection.failed_debits",
+        msg("Failed debits"),
+        "account debit_on unpaid> reason=why needs_new_mandate",
+        msg("No failed debit is owed."),
+        "collection.failed_debits",
     ),
     "suspense": ListPage(
-        "In suspense", "receipt on kind amount> payer note suggestions", "Nothing is in suspense.",
-        "collection.suspense", key="receipt",
+        msg("In suspense"),
+        "receipt on kind amount> payer note suggestions",
+        msg("Nothing is in suspense."),
+        "collection.suspense",
+        key="receipt",
     ),
     "overdue": ListPage(
-        "Overdue", "account number due days_overdue> unpaid> fee_to_date> reminded_on",
-        "Nothing is overdue.", "overdue",
+        msg("Overdue"),
+        "account number due days_overdue> unpaid> fee_to_date> reminded_on",
+        msg("Nothing is overdue."),
+        "overdue",
         worklist=worklists.overdue,
     ),
     "ending-terms": ListPage(
-        "Terms ending", "account tariff plan term_end renews", "No term ends within 60 days.",
-        "ending_terms", worklist=worklists.terms_ending,
+        msg("Terms ending"),
+        "account tariff plan term_end renews",
+        msg("No term ends within 60 days."),
+        "ending_terms",
+        worklist=worklists.terms_ending,
     ),
     "restrictions": ListPage(
-        "Restrictions", "account customer premises tariff left_on reapply_from",
-        "No restriction is in force.", "restrictions", worklist=worklists.restrictions_in_force,
+        msg("Restrictions"),
+        "account customer premises tariff left_on reapply_from",
+        msg("No restriction is in force."),
+        "restrictions",
+        worklist=worklists.restrictions_in_force,
     ),
     "erasable": ListPage(
-        "Erasable details", "account earlier_holders_only", "Nobody's details may be erased yet.",
-        "erasable", worklist=worklists.erasable,
+        msg("Erasable details"),
+        "account earlier_holders_only",
+        msg("Nobody's details may be erased yet."),
+        "erasable",
+        worklist=worklists.erasable,
     ),
-}  # fmt: skip
-
-
-def field_names(spec: str) -> list[str]:
-    return [column.field for column in columns(spec)]
+}
 
 
 @router.get("/lists/{name}")
 def listing(visit: Auditor, name: str, after: str = "", file: Format | None = None) -> Response:
     if name not in LISTS:
-        raise NotFound("There is no such page.")
+        raise no_such_page()
     listed = LISTS[name]
     if visit.moment_given:
         return visit.go(f"/lists/{name}", known_at=None, as_of=None)
     if file:
-        return download_list(listed.whole(visit), name, file, field_names(listed.columns))
+        return download_list(listed.whole(visit), name, file, listed.columns, visit.language)
     now = visit.ledger.dashboard.viewpoint()
     figures = visit.background.figures(now) if listed.worklist else None
     return visit.page(

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
 from events.errors import Refused
+from events.messages import msg
 from ledger.access import credentials
 from ledger.web.visit import COOKIE, Anyone, Auditor, Visit
 
@@ -53,7 +54,7 @@ def login(visit: Anyone) -> Response:
     except Refused as refusal:
         logger.warning("login refused", extra={"address": address})
         status = 429 if isinstance(refusal, credentials.TooManyAttempts) else 401
-        return visit.page("login.html", status, error=str(refusal))
+        return visit.page("login.html", status, error=refusal)
     logger.info("signed in", extra={"user": name, "address": address})
     return _signed_in(visit, name, visit.text("next"))
 
@@ -77,8 +78,8 @@ def change_password(visit: Auditor) -> Response:
     try:
         access.check_password(visit.name, _password(visit, "current"), _address(visit))
         if new != _password(visit, "again"):
-            raise Refused("The two new passwords differ.")
+            raise Refused(msg("The two new passwords differ.", code="passwords-differ"))
         access.change_user(visit.name, password=new)
     except Refused as refusal:
-        return visit.page("password.html", 422, error=str(refusal))
+        return visit.page("password.html", 422, error=refusal)
     return _signed_in(visit, visit.name, "/password?changed=1")

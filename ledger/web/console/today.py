@@ -2,12 +2,12 @@
 
 from fastapi import APIRouter, Response
 
+from ledger.language.catalogue import translate
+from ledger.language.labels import label
 from ledger.web.charts import bar_chart
 from ledger.web.console import lists
 from ledger.web.console.actions import just_recorded
-from ledger.web.language import translate
 from ledger.web.paging import page_of
-from ledger.web.rendering import label
 from ledger.web.visit import Auditor, Operator
 
 router = APIRouter()

@@ -127,7 +127,8 @@ def test_a_mistake_gets_a_message_and_a_status(cli, billed, line, status, messag
 
 def test_a_failure_under_json_is_one_document_too(cli):
     assert cli("bills --account nobody --json", status=1) == {
-        "error": "There is no account nobody."
+        "error": "There is no account nobody.",
+        "code": "unknown-account",
     }
 
 

@@ -3,7 +3,6 @@
 import getpass
 import re
 import threading
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -12,11 +11,9 @@ from bank_files import COLLECTION, debit_result, transfer, type_01
 from books import TOCHIGI, simple_tariff
 from office import Tags, text_of
 
-import ledger.web
 from ledger.commands.parsing import COMMANDS
 from ledger.web import background
 from ledger.web.actions import ACTIONS
-from ledger.web.language import catalogue
 
 HOSTILE = '<script>alert(1)</script>"><img src=x>{{7*7}}'
 # Ids, and names that are the same in Japanese.
@@ -83,14 +80,6 @@ def test_every_page_is_in_japanese_and_every_control_has_a_label(busy):
                 control,
             )
     assert not english, str(english)
-
-
-def test_every_word_of_a_template_has_japanese():
-    sources = [file.read_text("utf-8") for file in Path(ledger.web.__file__).parent.rglob("*.html")]
-    words = {
-        found[1] for text in sources for found in re.findall(r"""_\((["'])(.*?)\1[,)]""", text)
-    }
-    assert len(words) > 200 and words - set(catalogue()) == set()
 
 
 def test_an_auditor_is_offered_nothing_that_records_and_text_stays_text(busy):
