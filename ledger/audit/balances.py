@@ -50,7 +50,7 @@ def ageing(moment: Moment, retailer: str | None, on: date | None) -> Iterator[Ag
     """For each account that owes or is owed anything."""
     day = on or moment.today
     for account in moment.accounts(retailer, on):
-        allocation, columns = allocate(account), dict.fromkeys(AGES, 0)
+        allocation, columns = allocate(account, today=day), dict.fromkeys(AGES, 0)
         for standing in allocation.standings:
             columns[age(standing.debt.terms.due, day)] += standing.unpaid
         credit = sum(part.amount for part in allocation.credits)

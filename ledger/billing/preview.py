@@ -74,7 +74,8 @@ def of_accounts(draft: DraftLedger) -> Preview:
 def _covered(before: Account, after: Account, draft: DraftLedger) -> Iterator[Covered]:
     new = set(after.payments) - set(before.payments)
     new -= {each for each in new if each.refunded}
-    allocation, ends = allocate(after), {each.number: each.period_end for each in after.invoices}
+    allocation = allocate(after, today=draft.today)
+    ends = {each.number: each.period_end for each in after.invoices}
     fixed, accruing = fees_by_invoice(allocation, draft.catalog, draft.today)
     for number in dict.fromkeys(each.debt.invoice for each in allocation.standings):
         standings = [each for each in allocation.standings if each.debt.invoice == number]

@@ -287,7 +287,7 @@ class Explainer:
                     yen(later.charge),
                     "corrections",
                 )
-        allocation = allocate(self._now)
+        allocation = allocate(self._now, today=today)
         own = [each for each in allocation.standings if each.debt.invoice == invoice.number]
         for standing in own:
             add_payments(steps, standing)

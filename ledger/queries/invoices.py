@@ -88,7 +88,7 @@ def all_invoices(moment: Moment, account: str | None, on: date | None) -> Iterat
 
 def invoices_of(account: Account, catalog: Catalog, today: date) -> list[Invoice]:
     standings: defaultdict[str, list[Standing]] = defaultdict(list)
-    allocation = allocate(account)
+    allocation = allocate(account, today=today)
     for standing in allocation.standings:
         standings[standing.debt.invoice].append(standing)
     fixed, accruing = fees_by_invoice(allocation, catalog, today)

@@ -33,6 +33,8 @@ def with_nobody_made_late(account: Account, again: Again, new: Debt) -> Account:
     before, after = _allocations(account, again, new)
     today, late_then = new.first_asked_on, _late_then(again)
     late_then |= {each.debt.asked_by[0] for each in before.standings if each.is_late(today)}
+    if any(each.was_behind for each, _ in again):
+        return _with_put_off(after.account, {}, new)
     made_late = [
         each
         for each in after.standings

@@ -25,7 +25,7 @@ def age(due: date, day: date) -> str:
 
 
 def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
-    allocation = allocate(account)
+    allocation = allocate(account, today=day)
     late: dict[str, list[Standing]] = {}
     for standing in allocation.standings:
         if standing.is_overdue(day):
