@@ -141,7 +141,7 @@ def test_a_wrong_bill_is_caught_even_under_a_sound_chain(history, old, new, mess
         ("DELETE FROM account_state WHERE account = '1005'", "account_state 1005: it is missing"),
         ("INSERT INTO account_state VALUES ('zz', 1, 0)", "account_state zz: the log has no such"),
         (
-            "UPDATE account_state SET snapshot = '\\x02ff' WHERE account = '1005'",
+            "UPDATE account_state SET snapshot = substr(snapshot, 1, 2) WHERE account = '1005'",
             "1005: it makes no sense",
         ),
         ("UPDATE account SET premises = 'x' WHERE account = '1010'", "account 1010: premises is x"),
