@@ -140,3 +140,12 @@ class InvoiceIssued(Event):
     @property
     def yen(self) -> int:
         return self.total
+
+
+class InvoiceReissued(Event):
+    """A corrected paper for an invoice (修正した適格請求書). Its number and amounts stay."""
+
+    invoice: str
+    details_version: int
+    """The stream version of the details that it is addressed by."""
+    reason: str

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ledger.commands.accounts import *
 from ledger.commands.base import Command as Command
+from ledger.commands.bills import *
 from ledger.commands.catalog import *
 from ledger.commands.collection import *
 from ledger.commands.contracts import *

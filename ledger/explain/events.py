@@ -268,6 +268,8 @@ def _money(event: Event) -> str | None:
                 amount=yen(event.amount),
                 invoice=event.invoice,
             )
+        case invoices.InvoiceReissued():
+            return msg("Invoice {invoice} reissued", invoice=event.invoice)
         case invoices.InvoiceIssued():
             kind = word(event.kind, "invoice")
             if event.corrects:

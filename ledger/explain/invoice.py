@@ -15,7 +15,7 @@ from events.contracts import (
     SupplyCancelled,
 )
 from events.errors import LedgerError
-from events.invoices import FeeLine, InvoiceIssued, RatedPeriod
+from events.invoices import FeeLine, InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import commas, msg, semicolons, word
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
@@ -338,6 +338,8 @@ class Explainer:
                 return event.payment in self._payments
             case FeeWaived() | FeeRemitted() | WrittenOff():
                 return event.invoice in self._fees_on
+            case InvoiceReissued():
+                return event.invoice == self._invoice.number
             case InvoiceIssued():
                 return event.corrects == self._invoice.number
             case PaymentUnassigned() | CreditRefunded() if self._invoice.kind == "repayment":

@@ -69,6 +69,7 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     accounts.DetailsErased,
     collection.PayerConfirmed,
     collection.PayersForgotten,
+    invoices.InvoiceReissued,
 )
 def _decision(account: Account, _: Event) -> Account:
     """No amount depends on these. What they led to is an event of its own."""

@@ -70,6 +70,7 @@ def money(books):
     books.on("write-off", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("reverse-write-off", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("waive-fee", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("reissue", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("refund", "2027-04-15", "4", amount=100, **WHY)
     books.do(
         "set-mandate",

@@ -347,6 +347,7 @@ class Anything:
         details, name = self.details(), f"見本{self.random.randrange(9)}"
         if self.random.random() < 0.5:
             self.do("change-details", on=self.past(), name=name, **details)
+            self.do("reissue", on=self.world.today, invoice=self.invoice(), **WHY)
         else:
             del details["supply_point"]
             who = {
