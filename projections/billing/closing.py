@@ -11,7 +11,7 @@ from projections.contracts.timeline import Timeline
 from projections.dates import DAY
 from projections.metering.checks import recent
 from projections.metering.periods import Metering
-from projections.money.allocation import Allocation, Standing
+from projections.money.allocation import Allocation, Standing, may_go_before
 from projections.money.fees import late_fees
 
 
@@ -64,8 +64,7 @@ def _done_with(allocation: Allocation, catalog: Catalog, through: date) -> int:
 def _go_together(older: Debt, younger: Debt) -> bool:
     """Parts of one charge have one fee, and a debt that is due sooner may take another's money."""
     is_one_charge = older.kind == younger.kind == "charge" and older.fee_on == younger.fee_on
-    is_sooner = younger.terms.deadline < older.terms.deadline
-    return is_one_charge or bool(is_sooner and older.amount and younger.amount)
+    return is_one_charge or bool(older.amount and younger.amount and may_go_before(younger, older))
 
 
 def closed_at(

@@ -97,6 +97,11 @@ def _waits_until(debt: Debt, day: date) -> date:
     return max(_deadline_known(debt, day), debt.first_asked_on)
 
 
+def may_go_before(younger: Debt, older: Debt) -> bool:
+    """Whether a payment of any day could pass the older by for the younger."""
+    return _waits_until(younger, date.min) < _waits_until(older, date.max)
+
+
 def _due_sooner(
     line: list[Standing], left: int, payments: list[Payment], today: date
 ) -> list[Standing]:
