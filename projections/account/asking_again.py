@@ -34,6 +34,8 @@ def with_asked_again(
     again = _with_own_fees(
         [_asked_again(each, bills[each.debt.bill], invoice, new) for each in meant], invoice
     )
+    if invoice.kind == "gas" and invoice.rules_version > 1:
+        again = [_apart_from_other_bills(each, account, bills) for each in again]
     is_waived = invoice.kind != "correction" and _adds_to_waived(again, bills, found.new_charge)
     if is_waived:
         again = [replace(each, fee_waived=each.kind == "charge") for each in again]
@@ -170,3 +172,15 @@ def _with_own_fees(again: list[Debt], invoice: InvoiceIssued) -> list[Debt]:
         else debt
         for debt in again
     ]
+
+
+def _apart_from_other_bills(debt: Debt, account: Account, bills: dict[str, InvoiceIssued]) -> Debt:
+    """What a joined bill added has a fee for each period, once they are billed apart again."""
+    first = bills.get(debt.fee_on or "")
+    if debt.kind != "charge" or not (first and len(first.replaces or ()) > 1):
+        return debt
+    debts = (*account.debts, *(each.debt for each in account.taken_back))
+    if any(each.kind == "fee" and each.fee_on == debt.fee_on for each in debts):
+        return debt
+    is_shared = any(each.amount and each.fee_on == debt.fee_on for each in account.debts)
+    return replace(debt, fee_on=debt.bill) if is_shared else debt
