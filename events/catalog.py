@@ -25,6 +25,8 @@ Holiday = Annotated[
     AfterValidator(_real_day),
 ]
 Weekend = Literal["saturday-sunday", "sunday"]
+LateBills = Literal["keep-deadlines", "new-deadlines"]
+AllocationOrder = Literal["oldest", "same-amount-first"]
 Software = Literal["yayoi", "freee", "moneyforward"]
 ReadingDecimals = Annotated[int, whole(0, 1)]
 RetentionYears = Annotated[int, whole(7, 100)]
@@ -44,6 +46,8 @@ class Retailer(Value):
     unusual_factor: UnusualFactor = 10
     unusual_margin_m3: Volume = Decimal(1000)
     retention_years: RetentionYears = 10
+    late_bills: LateBills = "keep-deadlines"
+    allocation: AllocationOrder = "oldest"
 
 
 class Collection(Value):

@@ -93,6 +93,8 @@ class PaymentAssigned(_Money):
     key: str | None = None
     retailer_delay: bool = False
     corrects: str | None = None
+    by_amount: bool | None = None
+    """Whether the invoice was found by the amount, and not named."""
 
 
 class PaymentUnassigned(_MoneyBack):

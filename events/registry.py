@@ -1,13 +1,13 @@
 """Events to stored text and back."""
 
-from events import accounts, catalog, collection, contracts, invoices, meters, payments
+from events import accounts, catalog, collection, contracts, extensions, invoices, meters, payments
 from events.base import Event
 from events.errors import Unavailable
 from events.messages import msg
 
 EVENT_TYPES: dict[str, type[Event]] = {
     name: model
-    for module in (accounts, catalog, collection, contracts, invoices, meters, payments)
+    for module in (accounts, catalog, collection, contracts, extensions, invoices, meters, payments)
     for name, model in vars(module).items()
     if isinstance(model, type)
     and issubclass(model, Event)

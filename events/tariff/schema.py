@@ -26,7 +26,8 @@ RuleName = Literal[
     "window", "average", "variation", "unit_rate", "subsidy", "basic", "proration", "charge",
     "charge_rounding", "tax", "obligation", "early_deadline", "due", "holidays", "late_charge",
     "late_charge_rounding", "interest", "grace", "part_payments", "late_debit", "allocation",
-    "carry", "corrections", "plans", "conditions", "closed", "arrears", "reapplication",
+    "late_bills", "carry", "corrections",
+    "plans", "conditions", "closed", "arrears", "reapplication",
     "mid_term_switch", "sole_contract", "new_supply", "start", "term", "switch_term", "renewal",
     "cancellation", "notice", "transfer", "retailer_end", "back_billing",
 ]  # fmt: skip

@@ -52,7 +52,7 @@ def ageing(moment: Moment, retailer: str | None, on: date | None) -> Iterator[Ag
     for account in moment.accounts(retailer, on):
         allocation, columns = allocate(account, today=day), dict.fromkeys(AGES, 0)
         for standing in allocation.standings:
-            columns[age(standing.debt.terms.due, day)] += standing.unpaid
+            columns[age(standing.debt.due, day)] += standing.unpaid
         credit = sum(part.amount for part in allocation.credits)
         if credit or any(columns.values()):
             yield Ageing(account.id, **columns, credit=credit, balance=account.balance)

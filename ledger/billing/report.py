@@ -4,11 +4,18 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from operator import attrgetter
 
+from events.messages import msg
 from ledger.queries.worklists import HeldAccount
 from projections.billing.plan import Plan
 
 LISTED = 1000
 """The most entries in each list, so that a run's memory does not grow with the ledger."""
+
+_FOR_LATE_BILLS = msg(
+    "Some bills went out after their first deadline, and can bear a late fee. For these, use "
+    "extend-deadline or waive-fee. For later ones, use `set-retailer --late-bills new-deadlines`.",
+    code="bills-issued-late",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +43,7 @@ class BillRun:
     invoices: list[IssuedInvoice] = field(default_factory=list)
     corrections: list[IssuedInvoice] = field(default_factory=list)
     late_invoices: list[IssuedInvoice] = field(default_factory=list)
+    advice: str | None = None
 
 
 def add_plan(run: BillRun, account: str, planned: Plan) -> None:
@@ -58,6 +66,7 @@ def add_plan(run: BillRun, account: str, planned: Plan) -> None:
         if invoice.is_late:
             run.issued_late += 1
             run.late_invoices.append(listed)
+            run.advice = _FOR_LATE_BILLS
 
 
 def sort_by_account(run: BillRun) -> None:
@@ -66,7 +75,8 @@ def sort_by_account(run: BillRun) -> None:
 
 
 def merge(run: BillRun, chunk: BillRun) -> None:
-    for each in fields(run):
+    run.advice = run.advice or chunk.advice
+    for each in (each for each in fields(run) if each.name != "advice"):
         combined = getattr(run, each.name) + getattr(chunk, each.name)
         setattr(run, each.name, combined[:LISTED] if isinstance(combined, list) else combined)
 

@@ -10,6 +10,7 @@ from ledger.commands.bills import *
 from ledger.commands.catalog import *
 from ledger.commands.collection import *
 from ledger.commands.contracts import *
+from ledger.commands.extensions import *
 from ledger.commands.meters import *
 from ledger.commands.payments import *
 

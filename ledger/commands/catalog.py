@@ -6,8 +6,10 @@ from typing import Annotated
 from pydantic import Field
 
 from events.catalog import (
+    AllocationOrder,
     Holiday,
     Imports,
+    LateBills,
     ReadingDecimals,
     RegistrationNumber,
     RetentionYears,
@@ -145,6 +147,16 @@ class SetRetailer(Command):
     )
     retention_years: RetentionYears | None = Field(
         default=None, description="How long a former customer's details must be kept (10)."
+    )
+    late_bills: LateBills | None = Field(
+        default=None,
+        description="Whether a bill that goes out after its first deadline keeps its dates "
+        "(as it does unless set), or has them counted from its issue.",
+    )
+    allocation: AllocationOrder | None = Field(
+        default=None,
+        description="Whether a payment goes to the oldest debt (as it does unless set), "
+        "or first to an invoice that asks for just that amount.",
     )
 
 

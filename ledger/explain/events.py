@@ -2,6 +2,7 @@
 
 from events import accounts, catalog, collection, contracts, invoices, meters, payments
 from events.base import Event
+from events.extensions import DeadlineExtended, ExtensionVoided
 from events.messages import commas, msg, word
 from events.stored_messages import recalled
 from ledger.formatting import tariff_and_plan, yen
@@ -227,6 +228,12 @@ def _money(event: Event) -> str | None:
                 amount=yen(event.amount),
                 day=event.on,
             )
+            if event.by_amount:
+                what = msg(
+                    "{what}, put to invoice {invoice} by its amount",
+                    what=what,
+                    invoice=event.invoice,
+                )
             return (
                 msg("{what}, correcting {corrects}", what=what, corrects=event.corrects)
                 if event.corrects
@@ -250,6 +257,14 @@ def _money(event: Event) -> str | None:
             return msg("{amount} refunded on {day}", amount=yen(event.amount), day=event.on)
         case payments.FeeWaived():
             return msg("Late fee on {invoice} waived", invoice=event.invoice)
+        case DeadlineExtended():
+            return msg(
+                "Deadline of {invoices} extended through {until}",
+                invoices=commas(event.invoices),
+                until=event.until,
+            )
+        case ExtensionVoided():
+            return msg("Extension through {until} voided", until=event.until)
         case payments.FeeRemitted():
             return msg(
                 "{amount} of the late fee on {invoice} waived by the upgrade",

@@ -15,6 +15,7 @@ from events.contracts import (
     SupplyCancelled,
 )
 from events.errors import LedgerError
+from events.extensions import DeadlineExtended
 from events.invoices import FeeLine, InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import commas, msg, semicolons, word
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
@@ -340,6 +341,8 @@ class Explainer:
                 return event.invoice in self._fees_on
             case InvoiceReissued():
                 return event.invoice == self._invoice.number
+            case DeadlineExtended():
+                return any(name in self._fees_on for name in event.invoices)
             case InvoiceIssued():
                 return event.corrects == self._invoice.number
             case PaymentUnassigned() | CreditRefunded() if self._invoice.kind == "repayment":

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from events.invoices import InvoiceIssued
 from events.messages import commas, msg, placed, semicolons, word
+from events.tariff.rates import PaymentTerms
 from events.tariff.schema import RuleName, Tariff
 from ledger.explain.steps import Steps
 from ledger.formatting import ROUNDED, days_text, percent, yen
@@ -36,6 +37,8 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
             msg("day {days} after {since}", days=days, since=since),
         )
         rules = [rule, *_COUNTING_RULES.get("correction" if invoice.corrects else invoice.kind, ())]
+        if invoice.kind == "gas" and not invoice.corrects and _is_counted_anew(invoice, terms):
+            rules[1] = "late_bills"
         if invoice.kind == "opening":
             how, rules = msg("as carried over"), []
         elif day != nominal:
@@ -77,6 +80,10 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
         )
 
 
+def _is_counted_anew(bill: InvoiceIssued, terms: PaymentTerms) -> bool:
+    return terms.counted_from == "period-end" and bill.counted_from != bill.period_end
+
+
 def _late_charge_working(tariff: Tariff, charge: int) -> str:
     assert tariff.payment.late_charge is not None
     factor, rounded = 1 + tariff.payment.late_charge.rate, ROUNDED[tariff.rounding.late_charge]
@@ -92,9 +99,12 @@ def add_payments(steps: Steps, standing: Standing) -> None:
         how = msg(
             "first asked for on invoice {asked_by}; to be paid by {deadline}",
             asked_by=debt.asked_by[0],
-            deadline=debt.terms.deadline,
+            deadline=debt.deadline,
         )
         steps.add(msg("Asked again 再請求"), how, yen(debt.amount), "corrections")
+    if debt.amount and debt.extended_to > debt.terms.deadline:
+        how = msg("by staff, from {deadline}: see the events", deadline=debt.terms.deadline)
+        steps.add(msg("Extended 期限延長"), how, debt.extended_to)
     for part in standing.parts:
         how = msg(
             "{payment} on {day}, to {covers}",
@@ -118,7 +128,7 @@ def add_fee(steps: Steps, fee: Fee) -> None:
     tariff, asked = steps.tariff, [each for each in fee.standings if each.debt.amount]
     if not fee.late_parts:
         if asked and all(days := [each.settled_on for each in asked]):
-            deadline = max(each.debt.terms.deadline for each in asked)
+            deadline = max(each.debt.deadline for each in asked)
             steps.add(
                 msg("Late fee"),
                 msg(

@@ -123,6 +123,8 @@ def _paying(tariff: Tariff) -> Iterator[_Applied]:
         yield _rule("interest", rate=percent(interest.daily_rate))
         yield _rule("grace", interest.grace_days > 0, days=interest.grace_days)
         yield _rule("part_payments")
+    if terms.counted_from == "period-end":
+        yield _rule("late_bills")
     yield _rule("allocation")
     if late or interest:
         yield _rule("late_debit", terms.excuse_late_debit)

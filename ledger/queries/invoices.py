@@ -53,6 +53,7 @@ class Invoice:
     settled_on: date | None
     late_fee: int | None
     accruing_fee: int | None
+    extended_to: date | None = None
 
 
 def find_invoice(moment: Moment, number: str) -> tuple[list[StoredEvent], int]:
@@ -113,6 +114,7 @@ def _invoice(
     # An invoice for fees alone settles with them.
     days = [each.settled_on for each in charges or standings if not cancelled]
     settled_on = max(filter(None, days)) if days and all(days) else None
+    extended_to = max((e.debt.extended_to for e in standings if e.debt.amount), default=date.min)
     return Invoice(
         number=issued.number,
         account=account,
@@ -142,4 +144,5 @@ def _invoice(
         settled_on=settled_on,
         late_fee=fixed_fee if charges and (settled_on or fixed_fee) else None,
         accruing_fee=accruing_fee if charges and not settled_on else None,
+        extended_to=extended_to if extended_to > (issued.deadline or date.min) else None,
     )

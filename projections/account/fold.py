@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import RULES_VERSION, Event
-from projections.account import debts, decisions, direct_debit, invoicing
+from events.extensions import DeadlineExtended, ExtensionVoided
+from projections.account import debts, decisions, direct_debit, extensions, invoicing
 from projections.account.state import Account, MeterEntry, Payment, in_force, inserted
 
 E = TypeVar("E", bound=Event)
@@ -287,6 +288,10 @@ def _waived(account: Account, event: payments.FeeWaived) -> Account:
     return debts.with_fee_waived(account, event.invoice)
 
 
+_on(DeadlineExtended)(extensions.extended)
+_on(ExtensionVoided)(extensions.voided)
+
+
 @_on(payments.FeeRemitted)
 def _remitted(account: Account, event: payments.FeeRemitted) -> Account:
     remitted = debts.with_fee_remitted(account.debts, event.invoice, event.amount)
@@ -315,7 +320,7 @@ def _given_up(account: Account, invoice: str, change: int) -> Account:
 @_on(invoices.InvoiceIssued)
 def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
     return replace(
-        invoicing.with_invoice(account, event),
+        extensions.passed_on(invoicing.with_invoice(account, event), event),
         invoices=(*account.invoices, event),
         invoice_count=account.invoice_count + 1,
         last_issued_on=max(account.last_issued_on, event.on),

@@ -155,5 +155,5 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
             if is_first_bill or (later.on < today and not is_its_replacement):
                 return True
     deadlines = [each.terms_on(today).deadline]
-    deadlines += [debt.terms.deadline for debt in account.debts if debt.amount]
+    deadlines += [debt.deadline for debt in account.debts if debt.amount]
     return each.on < today and any(each.on <= day <= today for day in deadlines)

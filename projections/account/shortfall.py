@@ -96,13 +96,13 @@ def _shortfalls(before: Allocation, after: list[Standing], again: Again) -> dict
     credit = sum(debt.amount for _, debt in again)
     found, late_then = {}, _late_then(again)
     # Those that are due first have the first claim.
-    for each in sorted(after, key=lambda standing: standing.debt.terms.deadline):
+    for each in sorted(after, key=lambda standing: standing.debt.deadline):
         debt = each.debt
         old = was.get(id(debt)) or Standing(debt, 0, [])
         some = each.unpaid - old.unpaid
         # What would have been paid late in any case keeps its fee.
-        if not (debt.asked_by[0] in late_then or old.paid_after(debt.terms.deadline)):
-            days = debt.terms.deadline, debt.kept_terms.deadline
+        if not (debt.asked_by[0] in late_then or old.paid_after(debt.deadline)):
+            days = debt.deadline, debt.kept_deadline
             some += max(each.paid_after(day) - old.paid_after(day) for day in days)
         if (some := min(some, credit)) > 0 and not debt.written_off:
             found[id(debt)] = some

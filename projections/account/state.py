@@ -123,6 +123,27 @@ class Debt(Record, frozen=True):
     """Which of `asked_by` put them off. Payments that name an earlier one have gone elsewhere."""
     written_off: int = 0
     written_off_as: str | None = None
+    extensions: tuple[tuple[int, date], ...] = ()
+    """The stream version of each that staff gave, and its last day."""
+
+    @property
+    def extended_to(self) -> date:
+        return max(day for _, day in self.extensions) if self.extensions else date.min
+
+    @property
+    def deadline(self) -> date:
+        return (
+            max(self.terms.deadline, self.extended_to) if self.extensions else self.terms.deadline
+        )
+
+    @property
+    def due(self) -> date:
+        return max(self.terms.due, self.extended_to) if self.extensions else self.terms.due
+
+    @property
+    def kept_deadline(self) -> date:
+        """The one that they go back to, if a longer period's bill is cancelled."""
+        return max(self.kept_terms.deadline, self.extended_to)
 
     @property
     def put_off_by(self) -> str | None:
@@ -130,7 +151,6 @@ class Debt(Record, frozen=True):
 
     @property
     def kept_terms(self) -> Terms:
-        """Those that they go back to, if a longer period's bill is cancelled."""
         return self.promised or self.own_terms or self.terms
 
 

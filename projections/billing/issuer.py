@@ -55,6 +55,8 @@ class Issuer:
         terms = self.catalog.published_tariffs[owed.tariff_version].payment
         since = rated.inputs.end if terms.counted_from == "period-end" else self.today
         if not replaces:
+            if self._is_too_late(owed.tariff_version, since):
+                since = self.today
             self._first_invoice("gas", owed, fees, since)
             return
         numbers = tuple(bill.first.number for bill in replaces)
@@ -65,6 +67,13 @@ class Issuer:
         if is_usual or terms.counted_from == "period-end":
             link["usual_deadlines"] = first_deadline, usual["due"]
         self._first_invoice("gas", owed, fees, since if is_usual else None, **link)
+
+    def _is_too_late(self, tariff_version: int, since: date) -> bool:
+        """Whether a bill would be past its first deadline, and the retailer then gives new ones."""
+        if self.catalog.retailers[self.account.retailer].late_bills == "keep-deadlines":
+            return False
+        usual = self._terms(tariff_version, 1, since)
+        return bool(self.today > usual.get("early_until", usual["due"]))
 
     def back_billing(self, owed: Owed, reference: str) -> None:
         self._first_invoice("back-billing", owed, (), self.today, reference=reference)

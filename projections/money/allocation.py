@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from projections.account.debts import in_line
 from projections.account.state import Account, Debt, Payment
 
 
@@ -30,7 +32,7 @@ class Standing(Struct):
         return sum(each.amount for each in self.parts if each.payment.on > day)
 
     def is_late(self, today: date) -> bool:
-        deadline = self.debt.kept_terms.deadline
+        deadline = self.debt.kept_deadline
         return bool(self.paid_after(deadline) or (self.unpaid and deadline < today))
 
     def is_overdue(self, day: date) -> bool:
@@ -40,7 +42,7 @@ class Standing(Struct):
         """What the retailer has written off has still not been paid."""
         debt = self.debt
         is_unpaid = self.unpaid or debt.written_off
-        return bool(is_unpaid and debt.terms.due < day and debt.first_asked_on <= day)
+        return bool(is_unpaid and debt.due < day and debt.first_asked_on <= day)
 
 
 class Allocation(Struct, frozen=True):
@@ -50,7 +52,7 @@ class Allocation(Struct, frozen=True):
 
     def is_behind(self, day: date) -> bool:
         """Whether something whose deadline came before a day is still unpaid."""
-        return any(each.unpaid and each.debt.kept_terms.deadline < day for each in self.standings)
+        return any(each.unpaid and each.debt.kept_deadline < day for each in self.standings)
 
 
 def allocate(account: Account, through: date = date.max, today: date = date.min) -> Allocation:
@@ -82,10 +84,16 @@ def allocate(account: Account, through: date = date.max, today: date = date.min)
     return Allocation(account, standings, credits)
 
 
+def with_cancelled_in_line(account: Account) -> Account:
+    """As the customer knows it, while some cancelled bills await their replacements."""
+    awaited = [each.debt for each in account.taken_back if each.awaited]
+    return replace(account, debts=in_line(account.debts, *awaited))
+
+
 def _deadline_known(debt: Debt, day: date) -> date:
     """As a payer on a day could know it."""
     terms = debt.own_terms if debt.own_terms and day < debt.terms.counted_from else debt.terms
-    return terms.deadline
+    return max(terms.deadline, debt.extended_to)
 
 
 def _by_deadline(standings: Iterable[Standing], day: date) -> list[Standing]:
@@ -131,7 +139,7 @@ def _due_sooner(
     last_day = _waits_until(waiting, date.max)
     was_put_off = waiting.put_off_by and day == asked_on
     may_yet_come = was_put_off or max(today, payments[-1].on) <= last_day
-    due = (each for each in asked if each.debt.terms.deadline <= last_day)
+    due = (each for each in asked if each.debt.deadline <= last_day)
     return sooner if sooner and (may_yet_come or is_paid_by(last_day, due)) else []
 
 

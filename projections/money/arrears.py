@@ -34,7 +34,7 @@ def arrears(account: Account, catalog: Catalog, day: date) -> list[Arrear]:
     return [
         Arrear(
             number,
-            min(each.debt.terms.due for each in parts),
+            min(each.debt.due for each in parts),
             sum(each.unpaid for each in parts),
             accruing[number],
         )

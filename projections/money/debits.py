@@ -47,10 +47,12 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
     unpaid: dict[str, int] = {}
     excused = []
     for debt, yen in _not_requested(account):
+        if debit_on < debt.extended_to:
+            continue
         unpaid[debt.invoice] = unpaid.get(debt.invoice, 0) + yen
         failures = {debit.failed.get(number) for number in debt.asked_by}
         in_our_hands = debt.kind == "charge" and failures <= {None, STOPPED_BY_BILLER}
-        if in_our_hands and debit.since <= debt.terms.deadline < debit_on:
+        if in_our_hands and debit.since <= debt.deadline < debit_on:
             excused.append(debt.invoice)
     if not unpaid:
         return None

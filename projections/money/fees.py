@@ -96,7 +96,7 @@ def late_fees(
         paid_on = standing.parts[-1].payment.on if standing.parts else date.min
         if standing.unpaid and rest_paid_on:
             paid_on = max(paid_on, rest_paid_on)
-        if debt.kind == "charge" and (debt.fee_invoiced or paid_on > debt.terms.deadline):
+        if debt.kind == "charge" and (debt.fee_invoiced or paid_on > debt.deadline):
             charges[debt.fee_on] = []
     if not charges:
         return []
@@ -139,11 +139,11 @@ def fee_on(
     tariff = catalog.published_tariffs[version]
     # Yen that share a deadline are settled together.
     unsettled = {
-        each.debt.terms.deadline
+        each.debt.deadline
         for each in asked
         if each.debt.written_off or (each.unpaid and not rest_paid_on)
     }
-    fixed = [each for each in asked if each.debt.terms.deadline not in unsettled]
+    fixed = [each for each in asked if each.debt.deadline not in unsettled]
     excuses = _Excuses(standings, account, tariff)
     late: list[tuple[Debt, LatePart]] = []
     for standing in fixed:
@@ -192,7 +192,7 @@ def _makes_late(late: Debt, other: Debt) -> bool:
     """One late yen makes its whole charge late, and what was put off of that charge too."""
     if late.put_off_by not in (None, other.put_off_by):
         return False
-    first, then = late.terms.deadline, other.terms.deadline
+    first, then = late.deadline, other.deadline
     return first == then or (first < then and late.asked_by[0] == other.asked_by[0])
 
 
@@ -204,10 +204,10 @@ def _deadline(debt: Debt, version: int, catalog: Catalog) -> date:
         tariffs[debt.dated_by].id != tariffs[version].id
         or now.days_without_fee <= then.days_without_fee
     ):
-        return debt.terms.deadline
+        return debt.deadline
     retailer = catalog.retailer_at[version]  # Holidays that change later move no deadline.
     mended = deadline(debt.terms.counted_from, now.days_without_fee, now, retailer)
-    return max(debt.terms.deadline, mended)
+    return max(debt.deadline, mended)
 
 
 class _Excuses:

@@ -69,6 +69,8 @@ def money(books):
     books.on("remind", "2027-04-15", "1", pay_by="2027-04-30")
     books.on("write-off", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("reverse-write-off", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("extend-deadline", "2027-04-15", "1", until="2027-06-30", invoice=BILL, **WHY)
+    books.do("void-extension", account="1", **WHY)
     books.on("waive-fee", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("reissue", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("refund", "2027-04-15", "4", amount=100, **WHY)

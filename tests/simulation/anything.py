@@ -408,6 +408,16 @@ class Anything:
         }.get(do, {"invoice": self.invoice(), **WHY})
         self.do(do, on=today, **given)
 
+    @step(2)
+    def give_more_time(self):
+        today, pick = self.world.today, self.random.choice
+        until = today + pick([-5, 10, 40]) * DAY
+        self.do(
+            "extend-deadline", on=today, until=until, invoice=pick([None, self.invoice()]), **WHY
+        )
+        if self.random.random() < 0.4:
+            self.do("void-extension", until=pick([None, until]), **WHY)
+
     @step(1)
     def refund_too_soon(self):
         today = self.world.today

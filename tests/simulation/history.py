@@ -38,6 +38,9 @@ class Office:
         )
         for tariff in (ours, theirs):
             world.do("set-retailer", retailer=tariff.retailer, name="見本ガス")
+        if seed % 3 == 1:
+            kinder = {"late_bills": "new-deadlines", "allocation": "same-amount-first"}
+            world.do("set-retailer", retailer=retailer, **kinder)
         for tariff in (ours, theirs, *made_up):
             world.do("publish-tariff", tariff=tariff)
         self._next_window = add_months(month_of(START), -8)

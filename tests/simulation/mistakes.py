@@ -170,5 +170,12 @@ def reverse_the_wrong_payment(account, random):
     return None
 
 
+def extend_the_wrong_deadline(account, random):
+    until = account.world.today + random.choice([10, 45]) * DAY
+    if account.do("extend-deadline", on=account.world.today, until=until, **WHY):
+        return lambda: account.do("void-extension", until=until, **WHY)
+    return None
+
+
 MISTAKES += [mistype_a_reading, void_a_good_read, void_a_good_read, misdate_a_read]
-OF_PAYMENTS = [misdate_a_payment, reverse_the_wrong_payment]
+OF_PAYMENTS = [misdate_a_payment, reverse_the_wrong_payment, extend_the_wrong_deadline]

@@ -181,6 +181,8 @@ def set_retailer(world, random, retailer):
         "reading_decimals": random.randrange(2),
         "unusual_factor": random.choice([5, 10]),
         "unusual_margin_m3": random.choice([400, 1000]),
+        "late_bills": random.choice(["keep-deadlines", "new-deadlines"]),
+        "allocation": random.choice(["oldest", "same-amount-first"]),
         "retention_years": random.choice([7, 10]),
     }
     world.do("set-retailer", retailer=retailer, **dict(random.sample(sorted(settings.items()), 3)))

@@ -227,7 +227,7 @@ class Twins:
         bill = random.choice([*_live_bills(self.clean)][-3:] or [None])
         tariff = random.choice(self.tariffs)
         switch = {"tariff": tariff, "plan": plan_of(world, random, tariff), "conditions_met": True}
-        match random.randrange(9):
+        match random.randrange(10):
             case 0 if bill:
                 self.do("waive-fee", on=today, invoice=bill, **WHY)
             case 1 if bill and random.random() < 0.3:
@@ -251,6 +251,8 @@ class Twins:
                     confirmed=True,
                     **WHY,
                 )
+            case 7 if bill:
+                self.do("extend-deadline", on=today, until=today + 70 * DAY, invoice=bill, **WHY)
             case _:
                 self._pay(random)
 
@@ -350,15 +352,14 @@ def _live_bills(account):
 
 def _has_a_deadline(account, days):
     today = account.world.today
-    return any(0 <= (d.terms.deadline - today).days <= days for d in account.state.debts)
+    return any(0 <= (d.deadline - today).days <= days for d in account.state.debts)
 
 
 def _terms(account, *kinds):
     """The line for payment, in which yen that are alike count as one."""
 
     def alike(debt):
-        terms = debt.terms
-        return debt.kind, terms.deadline, debt.fee_waived
+        return debt.kind, debt.terms.deadline, debt.deadline, debt.fee_waived
 
     debts = [d for d in account.state.debts if d.amount and d.kind in (kinds or [d.kind])]
     return [(key, sum(debt.amount for debt in group)) for key, group in groupby(debts, alike)]

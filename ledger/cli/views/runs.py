@@ -64,8 +64,10 @@ def print_run(run: BillRun, title: str) -> None:
             heading(label)
             _print_invoices(invoices, count)
     if run.issued_late:
-        heading(msg("Issued after their first deadline (waive-fee can set a late fee aside)"))
+        heading(msg("Issued after their first deadline"))
         _print_invoices(run.late_invoices, run.issued_late)
+    if run.advice:
+        say("  " + said(run.advice))
     if run.held:
         heading(msg("Held"))
         rows = [[each.account, each.reason] for each in run.held_accounts[:_SHOWN]]

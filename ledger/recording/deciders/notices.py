@@ -117,7 +117,7 @@ class _Judge:
                 warnings=[why],
             )
         invoice = line.invoice if line.invoice and account.has_invoice(line.invoice) else None
-        matched, assigned = assignment(notice, account, invoice, line.on)
+        matched, assigned = assignment(notice, account, invoice, line.on, self._draft.catalog)
         return Decision(
             sentences(
                 msg("Recorded {what} for account {account}.", what=what, account=account.id),

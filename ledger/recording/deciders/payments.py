@@ -23,6 +23,7 @@ from projections.account.state import Account
 from projections.money.allocation import allocate
 from projections.money.fees import fees_not_invoiced
 from projections.money.receipts import is_receipt
+from projections.money.same_amount import directed
 
 
 def next_payment_id(account: Account, after: int = 0) -> str:
@@ -133,9 +134,10 @@ def pay(command: Pay, draft: DraftLedger) -> Decision:
         retailer_delay=command.retailer_delay,
     )
     check_payment(paid, account)
+    paid = directed(paid, account, draft.catalog)
     balance, warnings = account.balance - paid.amount, payment_warnings(paid, account)
     late = ""
-    if any(paid.on > debt.terms.deadline for debt in account.debts):
+    if any(paid.on > debt.deadline for debt in account.debts):
         before = fees_not_invoiced(account, draft.catalog)
         if (fee := fees_not_invoiced(evolve(account, paid), draft.catalog) - before) > 0:
             late = msg("A late fee of ¥{fee:,} will be billed.", fee=fee)
@@ -256,6 +258,9 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
     if right == wrong and not moves:
         return DUPLICATE
     check_payment(right, target)
+    if wrong.by_amount and (right.invoice, right.amount) != (wrong.invoice, wrong.amount):
+        named = {"invoice": command.invoice, "by_amount": None}
+        right = right.model_copy(update=named)
 
     undone, redone = _taken_back(wrong, account, command), list[Event]()
     if (right.on, right.amount) == (wrong.on, wrong.amount):
@@ -265,6 +270,8 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
     else:
         right = right.model_copy(update={"payment": next_payment_id(target)})
         redone.append(received(right, target))
+    if not command.no_invoice and (moves or right.amount != wrong.amount):
+        right = directed(right, target if moves else evolve(account, undone[0]), draft.catalog)
     redone.append(right.model_copy(update={"corrects": wrong.payment}))
     message = msg(
         "It is now {payment}: ¥{amount:,} on {day}, to account {account}.",

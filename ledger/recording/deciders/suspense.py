@@ -26,7 +26,9 @@ from ledger.recording.deciders.payments import (
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from projections.account.state import Account
+from projections.catalog import Catalog
 from projections.money.receipts import Receipt
+from projections.money.same_amount import directed
 
 METHODS: dict[Channel, Method] = {
     "transfer-notice": "transfer",
@@ -38,7 +40,11 @@ METHODS: dict[Channel, Method] = {
 
 
 def assignment(
-    notice: NoticeReceived, account: Account, invoice: str | None, matched_on: date
+    notice: NoticeReceived,
+    account: Account,
+    invoice: str | None,
+    matched_on: date,
+    catalog: Catalog,
 ) -> tuple[PaymentMatched, PaymentAssigned]:
     assigned = PaymentAssigned(
         on=notice.on,
@@ -49,6 +55,7 @@ def assignment(
         reference=notice.reference,
     )
     check_payment(assigned, account)
+    assigned = directed(assigned, account, catalog)
     return PaymentMatched(on=matched_on, payment=notice.payment, account=account.id), assigned
 
 
@@ -110,7 +117,7 @@ def assign(command: Assign, draft: DraftLedger) -> Decision:
                 retailer=account.retailer,
             )
         )
-    matched, assigned = assignment(notice, account, command.invoice, draft.today)
+    matched, assigned = assignment(notice, account, command.invoice, draft.today, draft.catalog)
     events: list[Event] = [matched, assigned]
     message = sentences(
         msg(
