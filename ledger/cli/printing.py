@@ -37,9 +37,18 @@ def print_pdf() -> None:
 @print_pdf.command(examples=["print bill 0000001001000001 bill.pdf"])
 @click.argument("number")
 @_file
-def bill(number: str, file: Path) -> None:
+@click.option("--original", is_flag=True, help="As first issued, although it has been reissued.")
+def bill(number: str, file: Path, original: bool) -> None:
     """One invoice or correction."""
-    _write([common.open_ledger().documents.invoice(number)], file)
+    _write([common.open_ledger().documents.invoice(number, original=original)], file)
+
+
+@print_pdf.command(examples=["print statement 0000001001000007 statement.pdf"])
+@click.argument("number")
+@_file
+def statement(number: str, file: Path) -> None:
+    """A correction, on one paper with the account's other corrections of that run."""
+    _write([common.open_ledger().documents.statement(number)], file)
 
 
 @print_pdf.command(examples=["print bills bills.pdf", "print bills may.pdf --on 2026-05-11"])

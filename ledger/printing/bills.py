@@ -5,19 +5,18 @@ from datetime import date
 from decimal import Decimal
 
 from events.errors import Refused
-from events.invoices import InvoiceIssued, RatedPeriod
+from events.invoices import InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import msg
-from ledger.formatting import exact, percent
+from ledger.formatting import exact
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
-from ledger.printing.slips import how_to_pay
+from ledger.printing.slips import how_to_pay, other_arrears
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import published_prices
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months, days_from, month_of
 from projections.money.allocation import allocate
-from projections.money.debits import in_open_requests
 from projections.rating.charge import price
 from projections.rating.rounding import EXACT
 
@@ -33,8 +32,11 @@ _ITEMS = {"late-fee": "都市ガス料金の遅延分", "repayment": "取り消�
 _CHART_MONTHS = 13
 
 
-def bill_page(issued: AsIssued) -> Page:
-    invoice, account = issued.account.invoices[-1], issued.account
+def bill_page(issued: AsIssued, invoice: InvoiceIssued) -> Page:
+    """A reissue has the invoice's amounts, and the names and what is left to pay of its own day."""
+    account, again_on = issued.account, None
+    if isinstance(issued.stored.event, InvoiceReissued):
+        again_on = issued.stored.event.on
     if invoice.kind == "opening":
         raise Refused(
             msg(
@@ -43,47 +45,53 @@ def bill_page(issued: AsIssued) -> Page:
                 invoice=invoice.number,
             )
         )
-    bills, standings = bills_in(account.invoices), allocate(account).standings
+    bills = bills_in(each for each in account.invoices if each.number <= invoice.number)
+    standings = allocate(account).standings
     # A reduction of a bill that is still unpaid asks for the rest, on that bill's terms.
     payable = bills[invoice.bill].first if invoice.total <= 0 else invoice
     to_pay = sum(each.unpaid for each in standings if each.debt.invoice == payable.number)
-    asked = {payable.number, *in_open_requests(account)}
-    earlier = sum(each.unpaid for each in standings if each.debt.invoice not in asked)
     is_charge_paid = not any(
         each.unpaid
         for each in standings
         if (each.debt.kind, each.debt.invoice) == ("charge", invoice.number)
     )
     late_fee = 0 if is_charge_paid else (invoice.late_charge or invoice.charge) - invoice.charge
-    is_qualified = issued.catalog.retailers[account.retailer].registration_number is not None
-    badge = "適格返還請求書" if invoice.total < 0 else "適格請求書"
-    usages = _usages(account, bills) if invoice.kind == "gas" else {}
+    usages = _usages(account, bills) if _is_current(issued, invoice) else {}
     paying, slip = how_to_pay(issued, payable, to_pay)
     return Page(
-        title=_TITLES[invoice.kind],
-        badge=badge if is_qualified else "この請求書は適格請求書ではありません",
+        title=_TITLES[invoice.kind] + "（再発行）" * bool(again_on),
+        badge=page.badge(issued, [invoice.total]),
         facts=[
             ("発行日", day(invoice.on)),
+            *([("再発行日", day(again_on))] if again_on else []),
             ("請求書番号", invoice.number),
         ],
         parties=page.parties(issued),
-        lead=_lead(invoice, bills),
+        lead=_reissued(invoice, bills) if again_on else _lead(invoice, bills),
         amount=("ご請求金額（税込）", yen(invoice.total))
         if invoice.total >= 0
         else ("減額（税込）", yen(-invoice.total)),
-        terms=[*_terms(invoice, payable, to_pay, late_fee), *_earlier(account, earlier, to_pay)],
+        terms=[
+            *_terms(issued, invoice, payable, to_pay, late_fee),
+            *other_arrears(issued, standings, {payable.number}, to_pay),
+        ],
         sections=[
             Section("ご使用内容", list(_supply(issued, invoice, usages))),
             Section(
                 "料金内訳", list(_charges(issued, invoice, bills)), ("合計", yen(invoice.total))
             ),
         ],
-        table=_taxes(invoice),
+        table=[page.TAX_HEADER, *(page.tax_rows([invoice]) or [page.NO_TAX])],
         chart=_chart(usages, invoice),
         notes=list(_notes(issued, invoice)),
         how_to_pay=paying,
         slip=slip,
     )
+
+
+def _is_current(issued: AsIssued, invoice: InvoiceIssued) -> bool:
+    """Whether other months' usage and the next read are its reader's business."""
+    return invoice.kind == "gas" and not issued.to_former_holder
 
 
 def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
@@ -97,11 +105,20 @@ def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
     return f"請求書 {'、'.join(named)}{verb.get(invoice.kind, 'に代えてご請求いたします')}。"
 
 
+def _reissued(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
+    return (
+        f"請求書 {invoice.number}（{day(invoice.on)}発行）の記載事項を修正し、再発行いたします。"
+        "金額に変更はなく、重ねてのご請求ではありません。"
+    ) + (_lead(invoice, bills) if invoice.corrects else "")
+
+
 def _terms(
-    invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int, late_fee: int
+    issued: AsIssued, invoice: InvoiceIssued, payable: InvoiceIssued, to_pay: int, late_fee: int
 ) -> Iterator[Pair]:
     if to_pay < invoice.total:
-        yield "ご入金済み・前受金の充当", yen(to_pay - invoice.total)
+        is_corrected = any(each.corrects == invoice.number for each in issued.account.invoices)
+        why = "ご入金済み・その後の訂正" if is_corrected else "ご入金済み・前受金の充当"
+        yield why, yen(to_pay - invoice.total)
         yield "今回のお支払額", yen(to_pay)
     elif to_pay and payable is not invoice:
         yield "訂正後のお支払額", yen(to_pay)
@@ -111,13 +128,6 @@ def _terms(
         yield "早収期限後のお支払額（遅収料金）", yen(to_pay + late_fee)
     if to_pay and payable.due:
         yield "お支払期限", day(payable.due)
-
-
-def _earlier(account: Account, unpaid: int, to_pay: int) -> Iterator[Pair]:
-    if unpaid:
-        yield "このほかの未納額", yen(unpaid)
-        if account.debit.mandate:
-            yield "口座振替の予定額（未納額を含む）", yen(unpaid + to_pay)
 
 
 def _usages(account: Account, bills: dict[str, Bill]) -> dict[str, Decimal]:
@@ -153,11 +163,11 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
         meter = f"（メーター {dial.meter}）" if len({d.meter for d in rated.dials}) > 1 else ""
         yield f"前回指針 → 今回指針{meter}", f"{dial.previous:,} → {dial.current:,}"
     yield "ご使用量" + "（推定）" * (rated.estimate == "estimated"), _m3(rated.inputs.usage)
-    if invoice.kind == "gas":
+    if _is_current(issued, invoice):
         cycle, timeline = rated.inputs.cycle, Timeline(issued.account, issued.catalog)
         before = [usages.get(add_months(cycle, -months)) for months in (1, 12)]
         yield "前月 / 前年同月", " / ".join(map(_m3, before))
-        if timeline.contract_on(rated.inputs.end + DAY):
+        if issued.stored.event == invoice and timeline.contract_on(rated.inputs.end + DAY):
             next_read = timeline.calendar.read_date(
                 timeline.calendar.cycle_of(rated.inputs.end + DAY)
             )
@@ -230,13 +240,6 @@ def _working(issued: AsIssued, rated: RatedPeriod) -> Iterator[Pair]:
     yield "ガス料金（税込、円未満は端数処理）", yen(rated.charge)
 
 
-def _taxes(invoice: InvoiceIssued) -> list[list[str]]:
-    rows = [[f"{percent(t.rate)}対象", yen(t.taxable), yen(t.tax)] for t in invoice.taxes]
-    if untaxed := invoice.total - sum(line.taxable for line in invoice.taxes):
-        rows.append(["消費税の対象外", yen(untaxed), "—"])
-    return [["税率", "金額（税込）", "うち消費税等"], *(rows or [["—", yen(0), yen(0)]])]
-
-
 def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:
     if not usages:
         return []
@@ -254,21 +257,15 @@ def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:
 
 def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
     terms = issued.catalog.published_tariffs[invoice.tariff_version].payment
-    when = "後のご請求に加算します" if terms.carry_fees else "別にご請求します"
+    when = page.when_fees_are_billed(terms)
     if invoice.total < 0:
-        yield (
-            "以前の払込票はお使いにならないでください。お支払い済みの差額は、"
-            "充当またはご返金いたします。"
-        )
+        yield page.REDUCTION_NOTE
     if invoice.corrects and (overdue := _asked_by_earlier_days(issued.account, invoice)):
         yield f"このうち{yen(overdue)}は以前にご請求した分で、その際の期限が引き続き適用されます。"
     if invoice.late_charge:
         yield f"早収期限を過ぎてのお支払いは遅収料金となり、その差額を{when}。"
     elif terms.interest and invoice.charge > 0 and invoice.kind != "repayment":
-        grace = terms.interest.grace_days
-        unless = f"（{grace}日以内のお支払いを除く）" if grace else ""
-        rate = percent(terms.interest.daily_rate)
-        yield f"お支払期限を過ぎると{unless}、1日あたり{rate}の延滞利息を{when}。"
+        yield page.interest_note(terms)
     if invoice.kind == "gas" and invoice.subsidy:
         yield f"政府の支援により、{exact(invoice.subsidy)}円（税込）を値引きしています。"
     if invoice.rated and invoice.rated[0].estimate == "estimated":

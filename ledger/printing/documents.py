@@ -1,13 +1,19 @@
 """`Ledger.documents`: PDFs, each as it was when it was issued."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
 
-from sqlalchemy import func, select
+from sqlalchemy import Row, func, select
 
+from events.accounts import Details
+from events.base import Event
 from events.collection import ReminderSent
 from events.errors import NotFound, Refused
+from events.invoices import InvoiceIssued, InvoiceReissued
 from events.messages import coded, msg
 from events.payments import PaymentAssigned, PaymentUnassigned
 from events.store import log
@@ -18,7 +24,10 @@ from ledger.database.catalogs import CatalogHistory
 from ledger.printing.bills import bill_page
 from ledger.printing.letters import receipt_page, reminder_page
 from ledger.printing.page import AsIssued, Page
+from ledger.printing.papers import papers
 from ledger.printing.pdf import Pdf, render
+from ledger.printing.statements import statement_page
+from ledger.queries.holders import former_holders
 from ledger.queries.invoices import find_invoice
 from ledger.queries.moment import Moment
 from ledger.session import Session
@@ -26,8 +35,11 @@ from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice
 
 IN_A_FILE = 500
-EventPlace = tuple[str, int]
-"""An account, and the version in its stream of the event to print."""
+Bundle = tuple[str, list[int]]
+"""An account, and the versions in its stream of events that may come to one document."""
+History = list[log.StoredEvent]
+Printer = Callable[[Callable[[int], AsIssued], History, list[int]], Iterator[Page]]
+"""The pages of a bundle. It is handed a way to see things as they stood at a version."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +47,8 @@ class PdfParts:
     """Many documents as PDFs of up to 500, each made when it is asked for."""
 
     _session: Session
-    _places: list[EventPlace]
-    _page: Callable[[AsIssued], Page]
+    _places: list[Bundle]
+    _page: Printer
 
     def __len__(self) -> int:
         return -(-len(self._places) // IN_A_FILE)
@@ -57,14 +69,29 @@ class Documents:
     def __init__(self, session: Session) -> None:
         self._session = session
 
-    def invoice(self, number: str) -> Pdf:
+    def invoice(self, number: str, *, original: bool = False) -> Pdf:
+        """As it was last reissued, unless the `original` is wanted."""
         with self._session.moment() as now:
             history, version = find_invoice(now, number)
+            for stored in () if original else history:
+                if isinstance(stored.event, InvoiceReissued) and stored.event.invoice == number:
+                    version = stored.version
             account = history[0].stream.removeprefix(log.ACCOUNTS)
-            return _pdf(now, [(account, version)], bill_page)
+            return _pdf(now, [(account, [version])], _invoices)
+
+    def statement(self, number: str) -> Pdf:
+        """An invoice as `run` prints it: with the account's other corrections of its run."""
+        with self._session.moment() as now:
+            history, version = find_invoice(now, number)
+            [paper] = (e for e in papers(history, range(len(history) + 1)) if version in e)
+            account = history[0].stream.removeprefix(log.ACCOUNTS)
+            return _pdf(now, [(account, list(paper))], _invoices)
 
     def run(self, issued_on: date | None = None, retailer: str | None = None) -> PdfParts:
-        """The invoices of a day, by default the latest that has any."""
+        """The invoices of a day, by default the latest that has any.
+
+        An account's corrections of one run make one statement. That day's reissues are there too.
+        """
         with self._session.moment() as now:
             columns, which = invoice.c, [invoice.c.kind != "opening"]
             if retailer:
@@ -72,9 +99,11 @@ class Documents:
             day = issued_on or now.connection.scalar(
                 select(func.max(columns.issued_on)).where(*which)
             )
-            query = select(columns.account, columns.version).where(*which, columns.issued_on == day)
+            query = select(columns.account, columns.version, columns.kind)
+            query = query.where(*which, columns.issued_on == day)
             places = now.connection.execute(query.order_by(columns.account, columns.version)).all()
-            if not places:
+            reissues = _dated(now, InvoiceReissued, day, retailer) if day else []
+            if not (places or reissues):
                 raise NotFound(
                     coded(
                         "nothing-to-print",
@@ -83,7 +112,7 @@ class Documents:
                         else msg("No invoice was issued."),
                     )
                 )
-            return PdfParts(self._session, [(row[0], row[1]) for row in places], bill_page)
+            return PdfParts(self._session, [*_bundles(places), *reissues], _invoices)
 
     def reminders(
         self,
@@ -93,23 +122,13 @@ class Documents:
         account: str | None = None,
     ) -> PdfParts:
         """The reminders dated a day."""
-        events, whose = event_log.c, account_table.c
         with self._session.moment() as now:
-            query = select(whose.account, events.version).where(
-                events.type == ReminderSent.__name__,
-                events.occurred_on == on,
-                events.stream == log.ACCOUNTS + whose.account,
-            )
-            if retailer:
-                query = query.where(whose.retailer == now.catalog.retailer(retailer).id)
-            if account:
-                query = query.where(events.stream == now.history(account)[0].stream)
-            places = sorted((row[0], row[1]) for row in now.connection.execute(query))
+            places = _dated(now, ReminderSent, on, retailer, account)
             if not places:
                 raise NotFound(
                     msg("No such reminder is dated {day}.", code="no-reminder-to-print", day=on)
                 )
-            return PdfParts(self._session, places, reminder_page)
+            return PdfParts(self._session, places, _each(reminder_page))
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:
@@ -136,20 +155,75 @@ class Documents:
                         payment=payment,
                     )
                 )
-            return _pdf(now, [(account, entries[-1].version)], receipt_page)
+            return _pdf(now, [(account, [entries[-1].version])], _each(receipt_page))
 
 
-def _pdf(now: Moment, places: list[EventPlace], page: Callable[[AsIssued], Page]) -> Pdf:
-    return render([page(each) for each in _as_issued(now, places)])
+def _dated(
+    now: Moment, kind: type[Event], on: date, retailer: str | None, account: str | None = None
+) -> list[Bundle]:
+    events, whose = event_log.c, account_table.c
+    query = select(whose.account, events.version).where(
+        events.type == kind.__name__,
+        events.occurred_on == on,
+        events.stream == log.ACCOUNTS + whose.account,
+    )
+    if retailer:
+        query = query.where(whose.retailer == now.catalog.retailer(retailer).id)
+    if account:
+        query = query.where(events.stream == now.history(account)[0].stream)
+    return sorted((row[0], [row[1]]) for row in now.connection.execute(query))
 
 
-def _as_issued(now: Moment, places: Iterable[EventPlace]) -> Iterator[AsIssued]:
-    catalogs, versions = CatalogHistory(), dict[str, list[int]]()
+def _bundles(rows: Iterable[Row[str, int, str]]) -> Iterator[Bundle]:
+    """An account with corrections stays whole, so that no statement falls between two files."""
+    for account, group in groupby(rows, itemgetter(0)):
+        kinds = {version: kind for _, version, kind in group}
+        if {"correction", "cancellation"}.intersection(kinds.values()):
+            yield account, list(kinds)
+        else:
+            yield from ((account, [version]) for version in kinds)
+
+
+def _pdf(now: Moment, bundles: Sequence[Bundle], printer: Printer) -> Pdf:
+    catalogs, by_account, pages = CatalogHistory(), dict[str, list[int]](), list[Page]()
     catalogs.catch_up(now.connection)
-    for account_id, version in places:
-        versions.setdefault(account_id, []).append(version)
-    for history in now.histories(versions):
-        for version in versions[history[0].stream.removeprefix(log.ACCOUNTS)]:
-            stored, account = history[version - 1], accounts.state_from(history[:version])
-            holder = accounts.holders(now.connection, [account]).get(account.id)
-            yield AsIssued(stored, account, holder, catalogs.before(stored.position))
+    for account, versions in bundles:
+        by_account.setdefault(account, []).extend(versions)
+    for history in now.histories(by_account):
+        versions = by_account[history[0].stream.removeprefix(log.ACCOUNTS)]
+        pages += printer(partial(_as_issued, now, catalogs, history), history, versions)
+    return render(pages)
+
+
+def _as_issued(now: Moment, catalogs: CatalogHistory, history: History, version: int) -> AsIssued:
+    stored, account = history[version - 1], accounts.state_from(history[:version])
+    former = None
+    if isinstance(stored.event, InvoiceIssued):
+        events = (each.event for each in history[:version])
+        former = former_holders(account, events).get(stored.event.number)
+    details_version = (former or account).details_version
+    if isinstance(stored.event, InvoiceReissued):
+        details_version = stored.event.details_version
+    holder, catalog = (
+        now.details(Details, account.id, details_version),
+        catalogs.before(stored.position),
+    )
+    return AsIssued(stored, account, holder, catalog, details_version != account.details_version)
+
+
+def _each(page: Callable[[AsIssued], Page]) -> Printer:
+    return lambda as_issued, _, versions: (page(as_issued(each)) for each in versions)
+
+
+def _invoices(
+    as_issued: Callable[[int], AsIssued], history: History, versions: list[int]
+) -> Iterator[Page]:
+    for together in papers(history, versions):
+        issued, invoices = as_issued(max(together)), list(together.values())
+        yield statement_page(issued, invoices) if invoices[1:] else bill_page(issued, *invoices)
+    for version in versions:
+        if isinstance(again := history[version - 1].event, InvoiceReissued):
+            issued = as_issued(version)
+            yield bill_page(
+                issued, *(e for e in issued.account.invoices if e.number == again.invoice)
+            )

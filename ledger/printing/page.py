@@ -1,22 +1,38 @@
 """What every printed page is made of. `page.typ` lays it out."""
 
+from collections import Counter
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
 
 from events.accounts import Details
+from events.invoices import InvoiceIssued
 from events.store.log import StoredEvent
+from events.tariff.rates import PaymentTerms
+from ledger.formatting import percent
 from projections.account.state import Account
 from projections.catalog import Catalog
 
 Pair = tuple[str, str]
+TAX_HEADER = ["税率", "金額（税込）", "うち消費税等"]
+NO_TAX = ["—", "0円", "0円"]
+REDUCTION_NOTE = (
+    "以前の払込票はお使いにならないでください。お支払い済みの差額は、充当またはご返金いたします。"
+)
 
 
 class Section(Struct):
     title: str
     rows: list[Pair]
     total: Pair | None = None
+
+
+class Listing(Struct):
+    rows: list[list[str]]
+    """With the header first. It can run over several pages."""
+    total: list[str]
 
 
 class Bar(Struct):
@@ -37,6 +53,7 @@ class Parties(Struct):
     address: str
     name: str
     issuer: list[str]
+    is_former_holder: bool
 
 
 class Page(Struct, kw_only=True):
@@ -48,6 +65,7 @@ class Page(Struct, kw_only=True):
     amount: Pair
     terms: list[Pair] = []
     sections: list[Section] = []
+    listing: Listing | None = None
     table: list[list[str]] = []
     """Across the page, with its header first."""
     chart: list[Bar] = []
@@ -63,6 +81,8 @@ class AsIssued(Struct, frozen=True):
     account: Account
     holder: Details | None
     catalog: Catalog
+    to_former_holder: bool = False
+    """Then `holder` is that one, who is told nothing of the present holder's affairs."""
 
 
 def day(on: date) -> str:
@@ -87,6 +107,40 @@ def parties(issued: AsIssued) -> Parties:
         (holder and holder.address) or "",
         f"{holder.name} 様" if holder else "（お名前は消去済みです）",
         [line for line in lines if line],
+        issued.to_former_holder,
+    )
+
+
+def badge(issued: AsIssued, totals: Collection[int]) -> str:
+    if issued.catalog.retailers[issued.account.retailer].registration_number is None:
+        return "この請求書は適格請求書ではありません"
+    if min(totals) >= 0:
+        return "適格請求書"
+    return "適格請求書 兼 適格返還請求書" if max(totals) > 0 else "適格返還請求書"
+
+
+def tax_rows(invoices: Collection[InvoiceIssued]) -> list[list[str]]:
+    """The tax that the invoices stated, added up by rate and not rounded again."""
+    taxable, tax = Counter[Decimal](), Counter[Decimal]()
+    for line in (line for each in invoices for line in each.taxes):
+        taxable[line.rate] += line.taxable
+        tax[line.rate] += line.tax
+    rows = [[f"{percent(rate)}対象", yen(taxable[rate]), yen(tax[rate])] for rate in taxable]
+    if untaxed := sum(each.total for each in invoices) - taxable.total():
+        rows.append(["消費税の対象外", yen(untaxed), "—"])
+    return rows
+
+
+def when_fees_are_billed(terms: PaymentTerms) -> str:
+    return "後のご請求に加算します" if terms.carry_fees else "別にご請求します"
+
+
+def interest_note(terms: PaymentTerms) -> str:
+    assert terms.interest
+    grace, rate = terms.interest.grace_days, percent(terms.interest.daily_rate)
+    unless = f"（{grace}日以内のお支払いを除く）" if grace else ""
+    return (
+        f"お支払期限を過ぎると{unless}、1日あたり{rate}の延滞利息を{when_fees_are_billed(terms)}。"
     )
 
 

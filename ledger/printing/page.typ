@@ -46,6 +46,21 @@
   ..rows.slice(1).flatten(),
 )
 
+#let periods(it) = {
+  let cell(body) = {
+    let (first, ..rest) = body.split("\n")
+    stack(spacing: 1.1mm, first, ..rest.map(line => text(size: 6.8pt, fill: faint, line)))
+  }
+  set text(size: 8.4pt)
+  grid(
+    columns: (1fr, 23mm, 25mm, 23mm, 25mm, 21mm), inset: (x: 1.5mm, y: 1.3mm), stroke: ruled,
+    align: (x, _) => if x == 0 { left } else { right },
+    grid.header(..it.rows.first().map(each => grid.cell(fill: tint, inset: (x: 1.5mm, y: 1.8mm), text(size: 7.6pt, fill: faint, each)))),
+    ..it.rows.slice(1).flatten().map(each => grid.cell(breakable: false, cell(each))),
+    ..it.total.map(each => grid.cell(fill: tint, inset: (x: 1.5mm, y: 1.8mm), strong-text(each))),
+  )
+}
+
 #let chart(bars) = {
   title-bar("ご使用量の推移（m³）")
   block(above: 2mm, grid(
@@ -119,7 +134,11 @@
     grid(columns: (1fr, 1fr), column-gutter: 8mm, ..it.sections.map(section))
     v(1mm)
   }
-  listing(it.table)
+  if it.listing != none {
+    periods(it.listing)
+    v(2.5mm)
+  }
+  block(breakable: it.listing == none, listing(it.table))
   v(2.5mm)
   if it.chart.len() > 0 { chart(it.chart) }
   for note in it.notes { block(above: 2.4mm, text(size: 8pt, fill: faint, "※ " + note)) }
@@ -134,4 +153,19 @@
   }
 }
 
-#pages.map(one).join(pagebreak())
+// A statement can take several sheets, which must find their way into one envelope.
+#for (index, it) in pages.enumerate() {
+  if it.listing == none {
+    one(it)
+    pagebreak(weak: true)
+  } else {
+    let end = label("end-" + str(index))
+    let footer = context {
+      let sheets = counter(page).at(end).first()
+      if sheets > 1 {
+        align(center, text(size: 7.5pt, fill: faint)[お客さま番号 #it.parties.account　#counter(page).display() / #sheets])
+      }
+    }
+    page(footer: footer, [#counter(page).update(1)#one(it)#metadata(none)#end])
+  }
+}

@@ -49,6 +49,16 @@ def render(pages: Sequence[Page]) -> Pdf:
                     account=parties.account,
                 )
             )
+        if parties.is_former_holder:
+            warnings.append(
+                msg(
+                    "A paper of account {account} is addressed to a former holder, {name}. "
+                    "Check that the address still reaches them.",
+                    code="addressed-to-former-holder",
+                    account=parties.account,
+                    name=parties.name.removesuffix(" 様"),
+                )
+            )
     compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=_fonts())
     data = compiler.compile(sys_inputs={"pages": json.encode(pages).decode()}, pdf_tags=False)
     assert isinstance(data, bytes)

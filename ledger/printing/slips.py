@@ -1,16 +1,31 @@
 """How a bill is to be paid: by debit, by transfer, or at a store with its barcode."""
 
 import re
+from collections.abc import Collection, Iterable, Iterator
 
 from events.invoices import InvoiceIssued
 from ledger.files import stores
-from ledger.printing.page import AsIssued, Slip, day, how_to_transfer, yen
+from ledger.printing.page import AsIssued, Pair, Slip, day, how_to_transfer, yen
+from projections.money.allocation import Standing
+from projections.money.debits import in_open_requests
+
+
+def other_arrears(
+    issued: AsIssued, standings: Iterable[Standing], own: Collection[str], to_pay: int
+) -> Iterator[Pair]:
+    """What is unpaid beside the invoices of this page, since a debit takes it all at once."""
+    asked = {*own, *in_open_requests(issued.account)}
+    unpaid = sum(each.unpaid for each in standings if each.debt.invoice not in asked)
+    if unpaid and not issued.to_former_holder:
+        yield "このほかの未納額", yen(unpaid)
+        if issued.account.debit.mandate:
+            yield "口座振替の予定額（未納額を含む）", yen(unpaid + to_pay)
 
 
 def how_to_pay(
     issued: AsIssued, invoice: InvoiceIssued, to_pay: int
 ) -> tuple[list[str], Slip | None]:
-    if issued.account.debit.mandate and issued.account.balance > 0:
+    if issued.account.debit.mandate and issued.account.balance > 0 and not issued.to_former_holder:
         return ["ご指定の口座から振替いたします。"], None
     if not to_pay:
         return ["今回のお支払いは不要です。"], None
@@ -22,9 +37,7 @@ def how_to_pay(
             *lines,
             f"{yen(stores.MOST_YEN)}を超えるため、コンビニではお支払いいただけません。",
         ], None
-    before_tax = to_pay - sum(line.tax for line in invoice.taxes) * to_pay // max(
-        to_pay, invoice.total
-    )
+    before_tax = to_pay - sum(line.tax for line in invoice.taxes) * to_pay // max(1, invoice.total)
     needs_stamp = before_tax >= (settings.stamp_from_yen or stores.USUAL_STAMP_FROM_YEN)
     # A store refuses a slip past its date, and a late charge is collected on a later bill.
     digits = stores.barcode(settings.store_issuer, invoice.number, invoice.due, needs_stamp, to_pay)

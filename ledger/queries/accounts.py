@@ -1,9 +1,10 @@
 """One account: who, which contracts, and what is owed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from events.accounts import Details
 from events.base import Event
@@ -21,6 +22,7 @@ from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, 
 from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
+from ledger.queries.holders import former_holders, whose_money
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
 from ledger.queries.worklists import HeldAccount, held_one
@@ -112,12 +114,15 @@ class AccountSummary:
     payments: list[Payment]
     held: HeldAccount | None
     """Why the last run held it. A view of the past does not say."""
+    notices: list[str] = field(default_factory=list)
+    """Whose money it is, where a former holder's bills were corrected."""
 
 
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
     catalog, day, cut = moment.catalog, on or moment.today, on or date.max
     history = moment.history(account_id)
     account = state_from(history, on)
+    former = former_holders(account, (stored.event for stored in history))
     history = [stored for stored in history if stored.event.on <= cut]
     timeline = Timeline(account, catalog)
     nearby = set(moment.at_premises(account.premises)) - {account.id}
@@ -156,6 +161,11 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         invoices=invoices,
         payments=_payments([stored.event for stored in history]),
         held=None if moment.is_past or on else held_one(moment, account.id),
+        notices=whose_money(
+            former,
+            ((each.number, each.total) for each in invoices),
+            partial(moment.details, Details, account.id),
+        ),
     )
 
 

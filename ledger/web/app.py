@@ -19,7 +19,7 @@ from ledger.access.credentials import TooManyAttempts
 from ledger.access.roles import Forbidden
 from ledger.api import Ledger
 from ledger.commands.faults import fault_of
-from ledger.web.api import commands, common, queries, specification
+from ledger.web.api import commands, common, documents, queries, specification
 from ledger.web.background import Background
 from ledger.web.console import (
     accounts,
@@ -59,7 +59,7 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.add_api_route("/healthz", _health, include_in_schema=False)
     for page in (login, today, accounts, actions, lists, files, audit, what_if, settings):
         app.include_router(page.router, include_in_schema=False)
-    for part in (queries, commands, specification):
+    for part in (queries, documents, commands, specification):
         app.include_router(part.router, prefix=common.PREFIX, responses=common.PROBLEMS)
     for kind in (LedgerError, HTTPException, RequestValidationError, SignInNeeded, Exception):
         app.add_exception_handler(kind, _on_error)

@@ -36,6 +36,8 @@ def print_account(account: AccountSummary) -> None:
         print_table([msg("Date"), msg("Meter"), right(msg("Reading")), msg("Kind")], rows, indent=2)
     heading(msg("Invoices"))
     print_invoices(account.invoices, with_account=False, indent=2)
+    for notice in account.notices:
+        say(notice, "yellow")
     heading(msg("Payments"))
     rows = [
         [

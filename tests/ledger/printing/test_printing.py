@@ -6,6 +6,7 @@ import zxingcpp
 from bank_files import COLLECTION, barcode
 from books import AT_BASE, SAKATA, TOCHIGI, day
 from databases import built_once
+from papers import missing, pages
 
 from ledger import Refused
 from ledger.printing import documents
@@ -13,19 +14,9 @@ from ledger.printing import documents
 BILL, REGISTERED = "0000001001000001", "T0000000000000"
 
 
-def pages(pdf):
-    """Each page's text, without its spacing."""
-    document = pypdfium2.PdfDocument(pdf.data)
-    return ["".join(page.get_textpage().get_text_range().split()) for page in document]
-
-
 def text(books, number=BILL):
     [page] = pages(books.ledger.documents.invoice(number))
     return page
-
-
-def missing(page, wanted):
-    return [each for each in wanted.split() if each not in page]
 
 
 @pytest.fixture
