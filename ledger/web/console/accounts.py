@@ -12,8 +12,9 @@ from ledger.web.actions import account_menu
 from ledger.web.charts import Chart, bar_chart
 from ledger.web.console.actions import just_recorded
 from ledger.web.downloads import download
+from ledger.web.mistakes import Case, offers
 from ledger.web.paging import PAGE, page_of
-from ledger.web.visit import Auditor
+from ledger.web.visit import Auditor, Operator, no_such_page
 from projections.dates import add_months, month_of
 
 router = APIRouter()
@@ -62,6 +63,16 @@ def account(visit: Auditor, account: str) -> Response:
     )
 
 
+@router.get("/accounts/{account}/wrong")
+def wrong(visit: Operator, account: str, invoice: str = "") -> Response:
+    summary = visit.ledger.account(account)
+    bill = next((each for each in summary.invoices if each.number == invoice), None)
+    if invoice and not bill:
+        raise no_such_page()
+    found = offers(Case(summary, bill), visit.language)
+    return visit.page("wrong.html", account=summary, bill=bill, offers=found, tariffs=[])
+
+
 @router.get("/accounts/{account}/plans")
 def plans(visit: Auditor, account: str) -> Response:
     return visit.page("plans.html", found=visit.ledger.compare_plans(account))
@@ -81,3 +92,8 @@ def invoice(visit: Auditor, number: str) -> Response:
 @router.get("/invoices/{number}/pdf")
 def invoice_pdf(visit: Auditor, number: str) -> Response:
     return download(visit.ledger.documents.invoice(number).data, f"{number}.pdf")
+
+
+@router.get("/invoices/{number}/statement")
+def statement_pdf(visit: Auditor, number: str) -> Response:
+    return download(visit.ledger.documents.statement(number).data, f"statement-{number}.pdf")

@@ -136,6 +136,8 @@ def blank(visit: Operator, name: str) -> Response:
     }
     usual |= {"on": visit.ledger.today.isoformat()} | _current_settings(form)
     form.typed = {name: text or usual.get(name, "") for name, text in form.typed.items()}
+    if visit.text("ask") in form.typed:
+        form.typed[visit.text("ask")] = ""
     return form.page("form.html", recorded=just_recorded(visit))
 
 

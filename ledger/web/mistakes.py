@@ -1,0 +1,178 @@
+"""What can be wrong with an account or a bill, in the office's words, and its mend."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from events.messages import msg
+from ledger.commands.parsing import bare_type
+from ledger.formatting import yen
+from ledger.language.catalogue import translate
+from ledger.queries.accounts import AccountSummary
+from ledger.queries.invoices import Invoice
+from ledger.web.actions import ACTIONS
+from projections.dates import DAY, month_of
+from projections.rating.fuel import window_for
+
+_LATEST = 6
+
+
+class Case(NamedTuple):
+    """What staff were looking at. Without a bill, it is the account as a whole."""
+
+    account: AccountSummary
+    bill: Invoice | None
+
+
+Filled = dict[str, object]
+Ways = Iterator[tuple[str | None, Filled]]
+"""Each with what tells it from the others, and what is known for the form."""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    what: str
+    do: str
+    ways: Callable[[Case], Ways]
+    asks: str | None = None
+    """The field that only staff can know. The form leaves it empty, and starts there."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    what: str
+    do: str
+    role: str
+    ways: list[tuple[str | None, Filled]]
+
+
+def _invoice(case: Case) -> Ways:
+    if case.account.invoices:
+        yield None, {"invoice": case.bill and case.bill.number}
+
+
+def _readings(case: Case) -> Ways:
+    """A bill's usage rests on those from the end of the period before to the end of its own."""
+    readings, bill = [each for each in case.account.readings if each.reading is not None], case.bill
+    if bill and bill.period_start and bill.period_end:
+        readings = [e for e in readings if bill.period_start - DAY <= e.on <= bill.period_end]
+    has_several = len({each.meter for each in case.account.readings} - {None}) > 1
+    for each in reversed(readings[-_LATEST:]):
+        is_ambiguous = sum(other.on == each.on for other in case.account.readings) > 1
+        is_exchange = any(o.on == each.on and o.kind == "exchanged" for o in readings)
+        if not (is_exchange and each.kind in ("exchanged", "fitted")):
+            yield (
+                f"{each.on} · {each.reading:,}",
+                {
+                    "on": each.on,
+                    "meter": each.meter if has_several else None,
+                    "entry": each.kind if is_ambiguous else None,
+                    "reading": each.reading,
+                },
+            )
+
+
+def _payments(case: Case) -> Ways:
+    standing = [e for e in case.account.payments if e.id and e.amount > 0 and not e.reversed]
+    for each in reversed([e for e in standing if e.method != "carried-over"][-_LATEST:]):
+        yield f"{each.on} · {yen(each.amount)}", {"payment": each.id}
+
+
+def _month(case: Case) -> Ways:
+    if case.bill and case.bill.tariff and (end := case.bill.period_end):
+        yield None, {"window": window_for(end), "month": month_of(end)}
+
+
+def _fee(case: Case) -> Ways:
+    """A fee is waived on the invoice that was paid late, not on the one that carries it."""
+    late = [each for each in case.account.invoices if each.late_fee or each.accruing_fee]
+    for each in reversed([case.bill] if case.bill in late else late[-_LATEST:]):
+        fee = (each.late_fee or 0) + (each.accruing_fee or 0)
+        yield f"{each.period_end or each.issued_on} · {yen(fee)}", {"invoice": each.number}
+
+
+def _written_off(case: Case) -> Ways:
+    for each in case.account.invoices:
+        if each.written_off:
+            text = f"{each.period_end or each.issued_on} · {yen(each.written_off)}"
+            yield text, {"invoice": each.number}
+
+
+def _credit(case: Case) -> Ways:
+    if case.account.balance < 0:
+        yield None, {"amount": -case.account.balance}
+
+
+def _supplied(case: Case) -> Ways:
+    if case.account.contracts:
+        yield None, {}
+
+
+def _by_mistake(case: Case) -> Ways:
+    if case.account.contracts:
+        yield None, {"mistake": "yes"}
+
+
+def _holder(case: Case) -> Ways:
+    account = case.account
+    yield None, {"name": account.name, "kana": account.kana, "address": account.address}
+
+
+MISTAKES: dict[str, list[Mistake]] = {
+    msg("The usage"): [
+        Mistake(msg("The meter was misread, or the reading mistyped"),
+                "correct-read", _readings, "reading"),
+        Mistake(msg("The read was taken on another day"), "correct-read", _readings, "taken_on"),
+        Mistake(msg("The read is another customer's"), "void-read", _readings),
+        Mistake(msg("A meter exchange was not recorded"), "exchange-meter", _supplied, "on"),
+        Mistake(msg("Supply was interrupted for some days"), "interrupt", _supplied, "on"),
+    ],
+    msg("The contract or the rates"): [
+        Mistake(msg("A change of plan was not recorded"), "switch", _supplied, "on"),
+        Mistake(msg("A move-out was not recorded"), "cancel", _supplied, "on"),
+        Mistake(msg("An application, a change or a move-out was recorded by mistake"),
+                "withdraw", _by_mistake, "effective"),
+        Mistake(msg("The month's fuel prices are wrong"), "publish-prices", _month),
+        Mistake(msg("The month's subsidy is wrong"), "publish-subsidy", _month),
+    ],
+    msg("A payment or a refund"): [
+        Mistake(msg("A payment's date, amount or method is wrong"), "correct-payment", _payments),
+        Mistake(msg("A payment is another customer's"), "correct-payment", _payments, "to_account"),
+        Mistake(msg("A payment never came, or was recorded twice"), "reverse-payment", _payments),
+        Mistake(msg("The customer has paid too much"), "refund", _credit),
+    ],
+    msg("What is asked for, and when"): [
+        Mistake(msg("A late fee should not be charged"), "waive-fee", _fee),
+        Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
+    ],
+    msg("The name or the address"): [
+        Mistake(msg("The customer's name or address is wrong"), "change-details", _holder),
+        Mistake(msg("The name is right now, but an invoice went out in the wrong one"),
+                "reissue", _invoice),
+        Mistake(msg("Someone else has taken over the contract"), "transfer", _supplied, "on"),
+    ],
+}  # fmt: skip
+
+
+def offers(case: Case, language: str) -> dict[str, list[Offer]]:
+    """By heading, the mistakes that there can be in this case."""
+    found = {
+        heading: [offer for each in mistakes if (offer := _offer(each, case, language)).ways]
+        for heading, mistakes in MISTAKES.items()
+    }
+    return {heading: offered for heading, offered in found.items() if offered}
+
+
+def _offer(mistake: Mistake, case: Case, language: str) -> Offer:
+    model = ACTIONS[mistake.do]
+    known: Filled = {"account": case.account.account}
+    # On an exchange, a reason means that it replaces one.
+    if (reason := model.model_fields.get("reason")) and mistake.do != "exchange-meter":
+        is_text = bare_type(reason.annotation) is str
+        known["reason"] = translate(mistake.what, language) if is_text else None
+    fields = {*model.form_fields(), *model.FORM_FOLDED.split()}
+    ways = [
+        (text, {k: v for k, v in (known | filled).items() if k in fields} | {"ask": mistake.asks})
+        for text, filled in mistake.ways(case)
+    ]
+    return Offer(mistake.what, mistake.do, model.ROLE, ways)

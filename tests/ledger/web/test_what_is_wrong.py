@@ -1,0 +1,42 @@
+"""From "this is wrong" to a mend, without knowing its name."""
+
+import re
+from html import unescape
+
+from office import Tags, text_of
+
+from ledger.web.actions import ACTIONS
+from ledger.web.mistakes import MISTAKES
+
+BILL = "0000001001000001"
+
+
+def follow(client, page, text, after=""):
+    link = re.search(f'href="([^"]*)">{re.escape(text)}<', page.text[page.text.index(after) :])
+    return client.get(unescape(link[1]))
+
+
+def filled(form):
+    inputs = Tags(form).of("input")
+    return {e["name"]: e["value"] for e in inputs if e.get("type") == "text" and e.get("value")}
+
+
+def test_a_misread_bill_leads_to_its_reading_in_the_offices_words(office):
+    client = office.console("operator", language="ja")
+    question = follow(client, client.get(f"/invoices/{BILL}"), "この請求の誤りを直す")
+    assert "入金がなかった" not in text_of(question)  # Nothing has been paid.
+    form = follow(client, question, "2026-05-10 · 100", after="指針の読み間違い")
+    known = {"account": "1001", "on": "2026-05-10", "reason": "指針の読み間違い・入力間違い"}
+    assert (form.url.path, filled(form)) == ("/do/correct-read", known)
+    preview = client.send_form("/do/correct-read", reading=90, **known)
+    client.post("/do/correct-read", data=Tags(preview).hidden())
+    assert office.books.bill().total == -1434
+    # The day of an exchange is not today's, and a reason would mean that it replaces another.
+    assert filled(follow(client, question, "メーター交換の登録漏れ")) == {"account": "1001"}
+    assert filled(follow(client, question, "この月の原料価格が違う"))["window"] == "2025-12"
+
+
+def test_every_mistake_leads_to_a_form_that_has_what_it_asks():
+    for mistake in (each for mistakes in MISTAKES.values() for each in mistakes):
+        model = ACTIONS[mistake.do]
+        assert mistake.asks in (None, *model.form_fields(), *model.FORM_FOLDED.split())
