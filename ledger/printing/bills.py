@@ -123,11 +123,11 @@ def _terms(
     elif to_pay and payable is not invoice:
         yield "訂正後のお支払額", yen(to_pay)
     if to_pay and payable.early_until:
-        yield "早収期限", day(payable.early_until)
+        yield page.deadline(issued, payable.number, "早収期限", payable.early_until)
     if late_fee:
         yield "早収期限後のお支払額（遅収料金）", yen(to_pay + late_fee)
     if to_pay and payable.due:
-        yield "お支払期限", day(payable.due)
+        yield page.deadline(issued, payable.number, "お支払期限", payable.due)
 
 
 def _usages(account: Account, bills: dict[str, Bill]) -> dict[str, Decimal]:
@@ -260,8 +260,13 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
     when = page.when_fees_are_billed(terms)
     if invoice.total < 0:
         yield page.REDUCTION_NOTE
-    if invoice.corrects and (overdue := _asked_by_earlier_days(issued.account, invoice)):
+    if invoice.corrects and (overdue := _asked_by_earlier_days(issued, invoice)):
         yield f"このうち{yen(overdue)}は以前にご請求した分で、その際の期限が引き続き適用されます。"
+    if invoice.deadline and issued.extended(invoice.number, invoice.deadline) > invoice.deadline:
+        yield f"当初の期限（{day(invoice.deadline)}）を延長しています。"
+    is_dated_anew = invoice.kind == "gas" and invoice.counted_from != invoice.period_end
+    if is_dated_anew and terms.counted_from == "period-end" and not invoice.corrects:
+        yield "請求書の発行が遅れましたことをお詫びいたします。期限は発行日から数えています。"
     if invoice.late_charge:
         yield f"早収期限を過ぎてのお支払いは遅収料金となり、その差額を{when}。"
     elif terms.interest and invoice.charge > 0 and invoice.kind != "repayment":
@@ -272,11 +277,12 @@ def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
         yield "検針ができなかったため推定のご使用量です。次回の検針で精算いたします。"
 
 
-def _asked_by_earlier_days(account: Account, invoice: InvoiceIssued) -> int:
+def _asked_by_earlier_days(issued: AsIssued, invoice: InvoiceIssued) -> int:
     """What is unpaid of it, and keeps a deadline from before its own."""
     return sum(
         each.unpaid
-        for each in allocate(account).standings
+        for each in allocate(issued.account).standings
         if each.debt.invoice == invoice.number
-        and each.debt.terms.deadline < (invoice.deadline or date.min)
+        and issued.extended(invoice.number, each.debt.terms.deadline)
+        < (invoice.deadline or date.min)
     )

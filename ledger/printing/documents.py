@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from sqlalchemy import Row, func, select
 
@@ -13,6 +13,7 @@ from events.accounts import Details
 from events.base import Event
 from events.collection import ReminderSent
 from events.errors import NotFound, Refused
+from events.extensions import DeadlineExtended
 from events.invoices import InvoiceIssued, InvoiceReissued
 from events.messages import coded, msg
 from events.payments import PaymentAssigned, PaymentUnassigned
@@ -208,7 +209,15 @@ def _as_issued(now: Moment, catalogs: CatalogHistory, history: History, version:
         now.details(Details, account.id, details_version),
         catalogs.before(stored.position),
     )
-    return AsIssued(stored, account, holder, catalog, details_version != account.details_version)
+    is_former = details_version != account.details_version
+    return AsIssued(stored, account, holder, catalog, is_former, _extensions(history))
+
+
+def _extensions(history: History) -> dict[str, date]:
+    if not any(isinstance(each.event, DeadlineExtended) for each in history):
+        return {}
+    debts = sorted(accounts.state_from(history).debts, key=attrgetter("extended_to"))
+    return {number: debt.extended_to for debt in debts for number in debt.asked_by}
 
 
 def _each(page: Callable[[AsIssued], Page]) -> Printer:

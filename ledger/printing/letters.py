@@ -15,7 +15,9 @@ def _invoices(issued: AsIssued, amounts: dict[str, int], heading: str) -> list[l
     rows = [["請求書番号", "検針日", "お支払期限", heading]]
     for invoice in issued.account.invoices:
         if invoice.number in amounts:
-            days = [day(each) if each else "—" for each in (invoice.period_end, invoice.due)]
+            due = invoice.due and issued.extended(invoice.number, invoice.due)
+            days = [day(each) if each else "—" for each in (invoice.period_end, due)]
+            days[1] += "（延長後）" * (due != invoice.due)
             rows.append([invoice.number, *days, yen(amounts[invoice.number])])
     return rows
 
@@ -23,6 +25,7 @@ def _invoices(issued: AsIssued, amounts: dict[str, int], heading: str) -> list[l
 def reminder_page(issued: AsIssued) -> Page:
     reminder = issued.stored.event
     assert isinstance(reminder, ReminderSent)
+    soonest = min(reminder.invoices, key=lambda each: issued.extended(each, reminder.pay_by))
     fees = (
         f"本日のお支払いの場合、遅収加算額・延滞利息は{yen(reminder.fees)}です。"
         "後日ご請求いたします。"
@@ -34,7 +37,7 @@ def reminder_page(issued: AsIssued) -> Page:
         parties=page.parties(issued),
         lead="下記のガス料金のご入金を確認できておりません。期日までにお支払いくださいますようお願いいたします。",
         amount=("未納額（税込）", yen(reminder.yen)),
-        terms=[("お支払期日", day(reminder.pay_by))],
+        terms=[page.deadline(issued, soonest, "お支払期日", reminder.pay_by)],
         table=_invoices(issued, reminder.invoices, "未納額"),
         notes=[
             *[fees] * bool(reminder.fees),

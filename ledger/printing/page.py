@@ -83,6 +83,11 @@ class AsIssued(Struct, frozen=True):
     catalog: Catalog
     to_former_holder: bool = False
     """Then `holder` is that one, who is told nothing of the present holder's affairs."""
+    extensions: dict[str, date] = {}
+    """By invoice. Alone of all these, they are as they stand at the time of printing."""
+
+    def extended(self, number: str, deadline: date) -> date:
+        return max(deadline, self.extensions.get(number, deadline))
 
 
 def day(on: date) -> str:
@@ -109,6 +114,11 @@ def parties(issued: AsIssued) -> Parties:
         [line for line in lines if line],
         issued.to_former_holder,
     )
+
+
+def deadline(issued: AsIssued, number: str, name: str, as_issued: date) -> Pair:
+    until = issued.extended(number, as_issued)
+    return name + "（延長後）" * (until > as_issued), day(until)
 
 
 def badge(issued: AsIssued, totals: Collection[int]) -> str:

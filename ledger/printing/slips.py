@@ -39,12 +39,13 @@ def how_to_pay(
         ], None
     before_tax = to_pay - sum(line.tax for line in invoice.taxes) * to_pay // max(1, invoice.total)
     needs_stamp = before_tax >= (settings.stamp_from_yen or stores.USUAL_STAMP_FROM_YEN)
+    due = issued.extended(invoice.number, invoice.due)
     # A store refuses a slip past its date, and a late charge is collected on a later bill.
-    digits = stores.barcode(settings.store_issuer, invoice.number, invoice.due, needs_stamp, to_pay)
+    digits = stores.barcode(settings.store_issuer, invoice.number, due, needs_stamp, to_pay)
     rows = [
         ("請求書番号", invoice.number),
         ("お支払額", yen(to_pay)),
-        ("お取扱期限", day(invoice.due)),
+        ("お取扱期限", day(due)),
     ]
     written = (
         f"({digits[:2]}){digits[2:8]}-{digits[8:30]} "

@@ -31,7 +31,7 @@ def statement_page(issued: AsIssued, invoices: Sequence[InvoiceIssued]) -> Page:
     # The slip names one invoice, and what is left of its money goes to the oldest.
     payable = max(
         (each for each in issued.account.invoices if each.number in asking),
-        key=lambda each: (each.due or date.min, each.number),
+        key=lambda each: (issued.extended(each.number, each.due or date.min), each.number),
         default=invoices[-1],
     )
     paying, slip = how_to_pay(issued, payable, to_pay)
@@ -144,8 +144,9 @@ def _terms(issued: AsIssued, total: int, unpaid: list[Standing]) -> Iterator[Pai
         yield "お預かりしている額", yen(-issued.account.balance)
     by_terms = Counter[tuple[date, date]]()
     for each in unpaid:
-        if today <= (terms := each.debt.terms).deadline < date.max:
-            by_terms[terms.deadline, terms.due] += each.unpaid
+        number, terms = each.debt.invoice, each.debt.terms
+        if today <= (deadline := issued.extended(number, terms.deadline)) < date.max:
+            by_terms[deadline, issued.extended(number, terms.due)] += each.unpaid
     if past := to_pay - by_terms.total():
         yield "うち期限を過ぎている額", yen(past)
     for (deadline, due), amount in sorted(by_terms.items()):

@@ -51,6 +51,16 @@ def _invoice(case: Case) -> Ways:
         yield None, {"invoice": case.bill and case.bill.number}
 
 
+def _unpaid(case: Case) -> Ways:
+    if any(each.unpaid or each.late_fee for each in case.account.invoices):
+        yield from _invoice(case)
+
+
+def _extended(case: Case) -> Ways:
+    for until in sorted({each.extended_to for each in case.account.invoices if each.extended_to}):
+        yield str(until), {"until": until}
+
+
 def _readings(case: Case) -> Ways:
     """A bill's usage rests on those from the end of the period before to the end of its own."""
     readings, bill = [each for each in case.account.readings if each.reading is not None], case.bill
@@ -143,6 +153,8 @@ MISTAKES: dict[str, list[Mistake]] = {
     ],
     msg("What is asked for, and when"): [
         Mistake(msg("A late fee should not be charged"), "waive-fee", _fee),
+        Mistake(msg("The customer should have more time to pay"), "extend-deadline", _unpaid),
+        Mistake(msg("A deadline was extended by mistake"), "void-extension", _extended),
         Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
     ],
     msg("The name or the address"): [

@@ -18,6 +18,8 @@ def _standing(invoice: Invoice) -> Text:
         notes = [msg("{kind} of …{invoice}", kind=kind, invoice=invoice.corrects[-3:])]
     if invoice.estimated:
         notes.append(word("estimated"))
+    if invoice.extended_to:
+        notes.append(msg("extended"))
     if invoice.cancelled:
         notes.append(msg("cancelled"))
     elif invoice.written_off:
@@ -55,7 +57,7 @@ def print_invoices(invoices: Iterable[Invoice], *, with_account: bool, indent: i
             invoice.period_end,
             None if invoice.usage is None else f"{invoice.usage:,}",
             yen(invoice.total),
-            invoice.early_until or invoice.due,
+            invoice.extended_to or invoice.early_until or invoice.due,
             _standing(invoice),
         ][first:]
         for invoice in invoices

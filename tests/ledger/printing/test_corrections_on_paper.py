@@ -149,3 +149,28 @@ def test_a_reissue_names_the_original_and_asks_for_nothing_twice(books):
     assert missing(*pages(pdf), wanted) == [] and "払込票" not in pages(pdf)[0]
     assert books.ledger.documents.invoice(number(1), original=True).data == original
     assert books.ledger.documents.run(day("2026-05-25")).part(1).data == pdf.data
+
+
+def test_papers_printed_after_an_extension_show_its_date(books):
+    billed_for(books, 1, paid=False).at("2026-07-01")
+    before = books.ledger.documents.invoice(number(1)).data
+    books.on("remind", "2026-07-01", "1001", pay_by="2026-07-15")
+    books.on("extend-deadline", "2026-07-01", "1001", until="2026-08-31", reason="flood")
+    [bill] = pages(books.ledger.documents.invoice(number(1)))
+    wanted = (
+        "早収期限（延長後）2026年8月31日 お支払期限（延長後）2026年8月31日 （2026年6月1日）を延長"
+    )
+    assert missing(bill, wanted) == []
+    assert barcode(number(1), 5500, due="260831")[2:] in bill.replace("-", "")
+    [[letter]] = map(pages, books.ledger.documents.reminders(day("2026-07-01")))
+    assert missing(letter, "お支払期日（延長後）2026年8月31日 2026年8月31日（延長後）5,500円") == []
+    books.do("void-extension", account="1001", reason="wrong district")
+    assert books.ledger.documents.invoice(number(1)).data == before
+
+
+def test_a_late_bill_with_new_deadlines_says_so(books):
+    billed_for(books, 1).do("set-retailer", retailer="tochigi-gas", late_bills="new-deadlines")
+    assert "お詫び" not in pages(printed(books))[0]
+    books.at("2026-09-01").read("2026-06-10", 40, "1001")
+    books.bill()
+    assert missing(*pages(printed(books)), "お支払期限2026年10月21日 発行が遅れました") == []
