@@ -84,6 +84,15 @@ class ContractCarriedOver(Event):
     term_ends: str | None = None
 
 
+class ContractCorrected(Event):
+    """The contract that began with the event at stream version `change` was this one all along."""
+
+    change: int
+    tariff: str
+    plan: str | None = None
+    reason: str
+
+
 class RenewalObjected(Event):
     by: Literal["customer", "retailer"]
 

@@ -99,6 +99,10 @@ class InvoiceIssued(Event):
     due: date | None = None
     usual_deadlines: tuple[date, date] | None = None
     """On a replacement, the first deadline and the due date that its period would have had."""
+    forgone: int | None = None
+    """What the retailer does not ask of the bill's price, as the bill stands with this invoice."""
+    forgoes: str | None = None
+    """On the credit note for a `ChargeForgone`, the invoice whose yen come off."""
     tariff_version: int
     """The published tariff whose payment terms and tax rate apply."""
     rules_version: int
@@ -148,4 +152,30 @@ class InvoiceReissued(Event):
     invoice: str
     details_version: int
     """The stream version of the details that it is addressed by."""
+    reason: str
+
+
+class ChargeForgone(Event):
+    """The retailer will not ask for some of an invoice's charge. A credit note follows."""
+
+    invoice: str
+    amount: int
+    above: int
+    """The yen of its bill that were asked for before these."""
+    period_start: date
+    period_end: date
+    back_billing: str | None = None
+    """The reference of the bill, where it is a back-billing."""
+    reason: str
+
+    @property
+    def yen(self) -> int:
+        return self.amount
+
+
+class ForgoReversed(Event):
+    """What the event at stream version `forgo` gave up is to be asked for after all."""
+
+    forgo: int
+    invoice: str
     reason: str

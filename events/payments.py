@@ -113,7 +113,20 @@ class CreditRefunded(_MoneyBack):
     reason: str
 
 
+class RefundReversed(_Money):
+    """The refund at stream version `refund` never reached the customer."""
+
+    refund: int
+    taken_from: dict[str, int]
+    reason: str
+
+
 class FeeWaived(Event):
+    invoice: str
+    reason: str
+
+
+class WaiverReversed(Event):
     invoice: str
     reason: str
 

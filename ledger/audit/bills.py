@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from events.invoices import InvoiceIssued, RatedPeriod
 from events.messages import msg
+from projections.account.recall import is_same_supply, stretch_of
 from projections.account.state import Account
 from projections.billing.bills import Bill
-from projections.billing.issuer import stated_tax
+from projections.billing.issuer import Owed, stated_tax
 from projections.catalog import Catalog
 from projections.dates import month_of
 from projections.metering.dials import used
@@ -25,12 +26,16 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     number = invoice.bill
     amends = number != invoice.number
     bill = Bill([e for e in account.invoices if e.bill == number] if amends else [invoice])
+    afresh = not amends or bool(invoice.charge and not invoice.forgoes)
     for rated in invoice.rated:
-        yield from _rating_faults(rated, catalog, afresh=not amends or bool(invoice.charge))
+        yield from _rating_faults(rated, catalog, afresh)
     if bill.cancelled:
         owed = (0, 0)
     elif bill.first.kind == "gas":
-        owed = (bill.rated[0].charge, bill.rated[0].tax)
+        if not 0 <= (invoice.forgone or 0) <= _most_forgone(bill, account):
+            yield msg("it leaves out yen that nobody forwent")
+        right = Owed.for_period(bill.rated[0]).forgoing(invoice.forgone or 0, catalog)
+        owed = (right.charge, right.tax)
     else:
         owed = (bill.charge, bill.tax)
     if (bill.charge, bill.tax) != owed:
@@ -48,6 +53,13 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
         tariff.tax.rate, taxable, invoice.fees, bill.invoices[:-1]
     ):
         yield msg("its stated tax does not follow from its amounts")
+
+
+def _most_forgone(bill: Bill, account: Account) -> int:
+    """A correction of a fee alone repeats what its bill last said."""
+    stretch = stretch_of(bill.first)
+    own = sum(each.amount for each in account.forgone if is_same_supply(each.stretch, stretch))
+    return max([own, *(each.forgone or 0 for each in bill.invoices[-2:-1])])
 
 
 def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterator[str]:

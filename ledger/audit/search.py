@@ -27,7 +27,12 @@ _log = event_log.c
 _PAGE = 2000
 _TYPES: dict[str, list[type[Event]]] = {
     "bills": [InvoiceIssued],
-    "payments": [payments.PaymentAssigned, payments.PaymentUnassigned, payments.CreditRefunded],
+    "payments": [
+        payments.PaymentAssigned,
+        payments.PaymentUnassigned,
+        payments.CreditRefunded,
+        payments.RefundReversed,
+    ],
 }
 
 

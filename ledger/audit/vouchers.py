@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from events.base import Event
 from events.invoices import InvoiceIssued, TaxLine
-from events.payments import CreditRefunded, WriteOffReversed, WrittenOff
+from events.payments import CreditRefunded, RefundReversed, WriteOffReversed, WrittenOff
 from ledger.audit.reports import Scope, postings
 from ledger.files.journals import Side, Voucher
 from ledger.formatting import percent
@@ -51,6 +51,8 @@ def _business(event: Event) -> str:
             return "ガス料金 貸倒れの戻し"
         case CreditRefunded():
             return "ガス料金 返金"
+        case RefundReversed():
+            return "ガス料金 返金取消"
     return "ガス料金 入金" if (event.yen or 0) > 0 else "ガス料金 入金取消"
 
 

@@ -124,6 +124,26 @@ class Withdraw(DatedCommand):
     )
 
 
+class CorrectContract(AccountCommand):
+    """Correct a contract's tariff or plan from its first day. Its dates and reads stay."""
+
+    DO = "correct-contract"
+    TITLE = "Correct a tariff or plan"
+    SECTION = "contracts"
+    ARGUMENTS = "account tariff"
+    EXAMPLES = ("1001 tochigi-ac --plan 1 --reason 'the application says plan 1'",)
+    FORM = "account tariff reason"
+    FORM_FOLDED = "start"
+    SERIAL = UNDOES = True
+
+    tariff: Id = Field(description="A tariff's id, or `general` for the retailer's general one.")
+    plan: Id | None = None
+    reason: Reason
+    start: Day | None = Field(
+        default=None, description="The contract's first day. Else the one in force, or the last."
+    )
+
+
 class UnpaidBill(Value):
     period_end: Day
     amount: YenOrZero

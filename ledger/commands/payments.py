@@ -46,7 +46,7 @@ class Pay(DatedCommand):
 
 
 class CorrectPayment(AccountCommand):
-    """Correct a payment's date or amount, or move it to the right account or invoice."""
+    """Correct a payment's date, amount or method, or move it to another account or invoice."""
 
     DO = "correct-payment"
     TITLE = "Correct a payment"
@@ -56,7 +56,7 @@ class CorrectPayment(AccountCommand):
         "1001 1001-P1 --paid-on 2026-05-27 --reason 'slip misread'",
         "1001 1001-P1 --to-account 1010 --reason 'digits swapped' --dry-run",
     )
-    FORM = "account payment paid_on amount to_account reason"
+    FORM = "account payment paid_on amount method to_account reason"
     FORM_FOLDED = "invoice no_invoice"
     IN_MENU = False
     SERIAL = True
@@ -69,6 +69,7 @@ class CorrectPayment(AccountCommand):
     invoice: InvoiceNumber | None = Field(default=None, description="The invoice that it is for.")
     no_invoice: Flag = Field(default=False, description="Let it go to the oldest invoice.")
     retailer_delay: Flag | None = Field(default=None, description=_RETAILER_DELAY)
+    method: Method | None = Field(default=None, description="How it was really paid.")
 
     @property
     def accounts(self) -> tuple[str, ...]:
@@ -106,6 +107,22 @@ class Refund(DatedCommand):
     reason: Reason
 
 
+class ReverseRefund(DatedCommand):
+    """Reverse a refund that was never sent, or that came back. It is credit again."""
+
+    DO = "reverse-refund"
+    TITLE = "Reverse a refund"
+    SECTION = "money"
+    EXAMPLES = ("1001 --reason 'never sent'",)
+    FORM = "account reason on"
+    FORM_FOLDED = "refunded_on amount"
+    UNDOES = True
+
+    reason: Reason
+    refunded_on: Day | None = Field(default=None, description="Its day, if it is not the latest.")
+    amount: Yen | None = Field(default=None, description="Its amount, if it is not the latest.")
+
+
 class WaiveFee(DatedCommand):
     """Waive the late fee on one invoice's charge, whether it has been billed yet or not."""
 
@@ -115,6 +132,21 @@ class WaiveFee(DatedCommand):
     ARGUMENTS = "account invoice"
     EXAMPLES = ("1001 0000001001000001 --reason 'our bill was late'",)
     FORM = "account invoice reason on"
+
+    invoice: InvoiceNumber
+    reason: Reason
+
+
+class ReverseWaiver(DatedCommand):
+    """Take back the waiver of the late fee on an invoice's charge."""
+
+    DO = "reverse-waiver"
+    TITLE = "Reverse a waiver"
+    SECTION = "money"
+    ARGUMENTS = "account invoice"
+    EXAMPLES = ("1001 0000001001000001 --reason 'wrong account'",)
+    FORM = "account invoice reason on"
+    UNDOES = True
 
     invoice: InvoiceNumber
     reason: Reason

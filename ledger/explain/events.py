@@ -148,6 +148,9 @@ def _contract(event: Event) -> str | None:
         case contracts.ContractCarriedOver():
             what = tariff_and_plan(event.tariff, event.plan)
             return msg("Contract on {tariff} since {day} carried over", tariff=what, day=event.on)
+        case contracts.ContractCorrected():
+            what = tariff_and_plan(event.tariff, event.plan)
+            return msg("Contract corrected to {tariff}", tariff=what)
         case contracts.RenewalObjected():
             if event.by == "customer":
                 return msg("The customer objected to renewal")
@@ -255,6 +258,18 @@ def _money(event: Event) -> str | None:
             return msg("Credit of {amount} carried over", amount=yen(event.amount))
         case payments.CreditRefunded():
             return msg("{amount} refunded on {day}", amount=yen(event.amount), day=event.on)
+        case payments.RefundReversed():
+            return msg("Refund of {amount} reversed", amount=yen(event.amount))
+        case payments.WaiverReversed():
+            return msg("Waiver of the late fee on {invoice} reversed", invoice=event.invoice)
+        case invoices.ChargeForgone():
+            return msg(
+                "{amount} of invoice {invoice} forgone",
+                amount=yen(event.amount),
+                invoice=event.invoice,
+            )
+        case invoices.ForgoReversed():
+            return msg("What was forgone of invoice {invoice} is owed again", invoice=event.invoice)
         case payments.FeeWaived():
             return msg("Late fee on {invoice} waived", invoice=event.invoice)
         case DeadlineExtended():

@@ -12,11 +12,12 @@ from events.contracts import (
     ChangeRestored,
     ChangeWithdrawn,
     ContractAgreed,
+    ContractCorrected,
     SupplyCancelled,
 )
 from events.errors import LedgerError
 from events.extensions import DeadlineExtended
-from events.invoices import FeeLine, InvoiceIssued, InvoiceReissued, RatedPeriod
+from events.invoices import FeeLine, ForgoReversed, InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import commas, msg, semicolons, word
 from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
@@ -26,6 +27,7 @@ from events.payments import (
     FeeWaived,
     PaymentAssigned,
     PaymentUnassigned,
+    WaiverReversed,
     WrittenOff,
 )
 from events.store import log
@@ -38,6 +40,7 @@ from ledger.formatting import percent, yen
 from ledger.queries.invoices import Invoice, find_invoice, invoices_of
 from ledger.queries.moment import Moment
 from projections.account.fold import replay
+from projections.account.recall import is_same_supply, stretch_of
 from projections.billing.bills import Bill, bills_in
 from projections.catalog import Catalog, evolve
 from projections.contracts.timeline import Timeline
@@ -48,7 +51,7 @@ from projections.rating.charge import price
 # What can cause an amendment without being an input to it.
 _UNDOING = (
     ReadVoided, InterruptionVoided, ChangeWithdrawn, ContractAgreed, SupplyCancelled,
-    ChangeMoved, ChangeRestored, SubsidyEligibilityChanged,
+    ChangeMoved, ChangeRestored, SubsidyEligibilityChanged, ContractCorrected, ForgoReversed,
 )  # fmt: skip
 
 
@@ -163,6 +166,12 @@ class Explainer:
         self._catalog_versions.update([inputs.prices_version, inputs.subsidy_version])
         if contract := Timeline(self._at_issue, self._catalog).contract_on(inputs.end):
             self._versions.add(contract.began_by.version)
+            self._versions.update(
+                stored.version
+                for stored in self._history[: self._at_issue.version]
+                if isinstance(event := stored.event, ContractCorrected)
+                and event.change == contract.began_by.version
+            )
 
     def _carried_fees(self) -> None:
         """By the rules and the publications of its day, and the account as its run left it."""
@@ -209,6 +218,14 @@ class Explainer:
     def _totals(self) -> None:
         invoice = self._invoice
         steps = self._section(msg("Invoice"), invoice.tariff_version)
+        if invoice.forgone:
+            how = msg("of the price, by the retailer: see the events")
+            steps.add(msg("Forgone 請求放棄"), how, yen(-invoice.forgone))
+            self._versions.update(
+                each.version
+                for each in self._at_issue.forgone
+                if is_same_supply(each.stretch, stretch_of(invoice))
+            )
         if invoice.kind in ("correction", "cancellation") and invoice.corrects:
             bill = bills_in(self._at_issue.invoices)[invoice.corrects]
             if (before := Bill(bill.invoices[:-1]).rated) and len(invoice.rated) == 1:
@@ -337,7 +354,7 @@ class Explainer:
         match event:
             case PaymentAssigned() | CreditCarriedOver():
                 return event.payment in self._payments
-            case FeeWaived() | FeeRemitted() | WrittenOff():
+            case FeeWaived() | WaiverReversed() | FeeRemitted() | WrittenOff():
                 return event.invoice in self._fees_on
             case InvoiceReissued():
                 return event.invoice == self._invoice.number

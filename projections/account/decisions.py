@@ -13,7 +13,7 @@ from projections.dates import DAY
 EVENTS = (
     contracts.ContractAgreed, contracts.ContractCarriedOver, contracts.SupplyCancelled,
     contracts.ChangeWithdrawn, contracts.ChangeRestored, contracts.ChangeMoved,
-    contracts.FoundIneligible,
+    contracts.FoundIneligible, contracts.ContractCorrected,
 )  # fmt: skip
 # A cancellation follows the withdrawals that it causes, so its version is not known yet.
 _THE_NEXT_CANCELLATION = 0
@@ -49,6 +49,14 @@ def evolve(account: Account, event: Event) -> Account:
                 for each in account.changes
             )
             return replace(account, changes=tuple(moved))
+        case contracts.ContractCorrected():
+            corrected = (
+                replace(each, tariff=event.tariff, plan=event.plan)
+                if each.version == event.change
+                else each
+                for each in account.changes
+            )
+            return replace(account, changes=tuple(corrected))
         case contracts.FoundIneligible():
             finding = Finding(version, event.since, event.through, event.general_tariff, event.on)
             return replace(account, findings=(*account.findings, finding))

@@ -10,7 +10,15 @@ from msgspec.structs import replace
 from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import RULES_VERSION, Event
 from events.extensions import DeadlineExtended, ExtensionVoided
-from projections.account import debts, decisions, direct_debit, extensions, invoicing
+from projections.account import (
+    debts,
+    decisions,
+    direct_debit,
+    extensions,
+    invoicing,
+    refunds,
+    waivers,
+)
 from projections.account.state import Account, MeterEntry, Payment, in_force, inserted
 
 E = TypeVar("E", bound=Event)
@@ -267,20 +275,8 @@ def _unassigned(account: Account, event: payments.PaymentUnassigned) -> Account:
     )
 
 
-@_on(payments.CreditRefunded)
-def _refunded(account: Account, event: payments.CreditRefunded) -> Account:
-    remaining = tuple(
-        replace(paid, amount=paid.amount - taken, refunded=paid.refunded + taken)
-        if (taken := event.taken_from.get(paid.id))
-        else paid
-        for paid in account.payments
-    )
-    return replace(
-        account,
-        payments=remaining,
-        taken_back=tuple(replace(each, refunded=True) for each in account.taken_back),
-        balance=account.balance + event.amount,
-    )
+_on(payments.CreditRefunded)(refunds.with_refund)
+_on(payments.RefundReversed)(refunds.without_refund)
 
 
 @_on(payments.FeeWaived)
@@ -290,6 +286,9 @@ def _waived(account: Account, event: payments.FeeWaived) -> Account:
 
 _on(DeadlineExtended)(extensions.extended)
 _on(ExtensionVoided)(extensions.voided)
+_on(payments.WaiverReversed)(waivers.without_waiver)
+_on(invoices.ChargeForgone)(waivers.with_forgone)
+_on(invoices.ForgoReversed)(waivers.without_forgone)
 
 
 @_on(payments.FeeRemitted)

@@ -63,11 +63,11 @@ def _with_charge_lowered(account: Account, invoice: InvoiceIssued) -> Account:
     papers = {each.number for each in account.invoices if each.bill == invoice.bill}
     extras = {e.number for e in account.invoices if e.number in papers and e.kind == "correction"}
 
-    def turn(index: int) -> tuple[int, int, date, int]:
+    def turn(index: int) -> tuple[bool, int, int, date, int]:
         debt = debts[index]
         anew = _asked_anew_by(debt, papers)
         latest = max([anew, *map(int, extras.intersection(debt.asked_by))])
-        return -latest, -anew, debt.terms.deadline, -index
+        return invoice.forgoes not in debt.asked_by, -latest, -anew, debt.terms.deadline, -index
 
     own.sort(key=turn)
     debts, taken = lowered(debts, own, -invoice.charge)

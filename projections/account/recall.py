@@ -92,6 +92,7 @@ class _Steps(NamedTuple):
     last: RatingInputs
     now: RatingInputs
     was_an_undo: bool
+    is_forgone_no_more: bool
 
 
 def _steps(
@@ -103,7 +104,9 @@ def _steps(
         return None
     inputs = [each.rated[0].inputs for each in (*priced, invoice)]
     then, lowering = inputs[count - 1 : count + 1]
-    return _Steps(then, lowering, inputs[-2], inputs[-1], lowering in inputs[:count])
+    forgone = [each.forgone or 0 for each in (*priced, invoice)]
+    asks_again = forgone[count] > forgone[count - 1] and forgone[-1] < forgone[-2]
+    return _Steps(then, lowering, inputs[-2], inputs[-1], lowering in inputs[:count], asks_again)
 
 
 def _turn(each: TakenBack, is_replaced: bool, steps: _Steps | None) -> tuple[int, int, str]:
@@ -121,7 +124,9 @@ def _undoes(extra: int, lowered: list[TakenBack], steps: _Steps | None, relied_o
     amount = sum(each.debt.amount for each in lowered if each.debt.kind == "charge")
     if not (steps and lowered[0].of == "gas"):
         return extra == amount
-    then, lowering, last, now, was_an_undo = steps
+    then, lowering, last, now, was_an_undo, is_forgone_no_more = steps
+    if is_forgone_no_more:
+        return True
     is_settled = relied_on and extra > amount and not lowered[0].debt.fee_waived
     may_be_wrong = not (lowered[0].was_behind or was_an_undo or is_settled)
     goes_past = extra >= amount and may_be_wrong and last.tariff == now.tariff

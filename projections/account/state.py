@@ -67,6 +67,18 @@ class Finding(Record, frozen=True):
     found_on: date
 
 
+class Forgone(Record, frozen=True):
+    """Yen of the price of some days' supply, or of a back-billing, that are not asked for."""
+
+    version: int
+    invoice: str
+    stretch: tuple[date, date]
+    reference: str | None
+    above: int
+    """They are the yen of the bill that come after so many."""
+    amount: int
+
+
 class Terms(Record, frozen=True):
     """When some yen are to be paid."""
 
@@ -170,8 +182,12 @@ class TakenBack(Record, frozen=True):
     """Whether anything was unpaid past its deadline, until they were taken back."""
     late_then: frozenset[str]
     """The debts that had been paid late or not at all, by the invoice that first asked."""
-    refunded: bool = False
-    """Whether credit has been paid out since."""
+    refunds: tuple[int, ...] = ()
+    """The stream versions of the refunds that have been paid out since."""
+
+    @property
+    def refunded(self) -> bool:
+        return bool(self.refunds)
 
     def terms_on(self, day: date) -> Terms:
         """Those that they keep, if they are asked for again on a day."""
@@ -273,6 +289,7 @@ class Account(Record, frozen=True):
     former_debit: DirectDebit | None = None
     """As it was when the account last changed hands."""
     reminded_on: date | None = None
+    forgone: tuple[Forgone, ...] = ()
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
 

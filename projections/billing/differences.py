@@ -8,6 +8,7 @@ from events.errors import Refused
 from events.invoices import RatedPeriod
 from events.messages import msg, placed
 from projections.account.state import Account, Finding
+from projections.billing import forgone
 from projections.billing.bills import Bill, bills_in
 from projections.billing.issuer import Owed
 from projections.billing.owed import rate
@@ -25,7 +26,7 @@ class Hold(Struct, frozen=True):
 
 class Differences(Struct):
     bills: dict[str, Bill]
-    unbilled: list[RatedPeriod] = []
+    unbilled: list[Owed] = []
     to_cancel: list[Bill] = []
     to_correct: dict[str, Owed] = {}
     back_billing: dict[str, Owed] = {}
@@ -45,6 +46,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
         if bill.is_live_gas
     }
     rated: list[tuple[Period, RatedPeriod]] = []
+    bills: list[Bill | None] = []
     for index, period in enumerate(metering.periods):
         if period.end > today:
             break
@@ -59,11 +61,15 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
             found.hold = Hold(period.start, period.end, reason.message)
             break
         rated.append((period, now))
+        bills.append(live.pop(key, None))
+
+    given_up = forgone.of_periods(account.forgone, [now for _, now in rated])
+    for (period, now), bill in zip(rated, bills, strict=True):
+        owed = Owed.for_period(now).forgoing(given_up[period.end], catalog)
         if bill is None:
-            found.unbilled.append(now)
-        elif (now.charge, now.tax) != (bill.charge, bill.tax):
-            found.to_correct[bill.first.number] = Owed.for_period(now)
-        live.pop(key, None)
+            found.unbilled.append(owed)
+        elif (owed.charge, owed.tax) != (bill.charge, bill.tax):
+            found.to_correct[bill.first.number] = owed
 
     if found.hold is None:
         found.to_cancel = list(live.values())
@@ -77,7 +83,7 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
         found.all_compared = False
         # A bill is cancelled only together with its replacements, and live bills never overlap.
         first_unchecked = min((start for start, *_ in live if start), default=date.max)
-        found.unbilled = [each for each in found.unbilled if each.inputs.end < first_unchecked]
+        found.unbilled = [e for e in found.unbilled if e.rated[0].inputs.end < first_unchecked]
     return found
 
 
@@ -133,16 +139,18 @@ def _compare_back_billing(
             return
         charged += own.charge
     charge = max(0, sum(each.charge for each in general) - charged)
-    if charge == (bill.charge if bill else 0):
+    given_up = forgone.of_back_billing(account.forgone, reference, charge)
+    if charge - given_up == (bill.charge if bill else 0):
         return
     tax = 0
     if general:
         tax_rate = catalog.published_tariffs[general[-1].inputs.tariff_version].tax.rate
         tax = tax_within(charge, tax_rate)
+    owed = Owed(tuple(general), charge, tax).forgoing(given_up, catalog)
     if bill:
-        found.to_correct[bill.first.number] = Owed(tuple(general), charge, tax)
+        found.to_correct[bill.first.number] = owed
     else:
-        found.back_billing[reference] = Owed(tuple(general), charge, tax)
+        found.back_billing[reference] = owed
 
 
 def _back_billed(found: Differences) -> list[Bill]:

@@ -73,12 +73,13 @@ def _issue_charges(issuer: Issuer, found: Differences, due: FeesDue) -> Issuer:
     cancelled = _awaiting_replacement(found) if found.bills else []
     # These only seem late for as long as a bill that some money names is not replaced.
     not_yet = {name for name, (_, amount) in due.items() if cancelled and not amount}
-    for rated in found.unbilled:
+    for owed in found.unbilled:
+        [rated] = owed.rated
         replaces = [bill for bill in cancelled if _is_replaced_by(bill, rated)]
         fees = _carried_again(issuer.account, rated, due) if replaces else []
         if is_next_bill(rated, replaces):
             fees += _to_carry(issuer, rated, {line.invoice for line in fees} | not_yet)
-        issuer.gas_bill(rated, fees, replaces)
+        issuer.gas_bill(owed, fees, replaces)
     for reference, owed in found.back_billing.items():
         issuer.back_billing(owed, reference)
     return issuer

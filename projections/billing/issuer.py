@@ -29,10 +29,23 @@ class Owed(Struct, frozen=True):
     rated: tuple[RatedPeriod, ...]
     charge: int
     tax: int
+    forgone: int = 0
+    """Of its price, and so not in `charge`."""
 
     @classmethod
     def for_period(cls, rated: RatedPeriod) -> "Owed":
         return cls((rated,), rated.charge, rated.tax)
+
+    @classmethod
+    def as_billed(cls, bill: Bill) -> "Owed":
+        rated = () if bill.cancelled else bill.rated
+        return cls(rated, bill.charge, bill.tax, bill.invoices[-1].forgone or 0)
+
+    def forgoing(self, yen: int, catalog: Catalog) -> "Owed":
+        if not yen:
+            return self
+        charge, tariff = self.charge - yen, catalog.published_tariffs[self.tariff_version]
+        return Owed(self.rated, charge, tax_within(charge, tariff.tax.rate), self.forgone + yen)
 
     @property
     def tariff_version(self) -> int:
@@ -48,10 +61,8 @@ class Issuer:
         self.today = today
         self.issued: list[InvoiceIssued] = []
 
-    def gas_bill(
-        self, rated: RatedPeriod, fees: Sequence[FeeLine], replaces: Sequence[Bill] = ()
-    ) -> None:
-        owed = Owed.for_period(rated)
+    def gas_bill(self, owed: Owed, fees: Sequence[FeeLine], replaces: Sequence[Bill] = ()) -> None:
+        [rated] = owed.rated
         terms = self.catalog.published_tariffs[owed.tariff_version].payment
         since = rated.inputs.end if terms.counted_from == "period-end" else self.today
         if not replaces:
@@ -95,6 +106,7 @@ class Issuer:
             fees=fees,
             taxes=stated_tax(self._rate(owed.tariff_version), owed.charge, fees),
             rated=owed.rated,
+            forgone=owed.forgone or None,
             **(_volumes(owed.rated[0]) if kind == "gas" else {}),
             period_start=owed.rated[0].inputs.start,
             period_end=owed.rated[-1].inputs.end,
@@ -127,8 +139,11 @@ class Issuer:
 
     def correction(self, bill: Bill, owed: Owed | None, fees: Sequence[FeeLine]) -> None:
         """With nothing given as owed, only the fees change."""
-        standing = Owed(() if bill.cancelled else bill.rated, bill.charge, bill.tax)
-        self._amendment("correction", bill, owed or standing, fees)
+        self._amendment("correction", bill, owed or Owed.as_billed(bill), fees)
+
+    def forgo(self, bill: Bill, invoice: str, yen: int) -> None:
+        owed = Owed.as_billed(bill).forgoing(yen, self.catalog)
+        self._amendment("correction", bill, owed, (), forgoes=invoice)
 
     def cancellation(self, bill: Bill, changes: Sequence[FeeLine] = ()) -> None:
         """Takes back the bill's charge, and the fees that it carried."""
@@ -140,7 +155,7 @@ class Issuer:
         self._amendment("cancellation", bill, Owed((), 0, 0), [*carried, *changes])
 
     def _amendment(
-        self, kind: InvoiceKind, bill: Bill, owed: Owed, fees: Sequence[FeeLine]
+        self, kind: InvoiceKind, bill: Bill, owed: Owed, fees: Sequence[FeeLine], **link: Any
     ) -> None:
         version = owed.tariff_version if owed.rated else bill.first.tariff_version
         charge = owed.charge - bill.charge
@@ -155,11 +170,13 @@ class Issuer:
             fees=fees,
             taxes=stated_tax(self._rate(version), stated_charge, fees, bill.invoices),
             rated=owed.rated,
+            forgone=owed.forgone or None,
             **(_volume_change(bill, owed) if bill.first.kind == "gas" else {}),
             period_start=bill.first.period_start,
             period_end=bill.first.period_end,
             corrects=bill.first.number,
             carried_over=bill.first.carried_over,
+            **link,
         )
 
     def opening_invoice(

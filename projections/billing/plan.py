@@ -16,7 +16,7 @@ from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
 from projections.money.allocation import allocate
-from projections.money.fees import late_fees
+from projections.money.fees import fees_not_invoiced, late_fees
 
 
 class Plan(Struct, frozen=True):
@@ -113,6 +113,17 @@ def _next_work(account: Account, hold: Hold | None, today: date) -> date | None:
         return None
     days = [*(entry.on for entry in account.meter_entries), *(paid.on for paid in account.payments)]
     return min(day for day in days if day > today)
+
+
+def still_to_bill(account: Account, catalog: Catalog, today: date) -> int:
+    """What the next run adds, late fees, and the cancelled bills of days that wait for a read."""
+    after, timeline = plan_or_hold(account, catalog, today).account, Timeline(account, catalog)
+    unread = sum(
+        each.debt.amount
+        for each in after.taken_back
+        if each.debt.kind == "charge" and each.awaited and timeline.contract_on(each.awaited[0])
+    )
+    return after.balance - account.balance + fees_not_invoiced(after, catalog) + unread
 
 
 def fees_are_in_order(account: Account, catalog: Catalog) -> bool:

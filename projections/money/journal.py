@@ -11,6 +11,7 @@ from events.payments import (
     PaymentReceived,
     PaymentReversed,
     PaymentUnassigned,
+    RefundReversed,
     WriteOffReversed,
     WrittenOff,
 )
@@ -51,6 +52,8 @@ def entry(event: Event) -> Entry | None:
             return Entry(opening_balances=yen, customer=-yen)
         case CreditRefunded(amount=yen):
             return Entry(customer=yen, cash=-yen)
+        case RefundReversed(amount=yen):
+            return Entry(cash=yen, customer=-yen)
         case WrittenOff(amount=yen, tax=tax):
             return Entry(bad_debts=yen - tax, consumption_tax=tax, customer=-yen)
         case WriteOffReversed(amount=yen, tax=tax):

@@ -74,6 +74,12 @@ def money(books):
     books.on("waive-fee", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("reissue", "2027-04-15", "1", invoice=BILL, **WHY)
     books.on("refund", "2027-04-15", "4", amount=100, **WHY)
+    books.on("reverse-refund", "2027-04-15", "4", **WHY)
+    books.on("refund", "2027-04-15", "4", amount=200, **WHY)
+    books.on("reverse-waiver", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.on("forgo", "2027-04-15", "1", invoice=BILL, amount=100, **WHY)
+    books.on("reverse-forgo", "2027-04-15", "1", invoice=BILL, **WHY)
+    books.do("correct-contract", account="5", tariff=TOCHIGI, plan="1", start="2027-01-12", **WHY)
     books.do(
         "set-mandate",
         account="1",

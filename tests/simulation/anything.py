@@ -93,6 +93,8 @@ class Anything:
     def each_day(self, random):
         """Most months are read, on the day or near it."""
         self.random, today = random, self.world.today
+        if today.day == 20 and self.state.balance > 0:
+            self.do("remind", on=today, pay_by=today + 14 * DAY)
         if random.random() < 0.3:
             timeline = self.world.timeline(self.name)
             calendar, month = timeline.calendar, month_of(today)
@@ -215,6 +217,14 @@ class Anything:
     def find_ineligible(self):
         on = self.past()
         self.do("find-ineligible", on=on, since=on - 60 * DAY, general_tariff=self.general(), **WHY)
+
+    @step(2)
+    def correct_contract(self):
+        tariff = self.random.choice(self.tariffs)
+        starts = [each.start for each in self.world.timeline(self.name).contracts]
+        start = self.some(self.random.choice(starts or [None]), 0.5)
+        plan = plan_of(self.world, self.random, tariff)
+        self.do("correct-contract", tariff=tariff, plan=plan, start=start, **WHY)
 
     @step(6)
     def read(self):
@@ -382,6 +392,7 @@ class Anything:
             {"to_account": self.random.choice(others or [None])},
             {"invoice": self.invoice()},
             {"no_invoice": True},
+            {"method": self.random.choice(["cash", "debit"])},
             {"retailer_delay": self.random.random() < 0.5},
             None,
             None,
@@ -394,13 +405,10 @@ class Anything:
     @step(6)
     def deal_with_debts(self):
         today = self.world.today
-        do = self.random.choice(
-            ["waive-fee", "write-off", *["reverse-write-off", "refund"] * 2, "remind"]
-        )
+        do = self.random.choice(["waive-fee", "write-off", *["reverse-write-off", "refund"] * 2])
         given_up = [debt.invoice for debt in self.state.debts if debt.written_off]
         given = {
             "refund": {"amount": max(1, -self.state.balance), **WHY},
-            "remind": {"pay_by": today + 14 * DAY},
             "reverse-write-off": {
                 "invoice": self.random.choice(given_up or [self.invoice()]),
                 **WHY,
@@ -417,6 +425,27 @@ class Anything:
         )
         if self.random.random() < 0.4:
             self.do("void-extension", until=pick([None, until]), **WHY)
+
+    @step(3)
+    def give_up_and_think_again(self):
+        gas = [e.number for e in self.state.invoices[-6:] if e.one_period and e.charge > 0]
+        given = {"on": self.world.today, "invoice": self.random.choice(gas or [None]), **WHY}
+        if self.some(True, 0.7):
+            self.do("forgo", amount=self.some(500, 0.5), **given)
+        else:
+            self.do("waive-fee", **given)
+        waived = [debt.invoice for debt in self.state.debts if debt.fee_waived]
+        forgone = [each.invoice for each in self.state.forgone]
+        for undo, numbers in (("reverse-forgo", forgone), ("reverse-waiver", waived)):
+            if numbers and self.some(True, 0.5):
+                self.do(undo, **given | {"invoice": self.random.choice(numbers)})
+
+    @step(2)
+    def reverse_refund(self):
+        today, some = self.world.today, self.some
+        if some(True, 0.5):
+            self.refund_too_soon()
+        self.do("reverse-refund", on=today, refunded_on=some(today), amount=some(5000), **WHY)
 
     @step(1)
     def refund_too_soon(self):

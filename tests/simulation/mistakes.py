@@ -146,6 +146,48 @@ def write_off_the_wrong_invoice(account, random):
     return None
 
 
+@mistake
+def correct_the_wrong_contract(account, random):
+    def correct(tariff, plan):
+        starts = {e.began_by.version: e.start for e in world.timeline(account.name).contracts}
+        start = starts.get(right.began_by.version)
+        return start and account.do(
+            "correct-contract", tariff=tariff, plan=plan, start=start, **WHY
+        )
+
+    world, tariff = account.world, random.choice(account.tariffs)
+    right = random.choice(world.timeline(account.name).contracts or [None])
+    if right and correct(tariff, plan_of(world, random, tariff)):
+        return lambda: correct(right.tariff, right.plan)
+    return None
+
+
+def _on_an_invoice(account, random, do, undo, **given):
+    numbers = [e.number for e in account.state.invoices[-3:] if e.one_period and e.charge > 0]
+    named = {"invoice": random.choice(numbers or [None]), **WHY}
+    if account.do(do, on=account.world.today, **named, **given):
+        return lambda: account.do(undo, on=account.world.today, **named)
+    return None
+
+
+@mistake
+def forgo_the_wrong_invoice(account, random):
+    amount = random.choice([None, 500])
+    return _on_an_invoice(account, random, "forgo", "reverse-forgo", amount=amount)
+
+
+def waive_the_wrong_fee(account, random):
+    if any(debt.fee_waived for debt in account.state.debts):
+        return None
+    return _on_an_invoice(account, random, "waive-fee", "reverse-waiver")
+
+
+def record_a_refund_that_is_not_sent(account, random):
+    if account.do("refund", on=account.world.today, amount=-account.state.balance, **WHY):
+        return lambda: account.do("reverse-refund", on=account.world.today, **WHY)
+    return None
+
+
 def misdate_a_payment(account, random):
     def redate(payment, day):
         return account.do("correct-payment", payment=payment, paid_on=day, **WHY)
@@ -178,4 +220,10 @@ def extend_the_wrong_deadline(account, random):
 
 
 MISTAKES += [mistype_a_reading, void_a_good_read, void_a_good_read, misdate_a_read]
-OF_PAYMENTS = [misdate_a_payment, reverse_the_wrong_payment, extend_the_wrong_deadline]
+OF_PAYMENTS = [
+    misdate_a_payment,
+    reverse_the_wrong_payment,
+    extend_the_wrong_deadline,
+    waive_the_wrong_fee,
+    record_a_refund_that_is_not_sent,
+]

@@ -2,18 +2,21 @@
 
 from collections import Counter
 from decimal import Decimal
+from functools import reduce
 
+from events.base import Event
 from events.collection import ReminderSent
 from events.errors import Refused
 from events.messages import msg, sentences
-from events.payments import FeeWaived, WriteOffReversed, WrittenOff
-from ledger.commands import Remind, ReverseWriteOff, WaiveFee, WriteOff
+from events.payments import FeeWaived, WaiverReversed, WriteOffReversed, WrittenOff
+from ledger.commands import Remind, ReverseWaiver, ReverseWriteOff, WaiveFee, WriteOff
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from projections.account.fold import evolve
+from projections.account.waivers import all_debts
 from projections.money.allocation import allocate
 from projections.money.arrears import to_remind_of
-from projections.money.fees import late_fees
+from projections.money.fees import fees_not_invoiced, late_fees
 from projections.rating.rounding import tax_within
 
 
@@ -62,8 +65,9 @@ def remind(command: Remind, draft: DraftLedger) -> Decision:
 
 def waive_fee(command: WaiveFee, draft: DraftLedger) -> Decision:
     account, number = draft.whole(command.account), command.invoice
-    debts = [*account.debts, *(each.debt for each in account.taken_back)]
-    charges = [debt for debt in debts if debt.kind == "charge" and number in debt.asked_by]
+    charges = [
+        debt for debt in all_debts(account) if debt.kind == "charge" and number in debt.asked_by
+    ]
     if not charges:
         raise Refused(
             msg(
@@ -85,6 +89,41 @@ def waive_fee(command: WaiveFee, draft: DraftLedger) -> Decision:
             message, msg("The next bill run credits the ¥{credit:,} already billed.", credit=credit)
         )
     return Decision(message, [event])
+
+
+def reverse_waiver(command: ReverseWaiver, draft: DraftLedger) -> Decision:
+    account, number = draft.whole(command.account), command.invoice
+    standing: dict[str, FeeWaived] = {}
+    for event in draft.events(account.id):
+        if isinstance(event, FeeWaived):
+            standing[event.invoice] = event
+        elif isinstance(event, WaiverReversed):
+            standing.pop(event.invoice, None)
+    waived = [debt for debt in all_debts(account) if debt.fee_waived and number in debt.asked_by]
+    if not waived:
+        raise Refused(
+            msg(
+                "The late fee on invoice {invoice} is not waived.",
+                code="not-waived",
+                invoice=number,
+            ),
+            "invoice",
+        )
+    # A replacement takes a waiver over, and extends it to the little that it adds.
+    names = {name for debt in waived for name in debt.asked_by}
+    kept = [each for name, each in standing.items() if name != number and number in standing]
+    events: list[Event] = [
+        WaiverReversed(on=command.on, invoice=name, reason=command.reason) for name in sorted(names)
+    ]
+    after = reduce(evolve, events, account)
+    for waiver in kept:
+        if all_debts(again := evolve(after, waiver)) != all_debts(after):
+            events, after = [*events, waiver.model_copy(update={"on": command.on})], again
+    message = msg("The late fee on invoice {invoice} is no longer waived.", invoice=number)
+    fee = fees_not_invoiced(after, draft.catalog) - fees_not_invoiced(account, draft.catalog)
+    if fee > 0:
+        message = sentences(message, msg("A late fee of ¥{fee:,} will be billed.", fee=fee))
+    return Decision(message, events)
 
 
 def write_off(command: WriteOff, draft: DraftLedger) -> Decision:

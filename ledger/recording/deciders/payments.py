@@ -20,10 +20,13 @@ from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from projections.account.fold import evolve
 from projections.account.state import Account
+from projections.billing.plan import still_to_bill
 from projections.money.allocation import allocate
 from projections.money.fees import fees_not_invoiced
 from projections.money.receipts import is_receipt
 from projections.money.same_amount import directed
+
+_MOST_DAYS_AGO = 180
 
 
 def next_payment_id(account: Account, after: int = 0) -> str:
@@ -121,6 +124,20 @@ def payment_warnings(paid: PaymentAssigned, account: Account) -> list[str]:
     return warnings
 
 
+def _long_ago(day: date, today: date) -> list[str]:
+    """For a date that staff typed, where last year's is an easy slip."""
+    if (days := (today - day).days) <= _MOST_DAYS_AGO:
+        return []
+    return [
+        msg(
+            "It is dated {day}, {days:,} days ago. If that is wrong, use correct-payment.",
+            code="payment-long-ago",
+            day=day,
+            days=days,
+        )
+    ]
+
+
 def pay(command: Pay, draft: DraftLedger) -> Decision:
     account = account_paying(command.account, command.on, draft)
     paid = PaymentAssigned(
@@ -153,7 +170,7 @@ def pay(command: Pay, draft: DraftLedger) -> Decision:
             late,
         ),
         [received(paid, account), paid],
-        warnings=warnings,
+        warnings=warnings + _long_ago(paid.on, draft.today),
     )
 
 
@@ -251,7 +268,9 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
         draft.check_has_come(command.paid_on, "paid_on")
     if command.invoice and command.no_invoice:
         raise Refused(msg("Give invoice or no_invoice, not both.", code="invoice-and-no-invoice"))
-    changes = command.model_dump(include={"amount", "retailer_delay"}, exclude_none=True)
+    changes = command.model_dump(include={"amount", "retailer_delay", "method"}, exclude_none=True)
+    if command.method not in (None, "debit"):
+        changes.setdefault("retailer_delay", False)
     changes["on"] = command.paid_on or wrong.on
     changes["invoice"] = command.invoice or (None if moves or command.no_invoice else wrong.invoice)
     right = wrong.model_copy(update=changes)
@@ -263,7 +282,7 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
         right = right.model_copy(update=named)
 
     undone, redone = _taken_back(wrong, account, command), list[Event]()
-    if (right.on, right.amount) == (wrong.on, wrong.amount):
+    if (right.on, right.amount, right.method) == (wrong.on, wrong.amount, wrong.method):
         undone = undone[:1]  # The money came as recorded. Only its assignment was wrong.
         if moves and is_receipt(right.payment):
             redone.append(PaymentMatched(on=draft.today, payment=right.payment, account=target.id))
@@ -280,7 +299,8 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
         day=right.on,
         account=target.id,
     )
-    return Decision(message, undone, elsewhere=(target.id, redone))
+    warnings = _long_ago(right.on, draft.today) if right.on < wrong.on else []
+    return Decision(message, undone, warnings=warnings, elsewhere=(target.id, redone))
 
 
 def refund(command: Refund, draft: DraftLedger) -> Decision:
@@ -316,4 +336,20 @@ def refund(command: Refund, draft: DraftLedger) -> Decision:
         msg("Refunded ¥{amount:,}.", amount=event.amount),
         balance_text(account.balance + event.amount),
     )
-    return Decision(message, [event])
+    return Decision(message, [event], warnings=_refund_warnings(account, event.amount, draft))
+
+
+def _refund_warnings(account: Account, amount: int, draft: DraftLedger) -> list[str]:
+    coming = still_to_bill(account, draft.catalog, draft.today)
+    spare = max(0, -account.balance - coming)
+    if coming <= 0 or amount <= spare:
+        return []
+    return [
+        msg(
+            "¥{coming:,} of charges or late fees is still to be billed, which leaves "
+            "¥{spare:,} to refund. If it has not been sent, use reverse-refund.",
+            code="refund-before-billing",
+            coming=coming,
+            spare=spare,
+        )
+    ]
