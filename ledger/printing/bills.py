@@ -59,7 +59,8 @@ def bill_page(issued: AsIssued, invoice: InvoiceIssued) -> Page:
     usages = _usages(account, bills) if _is_current(issued, invoice) else {}
     paying, slip = how_to_pay(issued, payable, to_pay)
     return Page(
-        title=_TITLES[invoice.kind] + "（再発行）" * bool(again_on),
+        title=("ガス料金減額のお知らせ" if invoice.forgoes else _TITLES[invoice.kind])
+        + "（再発行）" * bool(again_on),
         badge=page.badge(issued, [invoice.total]),
         facts=[
             ("発行日", day(invoice.on)),
@@ -97,6 +98,11 @@ def _is_current(issued: AsIssued, invoice: InvoiceIssued) -> bool:
 def _lead(invoice: InvoiceIssued, bills: dict[str, Bill]) -> str:
     if not invoice.corrects:
         return "いつもガスをご利用いただき、ありがとうございます。下記のとおりご請求いたします。"
+    if invoice.forgoes:
+        return (
+            f"請求書 {invoice.forgoes} でご請求したガス料金のうち{yen(-invoice.charge)}は、"
+            "当社の負担とし、お支払いをいただかないことといたしました。"
+        )
     named = []
     for first in (bills[number].first for number in invoice.replaces or [invoice.corrects]):
         supplied = f"、{day(first.period_end)}検針分" if first.period_end else ""
@@ -207,14 +213,16 @@ def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -
     if invoice.kind in ("correction", "cancellation"):
         now = bills[invoice.corrects or ""].charge
         if not rated:
-            yield "訂正後のガス料金", yen(now)
+            yield "訂正後のガス料金", yen(now + (invoice.forgone or 0))
         yield "ご請求済みのガス料金", yen(invoice.charge - now)
     elif invoice.kind == "back-billing":
         general = sum(each.charge for each in invoice.rated)
         yield f"一般料金による額（{len(invoice.rated)}か月分）", yen(general)
-        yield "ご請求済みのガス料金", yen(invoice.charge - general)
+        yield "ご請求済みのガス料金", yen(invoice.charge + (invoice.forgone or 0) - general)
     elif invoice.kind == "repayment":
         yield "ご返金済みの額", yen(invoice.charge)
+    if invoice.forgone:
+        yield "当社負担による減額", yen(-invoice.forgone)
     for line in invoice.fees:
         late = next((each for each in issued.account.invoices if each.number == line.invoice), None)
         of = f"（{day(late.period_end)}検針分）" if late and late.period_end else ""

@@ -97,7 +97,8 @@ def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:
         yen(before) if earlier else "—",
         yen(before + change)
         + ("\n取消" if last.kind == "cancellation" else "")
-        + (f"\n{yen(rated.unit_rate)}/m³" if rated else ""),
+        + (f"\n{yen(rated.unit_rate)}/m³" if rated else "")
+        + (f"\n当社負担 {yen(-last.forgone)}" if last.forgone else ""),
         yen(change) + (f"\n遅延分 {yen(fees)}" if fees else ""),
         _tax(invoices),
     ]

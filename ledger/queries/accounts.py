@@ -7,7 +7,6 @@ from decimal import Decimal
 from functools import partial
 
 from events.accounts import Details
-from events.base import Event
 from events.collection import BankAccount
 from events.contracts import (
     ApplicationAccepted,
@@ -18,7 +17,13 @@ from events.contracts import (
     SupplyCancelled,
 )
 from events.messages import msg
-from events.payments import CreditCarriedOver, CreditRefunded, PaymentAssigned, PaymentUnassigned
+from events.payments import (
+    CreditCarriedOver,
+    CreditRefunded,
+    PaymentAssigned,
+    PaymentUnassigned,
+    RefundReversed,
+)
 from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
@@ -159,7 +164,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         rulings=list(_rulings(history)),
         readings=list(_readings(account)),
         invoices=invoices,
-        payments=_payments([stored.event for stored in history]),
+        payments=_payments(history),
         held=None if moment.is_past or on else held_one(moment, account.id),
         notices=whose_money(
             former,
@@ -207,16 +212,19 @@ def _readings(account: Account) -> Iterator[Reading]:
             yield Reading(entry.on, "fitted", entry.meter, entry.new_reading, False)
 
 
-def _payments(events: list[Event]) -> list[Payment]:
+def _payments(history: list[StoredEvent]) -> list[Payment]:
     payments: list[Payment] = []
-    for event in events:
-        match event:
+    unsent = {each.event.refund for each in history if isinstance(each.event, RefundReversed)}
+    for stored in history:
+        match event := stored.event:
             case PaymentAssigned(payment=name, on=on, amount=amount):
                 payments.append(Payment(name, on, amount, event.method, event.reference))
             case PaymentUnassigned(payment=name):
                 payments = [replace(p, reversed=True) if p.id == name else p for p in payments]
             case CreditCarriedOver():
                 payments.append(Payment(event.payment, event.on, event.amount, "carried-over"))
-            case CreditRefunded():
-                payments.append(Payment(None, event.on, -event.amount, "refund", event.reason))
+            case CreditRefunded(on=on, amount=amount, reason=reason):
+                payments.append(
+                    Payment(None, on, -amount, "refund", reason, stored.version in unsent)
+                )
     return sorted(payments, key=lambda payment: payment.on)

@@ -54,6 +54,8 @@ class Invoice:
     late_fee: int | None
     accruing_fee: int | None
     extended_to: date | None = None
+    forgoes: str | None = None
+    """On a credit note of `forgo`, the invoice whose charge is not collected."""
 
 
 def find_invoice(moment: Moment, number: str) -> tuple[list[StoredEvent], int]:
@@ -145,4 +147,5 @@ def _invoice(
         late_fee=fixed_fee if charges and (settled_on or fixed_fee) else None,
         accruing_fee=accruing_fee if charges and not settled_on else None,
         extended_to=extended_to if extended_to > (issued.deadline or date.min) else None,
+        forgoes=issued.forgoes,
     )

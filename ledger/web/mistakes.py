@@ -88,6 +88,45 @@ def _payments(case: Case) -> Ways:
         yield f"{each.on} · {yen(each.amount)}", {"payment": each.id}
 
 
+def _refunds(case: Case) -> Ways:
+    refunds = [each for each in case.account.payments if each.amount < 0 and not each.reversed]
+    for each in reversed(refunds[-_LATEST:]):
+        yield f"{each.on} · {yen(-each.amount)}", {"refunded_on": each.on, "amount": -each.amount}
+
+
+def _contract(case: Case) -> Ways:
+    """That of the bill, else the one that the command takes by itself."""
+    day = case.bill and case.bill.period_end
+    starts = [each.start for each in case.account.contracts if day and each.start <= day]
+    if contracts := case.account.contracts:
+        yield None, {"start": starts[-1] if starts and contracts[1:] else None}
+
+
+def _increases(case: Case) -> Ways:
+    """The invoices that added to a bill, if there are any. A bill as a whole can be forgone too."""
+    bill, forgone = case.bill, {each.forgoes for each in case.account.invoices}
+    added = [
+        each
+        for each in case.account.invoices
+        if each.kind in ("correction", "back-billing") and each.charge > 0
+        and each.number not in forgone
+        and (bill is None or bill.number in (each.number, each.corrects))
+    ]  # fmt: skip
+    for each in reversed(added[-_LATEST:]):
+        yield _named(each, each.charge), {"invoice": each.number}
+    if not added:
+        yield from _invoice(case)
+
+
+def _forgone(case: Case) -> Ways:
+    for each in reversed([each for each in case.account.invoices if each.forgoes][-_LATEST:]):
+        yield _named(each, -each.charge), {"invoice": each.forgoes}
+
+
+def _named(invoice: Invoice, amount: int) -> str:
+    return f"{invoice.period_end or invoice.issued_on} · {yen(amount)}"
+
+
 def _month(case: Case) -> Ways:
     if case.bill and case.bill.tariff and (end := case.bill.period_end):
         yield None, {"window": window_for(end), "month": month_of(end)}
@@ -98,14 +137,13 @@ def _fee(case: Case) -> Ways:
     late = [each for each in case.account.invoices if each.late_fee or each.accruing_fee]
     for each in reversed([case.bill] if case.bill in late else late[-_LATEST:]):
         fee = (each.late_fee or 0) + (each.accruing_fee or 0)
-        yield f"{each.period_end or each.issued_on} · {yen(fee)}", {"invoice": each.number}
+        yield _named(each, fee), {"invoice": each.number}
 
 
 def _written_off(case: Case) -> Ways:
     for each in case.account.invoices:
         if each.written_off:
-            text = f"{each.period_end or each.issued_on} · {yen(each.written_off)}"
-            yield text, {"invoice": each.number}
+            yield _named(each, each.written_off), {"invoice": each.number}
 
 
 def _credit(case: Case) -> Ways:
@@ -138,6 +176,8 @@ MISTAKES: dict[str, list[Mistake]] = {
         Mistake(msg("Supply was interrupted for some days"), "interrupt", _supplied, "on"),
     ],
     msg("The contract or the rates"): [
+        Mistake(msg("The tariff or plan has been wrong from its first day"),
+                "correct-contract", _contract, "tariff"),
         Mistake(msg("A change of plan was not recorded"), "switch", _supplied, "on"),
         Mistake(msg("A move-out was not recorded"), "cancel", _supplied, "on"),
         Mistake(msg("An application, a change or a move-out was recorded by mistake"),
@@ -150,11 +190,15 @@ MISTAKES: dict[str, list[Mistake]] = {
         Mistake(msg("A payment is another customer's"), "correct-payment", _payments, "to_account"),
         Mistake(msg("A payment never came, or was recorded twice"), "reverse-payment", _payments),
         Mistake(msg("The customer has paid too much"), "refund", _credit),
+        Mistake(msg("A refund was never sent, or came back"), "reverse-refund", _refunds),
     ],
     msg("What is asked for, and when"): [
+        Mistake(msg("We billed too little, and will not collect the rest"), "forgo", _increases),
         Mistake(msg("A late fee should not be charged"), "waive-fee", _fee),
         Mistake(msg("The customer should have more time to pay"), "extend-deadline", _unpaid),
         Mistake(msg("A deadline was extended by mistake"), "void-extension", _extended),
+        Mistake(msg("A charge was forgone by mistake"), "reverse-forgo", _forgone),
+        Mistake(msg("A late fee was waived by mistake"), "reverse-waiver", _invoice),
         Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
     ],
     msg("The name or the address"): [

@@ -174,3 +174,13 @@ def test_a_late_bill_with_new_deadlines_says_so(books):
     books.at("2026-09-01").read("2026-06-10", 40, "1001")
     books.bill()
     assert missing(*pages(printed(books)), "お支払期限2026年10月21日 発行が遅れました") == []
+
+
+def test_a_forgone_increase_has_a_credit_note_whose_lines_add_up(books):
+    reprice(billed_for(books, 1), 231)
+    books.on("forgo", "2026-05-25", "1001", invoice=number(2), reason="our mistake")
+    wanted = (
+        f"ガス料金減額のお知らせ 適格返還請求書 {number(2)}でご請求したガス料金のうち220円 "
+        "5,720円ご請求済みのガス料金−5,720円当社負担による減額−220円合計−220円 10%対象−220円−20円"
+    )
+    assert missing(*pages(books.ledger.documents.invoice(number(3))), wanted) == []

@@ -40,3 +40,13 @@ def test_every_mistake_leads_to_a_form_that_has_what_it_asks():
     for mistake in (each for mistakes in MISTAKES.values() for each in mistakes):
         model = ACTIONS[mistake.do]
         assert mistake.asks in (None, *model.form_fields(), *model.FORM_FOLDED.split())
+
+
+def test_a_refund_that_was_never_sent_is_offered_until_it_is_reversed(office):
+    books, client = office.books, office.console("operator")
+    books.pay("2026-05-15", 29432, "1001")
+    books.on("refund", "2026-05-18", "1001", amount=7000, reason="overpaid")
+    form = follow(client, client.get("/accounts/1001/wrong"), "2026-05-18 · ¥7,000")
+    client.post(form.url.path, data=Tags(client.send_form(form.url.path, **filled(form))).hidden())
+    assert books.balance() == -7000 and books.ledger.account("1001").payments[-1].reversed
+    assert "never sent" not in text_of(client.get("/accounts/1001/wrong"))
