@@ -22,6 +22,13 @@ class Dial(Value):
     rollover_digits: int | None = None
 
 
+class RatesFrom(Value):
+    """The tariff version whose rates price a period from one of its days."""
+
+    day: date
+    tariff_version: int
+
+
 class RatingInputs(Value):
     """All that a charge depends on. A `_version` is a version of the catalog stream."""
 
@@ -40,6 +47,24 @@ class RatingInputs(Value):
     prices_version: int | None = None
     subsidy: Decimal | None = None
     subsidy_version: int | None = None
+    rates_from: tuple[RatesFrom, ...] | None = None
+    """Given unless the rates are those of `tariff_version` throughout."""
+    adjustments: dict[str, Decimal] | None = None
+    """Yen per m³ that the retailer published, by tariff."""
+    adjustment_versions: tuple[int, ...] | None = None
+    discounts: tuple[str, ...] | None = None
+    quantities: dict[str, Decimal] | None = None
+
+    @property
+    def rates_version(self) -> int:
+        """The tariff version that rounds the charge and its tax."""
+        return self.rates_from[-1].tariff_version if self.rates_from else self.tariff_version
+
+    @property
+    def cited_versions(self) -> set[int]:
+        versions = {self.tariff_version, self.prices_version, self.subsidy_version}
+        versions.update(each.tariff_version for each in self.rates_from or ())
+        return {*filter(None, versions), *(self.adjustment_versions or ())}
 
 
 class RatedPeriod(Value):
@@ -53,6 +78,10 @@ class RatedPeriod(Value):
     unit_rate: Decimal
     charge: int
     tax: int
+    discount: int | None = None
+    """Already off `charge`. It is with tax or without, as the rates are."""
+    subsidy: Decimal | None = None
+    """Yen with tax, where a rate of nothing kept some of the subsidy from being given."""
 
 
 class FeeLine(Value):

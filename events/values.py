@@ -94,8 +94,8 @@ def whole(low: int, high: int) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def decimal(high: int, places: int) -> BeforeValidator:
-    return BeforeValidator(lambda value: _number(value, 0, high, places))
+def decimal(high: int, places: int, low: int = 0) -> BeforeValidator:
+    return BeforeValidator(lambda value: _number(value, low, high, places))
 
 
 def _text(max_length: int) -> Callable[[object], str]:
@@ -160,8 +160,10 @@ Price = Annotated[Decimal, decimal(999_999_999, 12)]
 Ratio = Annotated[Decimal, decimal(1, 12)]
 # Spelt one way, so that 10.0 and 10 are known as the same fact.
 Volume = Annotated[Decimal, decimal(999_999_999, 6), AfterValidator(_without_trailing_zeros)]
+AdjustmentRate = Annotated[Decimal, decimal(9999, 4, low=-9999)]
 Days = Annotated[int, whole(0, 366)]
 ReadDay = Annotated[int, whole(1, 31)]
 InvoiceNumber = Annotated[str, matching(r"[0-9]{16}", msg("an invoice number of 16 digits"))]
 
 Fuel = Literal["lng", "lpg", "propane", "butane"]
+PaymentMethod = Literal["direct-debit", "other"]

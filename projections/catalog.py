@@ -40,7 +40,7 @@ class Prices(Struct, frozen=True):
     yen_per_tonne: dict[Fuel, int]
 
 
-class Subsidy(Struct, frozen=True):
+class PerM3(Struct, frozen=True):
     version: int
     per_m3: Decimal
 
@@ -72,7 +72,9 @@ class Catalog(Struct, frozen=True):
     retailer_at: dict[int, Retailer] = {}
     """A tariff's retailer, as it was when that version was published."""
     prices: dict[str, Prices] = {}
-    subsidies: dict[str, Subsidy] = {}
+    subsidies: dict[str, PerM3] = {}
+    adjustments: dict[tuple[str, str], PerM3] = {}
+    """By tariff and month."""
     read_dates: dict[tuple[str, str, str], date] = {}
     """By retailer, route and month."""
     reaches: tuple[Reach, ...] = ()
@@ -204,7 +206,7 @@ def _prices_period(
 ) -> bool:
     rule, by_supply = tariff.applies_from, tariff.contract.continuing == "supply"
     since = supply_since if by_supply and supply_since else contract_start
-    if rule.period_start is None:
+    if rule.period_start is None or rule.split_by_days:
         return end >= rule.day
     if rule.continuing_after_next_read and since < rule.period_start:
         return start > rule.period_start
@@ -234,7 +236,7 @@ def evolve(catalog: Catalog, event: Event) -> Catalog:
                 catalog = _reaching(catalog, month_priced_by(window), month_priced_by(window))
             return replace(catalog, prices=prices)
         case SubsidyPublished(month=month):
-            subsidies = catalog.subsidies | {month: Subsidy(version, event.per_m3)}
+            subsidies = catalog.subsidies | {month: PerM3(version, event.per_m3)}
             return replace(_reaching(catalog, month, month), subsidies=subsidies)
         case ReadDatesPublished(retailer=retailer_id, route=route):
             dates = {(retailer_id, route, month): day for month, day in event.dates.items()}

@@ -72,7 +72,8 @@ WORDS = {
     "period": ["regular", "opening", "closing"],
     "input": [
         "tariff", "plan", "start", "end", "cycle", "period kind", "usage", "meters",
-        "retailer delay", "interrupted days", "prices", "subsidy",
+        "retailer delay", "interrupted days", "prices", "subsidy", "adjustments", "discounts",
+        "quantities",
     ],
     "fact": [
         "customer", "name", "kana", "address", "supply_point", "read_day", "route",

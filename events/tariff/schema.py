@@ -6,10 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from events.messages import commas, msg, placed, semicolons
+from events.messages import commas, either, msg, placed, semicolons
 from events.tariff.contract import ContractRules
+from events.tariff.discounts import Discount
 from events.tariff.rates import (
     AppliesFrom,
+    Direction,
     FuelAdjustment,
     PaymentTerms,
     Plan,
@@ -29,7 +31,8 @@ RuleName = Literal[
     "late_bills", "carry", "corrections",
     "plans", "conditions", "closed", "arrears", "reapplication",
     "mid_term_switch", "sole_contract", "new_supply", "start", "term", "switch_term", "renewal",
-    "cancellation", "notice", "transfer", "retailer_end", "back_billing",
+    "cancellation", "notice", "transfer", "retailer_end", "back_billing", "split", "priced_by",
+    "blocks", "adjustment", "quantities", "discounts",
 ]  # fmt: skip
 Mark = Literal["practice", "reading"]
 
@@ -59,6 +62,19 @@ class Tariff(Value):
     contract: ContractRules = ContractRules.model_construct()
     clauses: dict[RuleName, Text] = Field(default_factory=dict)
     assumptions: dict[RuleName, Assumption] = Field(default_factory=dict)
+    published_adjustment: Flag = False
+    """The retailer publishes each month's yen per m³, in place of `fuel` or on top of it."""
+    subsidy: Flag = True
+    discounts: Annotated[tuple[Discount, ...], Field(max_length=50)] = ()
+
+    @property
+    def tax_rounding(self) -> Direction:
+        return "down" if self.tax.included else self.rounding.tax
+
+    @property
+    def quantities(self) -> list[str]:
+        """The contract quantities that its basic charges go by."""
+        return sorted({name for table in self.tables for name in table.per_quantity or ()})
 
     def plan_advised_for(self, annual_m3: Decimal) -> str | None:
         reached = [
@@ -73,13 +89,35 @@ class Tariff(Value):
         problems = list(_naming_problems(self)) or list(_band_problems(self))
         if problems:
             raise ValueError(placed("tables", semicolons(dict.fromkeys(problems))))
+        if problems := list(_discount_problems(self)):
+            raise ValueError(placed("discounts", semicolons(dict.fromkeys(problems))))
         return self
+
+
+def _discount_problems(tariff: Tariff) -> Iterator[str]:
+    ids, seasons = [each.id for each in tariff.discounts], tariff.seasons
+    names = [sorted(seasons.months)] if seasons else []
+    # Another tariff's tables can be renamed without a word to this one.
+    if not (seasons and seasons.priced_by):
+        names.append(sorted(table.name for table in tariff.tables))
+    for discount in tariff.discounts:
+        if ids.count(discount.id) > 1:
+            yield msg("discount {discount} is listed twice", discount=discount.id)
+        for key, figures in discount.varying():
+            if sorted(figures) not in names:
+                yield msg(
+                    "discount {discount} needs one {key}, or one for each of: {wanted}",
+                    discount=discount.id,
+                    key=key,
+                    wanted=either(map(commas, names)),
+                )
 
 
 def _naming_problems(tariff: Tariff) -> Iterator[str]:
     plans = [plan.id for plan in tariff.plans]
     names = [table.name for table in tariff.tables]
     seasons = set(tariff.seasons.months) if tariff.seasons else set()
+    own = set(tariff.seasons.own) if tariff.seasons else set()
     yield from (
         msg("plan {plan} is listed twice", plan=plan) for plan in plans if plans.count(plan) > 1
     )
@@ -107,8 +145,15 @@ def _naming_problems(tariff: Tariff) -> Iterator[str]:
                 name=table.name,
                 season=table.season,
             )
-        wanted = {table.season} if table.season else seasons
-        if isinstance(table.unit, dict) and (set(table.unit) != wanted or not wanted):
+        elif table.season not in (None, *own):
+            yield msg(
+                "table {name} is for {season}, which another tariff prices",
+                name=table.name,
+                season=table.season,
+            )
+        wanted, known = ({table.season},) * 2 if table.season else (own, seasons)
+        seasonal = [set(unit) for unit in table.units if isinstance(unit, dict)]
+        if not all(wanted and wanted <= given <= known for given in seasonal):
             if wanted:
                 yield msg(
                     "table {name} needs a unit rate for each of: {wanted}",
@@ -121,7 +166,7 @@ def _naming_problems(tariff: Tariff) -> Iterator[str]:
 
 def _band_problems(tariff: Tariff) -> Iterator[str]:
     plans: Sequence[Plan | None] = tariff.plans or (None,)
-    seasons: Sequence[str | None] = tuple(tariff.seasons.months) if tariff.seasons else (None,)
+    seasons: Sequence[str | None] = tariff.seasons.own if tariff.seasons else (None,)
     for plan in plans:
         for season in seasons:
             tables = [t for t in tariff.tables if t.serves(plan.id if plan else None, season)]

@@ -4,23 +4,23 @@ import os
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
 from events.errors import Refused, Unavailable
 from events.messages import commas, msg
 from events.tariff.schema import Tariff
-from events.values import parse_day
+from events.values import Fuel, parse_day
 from ledger import bundled
 from ledger.cli import common, options
 from ledger.cli.common import echo
 from ledger.commands import PublishTariff
-from ledger.commands.parsing import parse
+from ledger.commands.parsing import not_pairs, parse
 from ledger.database.layout import Layout
 from ledger.database.location import locate
 from ledger.explain.rules import rules_of
-from ledger.files.toml import read_toml
+from ledger.files.toml import read_toml, tariff_toml
 from ledger.pricing import quotes
 from projections.catalog import Catalog, catalog_of
 
@@ -130,15 +130,11 @@ def show(tariff: str, on: date | None) -> None:
 @_on_option
 def export(tariff: str, on: date | None) -> None:
     """Print a tariff as a file, with every setting, to edit and publish."""
-    import tomli_w
-
     found = _find(tariff, on)
     if common.wants_json():
         common.print_json(found)
     else:
-        data = found.model_dump(mode="json", exclude_none=True)
-        data["applies_from"] = found.applies_from.model_dump(exclude_none=True)
-        click.echo(tomli_w.dumps(data).encode(), nl=False)
+        click.echo(tariff_toml(found).encode(), nl=False)
 
 
 @click.command(
@@ -146,6 +142,7 @@ def export(tariff: str, on: date | None) -> None:
     examples=[
         "quote tochigi-ac --plan 2 --end 2026-04-10 --usage 412 --lng 85940 --lpg 81040",
         "quote draft.toml --end 2026-04-10 --usage 30",
+        "quote draft.toml --end 2026-04-10 --usage 30 --discount eco --quantity flow=64",
     ],
 )
 @click.argument("tariff")
@@ -157,16 +154,23 @@ def export(tariff: str, on: date | None) -> None:
 @click.option("--propane", metavar="YEN")
 @click.option("--butane", metavar="YEN")
 @click.option("--subsidy", metavar="YEN", help="Per m³, with tax.")
-def quote(
-    tariff: str, end: str, usage: str, plan: str | None, subsidy: str | None, **fuels: str | None
-) -> None:
+@click.option("--discount", "discounts", multiple=True, metavar="ID", help="Repeat it for more.")
+@click.option(
+    "--quantity",
+    "quantities",
+    multiple=True,
+    metavar="NAME=N",
+    help="A contract quantity. Repeat it for more.",
+)
+@click.option("--adjustment", metavar="YEN", help="The retailer's own, per m³. It can be negative.")
+def quote(tariff: str, quantities: tuple[str, ...], **given: Any) -> None:
     """Price one regular month. TARIFF is an id or a file.
 
     Given its prices it needs no ledger. Without them, the ledger's prices and subsidy apply.
     """
-    prices = {fuel: yen for fuel, yen in fuels.items() if yen is not None}
+    prices = {fuel: yen for fuel in get_args(Fuel) if (yen := given.pop(fuel)) is not None}
     try:
-        given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
+        given |= {"prices": prices, "quantities": _pairs(quantities) or None}
         request = parse(quotes.QuoteRequest, given)
     except Refused as refusal:
         raise common.WrongCall(refusal.message) from None
@@ -179,13 +183,24 @@ def quote(
         print_quote(result)
 
 
+def _pairs(given: tuple[str, ...]) -> dict[str, str]:
+    pairs = dict(each.partition("=")[::2] for each in given if "=" in each)
+    if len(pairs) < len(given):
+        raise not_pairs("--quantity")
+    return pairs
+
+
 def _quote(name: str, request: quotes.QuoteRequest) -> quotes.Quote:
     if _is_file(name):
         found = read_toml(Path(name), Tariff)
-        ledger = _ledger_if_any() if found.fuel and not request.prices else None
+        ledger = _ledger_if_any() if quotes.needs_ledger(found, request) else None
     else:
         ledger = _ledger_if_any()
         if ledger and any(each.id == name for each in ledger.tariffs()):
-            return ledger.quote(name, **dict(request))
+            return ledger.quote(name, **request.model_dump(exclude_defaults=True))
         found = quotes.version_for(name, request.end, _bundled_catalog(name))
-    return ledger.quote(found, **dict(request)) if ledger else quotes.quote(found, request, None)
+    return (
+        ledger.quote(found, **request.model_dump(exclude_defaults=True))
+        if ledger
+        else quotes.quote(found, request, None)
+    )

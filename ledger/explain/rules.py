@@ -12,6 +12,7 @@ from events.messages import (
     either,
     joined,
     msg,
+    placed,
     plural,
     semicolons,
     sentences,
@@ -69,10 +70,12 @@ def _rule(name: RuleName, setting: object = None, **values: object) -> _Applied:
 
 def _rating(tariff: Tariff) -> Iterator[_Applied]:
     applies, tax = tariff.applies_from, tariff.tax
-    edge = "end" if applies.period_end else "start"
+    edge = "end" if applies.period_end or applies.split_by_days else "start"
     if applies.continuing_after_next_read:
         edge = "supplied" if tariff.contract.continuing == "supply" else "continuing"
     yield _rule("version", edge, day=applies.day)
+    if applies.split_by_days:
+        yield _rule("split", day=applies.day)
     yield _rule("usage")
     yield _rule("decimals")
     yield _rule("estimate")
@@ -84,7 +87,17 @@ def _rating(tariff: Tariff) -> Iterator[_Applied]:
         yield _rule("season", seasons.by, seasons=semicolons(listed))
         if seasons.by == "cycle":
             yield _rule("cycle")
+        if seasons.priced_by:
+            listed = [
+                placed(
+                    tariff_text(name), msg("the general tariff") if other == "general" else other
+                )
+                for name, other in seasons.priced_by.items()
+            ]
+            yield _rule("priced_by", seasons=semicolons(listed))
     yield _rule("table")
+    if any(table.blocks for table in tariff.tables):
+        yield _rule("blocks")
     low = [
         msg("{table} in plan {plan}", table=plan.low_usage_table, plan=plan.id)
         for plan in tariff.plans
@@ -98,13 +111,24 @@ def _rating(tariff: Tariff) -> Iterator[_Applied]:
         yield _rule("window")
         yield _rule("average", fuel.round_average, weighted=weighted, cap=cap)
         yield _rule("variation", base_price=fuel.base_price)
-        yield _rule("unit_rate", tax.included, coefficient=fuel.coefficient, with_tax=1 + tax.rate)
-    yield _rule("subsidy", tax.included, rounded=ROUNDED[tariff.rounding.subsidy])
+        first = msg(" The adjustment is first cut to 2, before tax.") if fuel.cut_before_tax else ""
+        yield _rule(
+            "unit_rate", tax.included, coefficient=fuel.coefficient, with_tax=1 + tax.rate,
+            places=fuel.places, first=first,
+        )  # fmt: skip
+    if tariff.published_adjustment:
+        yield _rule("adjustment")
+    subsidy = tax.included if tariff.subsidy else "none"
+    yield _rule("subsidy", subsidy, rounded=ROUNDED[tariff.rounding.subsidy])
     yield _rule("basic", tariff.basic_per_meter)
+    if tariff.quantities:
+        yield _rule("quantities", names=commas(tariff.quantities))
     yield _rule("proration", **dict(tariff.proration))
     yield _rule("charge")
     yield _rule("charge_rounding", rounded=ROUNDED[tariff.rounding.charge])
-    yield _rule("tax", tax.included, rate=percent(tax.rate))
+    if tariff.discounts:
+        yield _rule("discounts")
+    yield _rule("tax", tax.included, rate=percent(tax.rate), rounded=ROUNDED[tariff.tax_rounding])
 
 
 def _paying(tariff: Tariff) -> Iterator[_Applied]:
@@ -112,7 +136,10 @@ def _paying(tariff: Tariff) -> Iterator[_Applied]:
     moved = msg(", or the next day that is no holiday") if terms.move_off_holidays else ""
     yield _rule("obligation", terms.counted_from)
     if late := terms.late_charge:
-        yield _rule("early_deadline", days=late.early_days, moved=moved)
+        yield _rule(
+            "early_deadline", bool(late.early_months), days=late.early_days, moved=moved,
+            months=plural("{count:,} month", "{count:,} months", late.early_months or 0),
+        )  # fmt: skip
     yield _rule("due", days=terms.due_days, moved=moved)
     if terms.move_off_holidays:
         yield _rule("holidays")

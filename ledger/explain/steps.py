@@ -25,10 +25,20 @@ class Steps:
         self.assumptions: dict[str, Rule] = {}
         self._rules = rules_of(tariff)
 
-    def add(self, name: str, working: str, result: object, *rule_names: RuleName) -> None:
-        rules = [self._rules[each] for each in rule_names if each in self._rules]
+    def add(
+        self,
+        name: str,
+        working: str,
+        result: object,
+        *rule_names: RuleName,
+        of: Tariff | None = None,
+        clause: str | None = None,
+    ) -> None:
+        """`of` is for a step that follows another tariff, or another version."""
+        known = self._rules if of is None or of is self.tariff else self._rules | rules_of(of)
+        rules = [known[each] for each in rule_names if each in known]
         assumed = {rule.name: rule for rule in rules if rule.basis != "stated"}
         self.assumptions |= assumed
-        clause = commas(dict.fromkeys(rule.clause for rule in rules if rule.clause))
+        clause = commas(dict.fromkeys([clause, *(rule.clause for rule in rules)]))
         shown = result if isinstance(result, str) else str(result)
         self.steps.append(Step(name, working, shown, clause or None, bool(assumed)))

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from events.errors import Refused
 from events.messages import coded, msg, placed, word
+from events.tariff.schema import Tariff
 from ledger.commands.parsing import parse
 from ledger.files.text import check, open_text
 
@@ -55,6 +56,22 @@ def read_toml(path: Path, model: type[M]) -> M:
         raise Refused(placed(path.name, refusal.message)) from None
     except (ValueError, ArithmeticError) as error:
         raise Refused(coded("invalid-toml", placed(path.name, _toml_fault(str(error))))) from None
+
+
+def tariff_toml(tariff: Tariff) -> str:
+    """With every setting, but for those that follow from another."""
+    import tomli_w
+
+    data = tariff.model_dump(mode="json", exclude_none=True)
+    data["applies_from"] = tariff.applies_from.model_dump(exclude_none=True)
+    for table in data["tables"]:
+        if "blocks" in table:
+            del table["unit"]
+    if "early_months" in (late := data["payment"].get("late_charge", {})):
+        del late["early_days"]
+    if not data["discounts"]:
+        del data["discounts"]  # An empty list could not be added to with [[discounts]].
+    return tomli_w.dumps(data)
 
 
 def _toml_fault(said: str) -> str:

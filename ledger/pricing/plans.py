@@ -9,7 +9,8 @@ from events.invoices import RatingInputs
 from events.messages import msg, placed
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
-from ledger.pricing.what_if import charge_under, gas_bills
+from ledger.pricing.again import charge_under, customer_billed
+from ledger.pricing.what_if import gas_bills
 from ledger.queries.moment import Moment
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
@@ -92,7 +93,6 @@ def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
 def _under(tariff_id: str, plan: str | None, inputs: RatingInputs, catalog: Catalog) -> int:
     """At the version that priced such periods, or the first where it is newer than that."""
     version = catalog.version_pricing(tariff_id, inputs.start, inputs.end, inputs.start)
-    tariff = (version or catalog.versions(tariff_id)[-1]).tariff
-    if tariff_id == inputs.tariff:
-        tariff = catalog.published_tariffs[inputs.tariff_version]
-    return charge_under(tariff, inputs.model_copy(update={"plan": plan}), catalog)
+    own = None if tariff_id == inputs.tariff else version or catalog.versions(tariff_id)[-1]
+    inputs = inputs.model_copy(update={"plan": plan})
+    return charge_under(own, inputs, catalog, customer_billed(inputs))

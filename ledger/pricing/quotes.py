@@ -1,25 +1,37 @@
 """Pricing one regular month without recording anything."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, localcontext
+from typing import Annotated
+
+from msgspec.structs import replace
+from pydantic import Field
 
 from events.errors import Refused
 from events.invoices import RatingInputs
-from events.messages import commas, joined, msg, word
+from events.messages import aside, code_of, commas, joined, msg, value_in, word
 from events.tariff.schema import Tariff
-from events.values import Day, Fuel, Id, Value, Volume, YenPerTonne
+from events.values import AdjustmentRate, Day, Fuel, Id, Value, Volume, YenPerTonne
 from ledger.commands.catalog import SubsidyRate
+from ledger.explain.offers import block_text
 from ledger.explain.rating import add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
-from projections.billing.owed import missing_fuels, published_prices
-from projections.catalog import Catalog
+from projections.billing.owed import missing_fuels
+from projections.catalog import Catalog, PerM3, Prices, TariffVersion
 from projections.dates import DAY, add_months, day_in, last_day, month_of
 from projections.money.fees import late_charge
-from projections.rating.charge import price, season_of, unit_rate_parts
+from projections.rating.charge import price
+from projections.rating.doubts import doubts_about
+from projections.rating.fuel import window_for
+from projections.rating.offers import check_discounts, check_quantities, no_adjustment
+from projections.rating.parts import adjustments_of, rates_of, season_in
 from projections.rating.rounding import EXACT
+from projections.rating.sources import Customer, Sources, rate_sources, sourced
+
+_ANY_USAGE = Decimal(10**10)
 
 
 class QuoteRequest(Value):
@@ -28,6 +40,9 @@ class QuoteRequest(Value):
     plan: Id | None = None
     prices: Mapping[Fuel, YenPerTonne] | None = None
     subsidy: SubsidyRate | None = None
+    discounts: Annotated[tuple[Id, ...], Field(max_length=50)] = ()
+    quantities: Annotated[dict[Id, Volume], Field(max_length=20)] | None = None
+    adjustment: AdjustmentRate | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +57,9 @@ class Quote:
     late_charge: int | None
     steps: list[Step]
     assumptions: list[Rule]
+    discount: int
+    """Already off `charge`. It is with tax or without, as the rates are."""
+    warnings: list[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,48 +76,62 @@ class UnitRate:
 
 
 def unit_rates(catalog: Catalog, month: str) -> Iterator[UnitRate]:
-    """Of each tariff that is in force and has its prices."""
-    end, discount = last_day(month), catalog.subsidies.get(month)
+    """Of each tariff that is in force and has its prices. Each block has a row of its own."""
+    end = last_day(month)
     for tariff_id in sorted(catalog.tariffs):
         try:
-            tariff = version_for(tariff_id, end, catalog)
-            published = published_prices(tariff, end, catalog)
+            own = TariffVersion(0, version_for(tariff_id, end, catalog))
+            sources = rate_sources(own, catalog, end, end, month, (end, None))
+            inputs = _inputs(own, sources, catalog, end, Decimal(0), Customer())
         except Refused:
             continue
-        season, prices = season_of(tariff, end.month), published.yen_per_tonne if published else {}
-        for table in (each for each in tariff.tables if each.season in (None, season)):
-            with localcontext(EXACT):
-                base, _, adjusted, off = unit_rate_parts(
-                    tariff, table, season, prices, discount.per_m3 if discount else None
-                )
-                rate = UnitRate(
-                    month, tariff_id, table.name, base, adjusted - base, off, adjusted - off
-                )
-            yield rate
+        tariff = sources[-1][1].tariff
+        season, found = season_in(tariff, inputs), []
+        with localcontext(EXACT):
+            moved_by = *adjustments_of(tariff, inputs), inputs.subsidy
+            for table in (each for each in tariff.tables if each.season in (None, season)):
+                for rate in rates_of(tariff, table, season, *moved_by, Decimal(0), _ANY_USAGE):
+                    name = aside(table.name, block_text(*rate.block)) if rate.block else table.name
+                    figures = rate.base, rate.adjusted - rate.base, rate.subsidy, rate.unit_rate
+                    found.append(UnitRate(month, tariff_id, name, *figures))
+        yield from found
 
 
 def _month_start(end: date) -> date:
     return day_in(add_months(month_of(end), -1), end.day) + DAY
 
 
+def _inputs(
+    own: TariffVersion,
+    sources: Sources,
+    catalog: Catalog,
+    end: date,
+    usage: Decimal,
+    customer: Customer,
+) -> RatingInputs:
+    found = sourced(own, sources, catalog, end, customer)
+    return RatingInputs(start=_month_start(end), end=end, cycle=month_of(end), usage=usage, **found)
+
+
+def needs_ledger(tariff: Tariff, request: QuoteRequest) -> bool:
+    """Whether its price can rest on something that is published and was not given."""
+    return bool(
+        (tariff.fuel and not request.prices)
+        or (tariff.published_adjustment and request.adjustment is None)
+        or (tariff.seasons and tariff.seasons.priced_by)
+        or tariff.applies_from.split_by_days
+    )
+
+
 def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quote:
     """With no prices given, the catalog's prices and subsidy apply."""
-    end, prices, subsidy = request.end, dict(request.prices or {}), request.subsidy
-    if catalog and not prices:
-        published = published_prices(tariff, end, catalog)
-        prices = published.yen_per_tonne if published else {}
-        if subsidy is None and month_of(end) in catalog.subsidies:
-            subsidy = catalog.subsidies[month_of(end)].per_m3
-    if missing := missing_fuels(tariff, prices):
-        fuels = joined(msg("{a} and {b}"), map(word, missing))
-        raise Refused(
-            msg(
-                "{tariff} needs a price for {fuels}.",
-                code="quote-needs-price",
-                tariff=tariff.id,
-                fuels=fuels,
-            )
-        )
+    own, end, start = TariffVersion(0, tariff), request.end, _month_start(request.end)
+    sources = rate_sources(own, catalog or Catalog(), start, end, month_of(end), (start, None))
+    tariffs = [tariff, *(source.tariff for _, source in sources)]
+    _check_request(tariffs, request, catalog is not None)
+    catalog = _with_given(catalog or Catalog(), request, tariffs)
+    customer = Customer(discounts=request.discounts, quantities=request.quantities)
+    inputs = _inputs(own, sources, catalog, end, request.usage, customer)
     plans = [plan.id for plan in tariff.plans]
     if request.plan and request.plan not in plans:
         known = commas(plans) or word("none")
@@ -114,7 +146,7 @@ def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quo
         )
 
     quotes = [
-        _quote(tariff, request, plan, prices, subsidy)
+        _quote(tariff, inputs.model_copy(update={"plan": plan}), catalog)
         for plan in ([request.plan] if request.plan or not plans else plans)
     ]
     if len({(each.table, each.charge) for each in quotes}) > 1:
@@ -126,6 +158,48 @@ def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quo
             )
         )
     return quotes[0]
+
+
+def _check_request(tariffs: list[Tariff], request: QuoteRequest, has_ledger: bool) -> None:
+    """The first tariff is the one quoted, and the rest give its rates."""
+    tariff, *sources = tariffs
+    for source in sources if request.prices or not has_ledger else ():
+        if missing := missing_fuels(source, dict(request.prices or {})):
+            raise Refused(
+                msg(
+                    "{tariff} needs a price for {fuels}.",
+                    code="quote-needs-price",
+                    tariff=source.id,
+                    fuels=joined(msg("{a} and {b}"), map(word, missing)),
+                )
+            )
+    check_discounts(request.discounts, [tariff])
+    check_quantities(request.quantities or {}, tariffs)
+    if request.adjustment is not None and not any(each.published_adjustment for each in tariffs):
+        raise Refused(no_adjustment(tariff.id), "adjustment")
+    if request.adjustment is None and not has_ledger and sources[-1].published_adjustment:
+        raise Refused(
+            msg(
+                "{tariff} needs the month's adjustment.",
+                code="quote-needs-adjustment",
+                tariff=tariff.id,
+            ),
+            "adjustment",
+        )
+
+
+def _with_given(catalog: Catalog, request: QuoteRequest, tariffs: Iterable[Tariff]) -> Catalog:
+    """As if what the request gives had been published."""
+    month = month_of(request.end)
+    if request.prices:
+        prices = {window_for(request.end): Prices(0, dict(request.prices))}
+        catalog = replace(catalog, prices=prices, subsidies={})
+    if request.subsidy is not None:
+        catalog = replace(catalog, subsidies={month: PerM3(0, request.subsidy)})
+    if request.adjustment is not None:
+        given = {(each.id, month): PerM3(0, request.adjustment) for each in tariffs}
+        catalog = replace(catalog, adjustments=given)
+    return catalog
 
 
 def version_for(tariff_id: str, end: date, catalog: Catalog) -> Tariff:
@@ -148,27 +222,24 @@ def version_for(tariff_id: str, end: date, catalog: Catalog) -> Tariff:
     return published.tariff
 
 
-def _quote(
-    tariff: Tariff,
-    request: QuoteRequest,
-    plan: str | None,
-    prices: dict[Fuel, int],
-    subsidy: Decimal | None,
-) -> Quote:
-    inputs = RatingInputs(
-        tariff=tariff.id,
-        tariff_version=0,
-        plan=plan,
-        start=_month_start(request.end),
-        end=request.end,
-        cycle=month_of(request.end),
-        usage=request.usage,
-        prices=prices,
-        subsidy=subsidy,
-    )
-    working, steps = price(tariff, inputs), Steps(tariff)
+def _quote(tariff: Tariff, inputs: RatingInputs, catalog: Catalog) -> Quote:
+    try:
+        working = price(tariff, inputs, catalog.published_tariffs)
+    except Refused as refusal:
+        if code_of(refusal.message) != "quantity-missing":
+            raise
+        names = value_in(refusal.message, "names")
+        raise Refused(
+            msg(
+                "{tariff} needs the contract quantity {names}.",
+                code="quote-needs-quantity",
+                tariff=tariff.id,
+                names=names,
+            ),
+            "quantities",
+        ) from None
+    steps, fuel = Steps(tariff), working.parts[-1].fuel
     add_rating(steps, inputs, working)
-    fuel = working.adjustment
     return Quote(
         tariff=tariff.id,
         average_price=fuel.average_price if fuel else None,
@@ -180,4 +251,6 @@ def _quote(
         late_charge=late_charge(tariff, working.charge),
         steps=steps.steps,
         assumptions=list(steps.assumptions.values()),
+        discount=working.discount,
+        warnings=list(doubts_about(tariff)),
     )

@@ -4,27 +4,28 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import Annotated, Self
 
+from msgspec.structs import replace
 from pydantic import model_validator
 
 from events.errors import Refused
 from events.invoices import InvoiceIssued, RatingInputs
-from events.messages import commas, either, msg, word
+from events.messages import commas, msg
 from events.store import log
 from events.store.tables import among, event_log
+from events.tariff.rates import AppliesFrom
 from events.tariff.schema import Tariff
-from events.values import Fuel, Id, Month, Value, YenPerTonne, whole
+from events.values import FIRST_YEAR, Fuel, Id, Month, Value, YenPerTonne, whole
+from ledger.pricing.again import charge_under, customer_billed
 from ledger.progress import Progress
 from ledger.queries.moment import Moment
 from projections.billing.bills import Bill, bills_in
-from projections.billing.owed import missing_fuels
-from projections.catalog import Catalog
+from projections.catalog import Catalog, TariffVersion
 from projections.dates import add_months, month_of
-from projections.rating.charge import price
-from projections.rating.fuel import window_for
 
 _HARDEST_HIT = 20
 _EDGES = (2, 5, 10, 20)
@@ -52,6 +53,10 @@ class Scenario(Value):
         if self.instead_of and not self.draft:
             raise ValueError(msg("instead_of goes with a draft tariff"))
         return self
+
+    def with_prices(self, prices: dict[Fuel, int]) -> dict[Fuel, int]:
+        scaled = {fuel: yen * (100 + self.prices_percent) // 100 for fuel, yen in prices.items()}
+        return scaled | self.prices
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,27 +105,31 @@ def gas_bills(invoices: Iterable[InvoiceIssued]) -> list[Bill]:
     return [b for b in bills_in(invoices).values() if b.is_live_gas]
 
 
-def charge_under(
-    tariff: Tariff, inputs: RatingInputs, catalog: Catalog, scenario: Scenario | None = None
-) -> int:
-    window = window_for(inputs.end)
-    published = catalog.prices[window].yen_per_tonne if window in catalog.prices else {}
-    prices = published | (inputs.prices or {})
-    if scenario:
-        scaled = {
-            fuel: yen * (100 + scenario.prices_percent) // 100 for fuel, yen in prices.items()
-        }
-        prices = scaled | scenario.prices
-    if missing := missing_fuels(tariff, prices):
-        raise Refused(
-            msg(
-                "No {missing} price has been published for {window}.",
-                code="no-price-to-compare",
-                missing=either(map(word, missing)),
-                window=window,
-            )
-        )
-    return price(tariff, inputs.model_copy(update={"prices": prices})).charge
+def _with_draft(catalog: Catalog, draft: Tariff, replaced: str) -> Catalog:
+    """As the only version of the tariff that it replaces, whose rates others may take."""
+    old = catalog.versions(replaced)[0].tariff
+    always = AppliesFrom(period_end=date(FIRST_YEAR, 1, 1))
+    same = {"id": old.id, "retailer": old.retailer, "kind": old.kind, "applies_from": always}
+    version = TariffVersion(0, draft.model_copy(update=same))
+    return replace(
+        catalog,
+        tariffs=catalog.tariffs | {replaced: (version,)},
+        published_tariffs=catalog.published_tariffs | {version.version: version.tariff},
+    )
+
+
+def _in_scenario(
+    inputs: RatingInputs, catalog: Catalog, scenario: Scenario, replaced: str | None
+) -> int | None:
+    """None for a bill that owes nothing to the tariff that is replaced."""
+    tariffs, own = catalog.published_tariffs, None
+    if replaced == inputs.tariff:
+        own = catalog.versions(inputs.tariff)[0]
+    elif any(tariffs[each.tariff_version].id == replaced for each in inputs.rates_from or ()):
+        own = TariffVersion(inputs.tariff_version, tariffs[inputs.tariff_version])
+    elif replaced:
+        return None
+    return charge_under(own, inputs, catalog, customer_billed(inputs), scenario.with_prices)
 
 
 def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> WhatIf:
@@ -129,7 +138,7 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
     first = scenario.first_month or add_months(last, -11)
     if first > last:
         raise Refused(msg("The range of months ends before it starts.", code="months-reversed"))
-    replaced = scenario.instead_of or (draft and draft.id)
+    replaced = scenario.instead_of or (draft.id if draft else None)
     if replaced and replaced not in catalog.tariffs:
         raise Refused(
             msg(
@@ -141,19 +150,20 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
             )
         )
     retailer = catalog.versions(replaced)[0].tariff.retailer if replaced else scenario.retailer
+    if draft and replaced:
+        catalog = _with_draft(catalog, draft, replaced)
     changes, left_out = [], Counter[str]()
     for account, bills in _all_gas_bills(moment, retailer, progress):
         priced = []
         for bill in bills:
             inputs = bill.rated[0].inputs
-            if first <= month_of(inputs.end) <= last and replaced in (None, inputs.tariff):
-                tariff = draft or catalog.published_tariffs[inputs.tariff_version]
-                try:
-                    priced.append(
-                        (inputs.usage, bill.charge, charge_under(tariff, inputs, catalog, scenario))
-                    )
-                except Refused as reason:
-                    left_out[reason.message] += 1
+            if not first <= month_of(inputs.end) <= last:
+                continue
+            try:
+                if (charge := _in_scenario(inputs, catalog, scenario, replaced)) is not None:
+                    priced.append((inputs.usage, bill.charge, charge))
+            except Refused as reason:
+                left_out[reason.message] += 1
         if priced:
             usages, befores, afters = zip(*priced, strict=True)
             usage, before, after = sum(usages, Decimal(0)), sum(befores), sum(afters)

@@ -11,7 +11,7 @@ from events.catalog import Imports
 from events.tariff.rates import FuelAdjustment, Tax
 from events.values import Fuel
 from projections.dates import add_months, month_of
-from projections.rating.rounding import half_up_to_10
+from projections.rating.rounding import half_up_to_10, to_sen
 
 _LAG_MONTHS = 5
 
@@ -21,8 +21,9 @@ class Adjustment(Struct, frozen=True):
     weighted: Decimal
     average_price: int
     variation: int
+    before_tax: Decimal
     per_m3: Decimal
-    """Not rounded: only the final unit rate is."""
+    """Not rounded: the final unit rate is."""
 
 
 @cache
@@ -47,8 +48,10 @@ def average_of(imports: Iterable[Imports]) -> int:
 
 def adjustment(rule: FuelAdjustment, tax: Tax, prices: Mapping[Fuel, int]) -> Adjustment:
     fuels = tuple([(fuel, prices[fuel], weight) for fuel, weight in rule.weights.items()])
-    per_100_yen = rule.coefficient * (1 + tax.rate) if tax.included else rule.coefficient
-    return _adjustment(fuels, rule.round_average, rule.cap, rule.base_price, per_100_yen)
+    return _adjustment(
+        fuels, rule.round_average, rule.cap, rule.base_price, rule.coefficient,
+        rule.cut_before_tax, tax.rate if tax.included else None,
+    )  # fmt: skip
 
 
 @lru_cache(maxsize=4096)
@@ -57,7 +60,9 @@ def _adjustment(
     round_average: bool,
     cap: int | None,
     base_price: int,
-    per_100_yen: Decimal,
+    coefficient: Decimal,
+    cut_before_tax: bool,
+    tax_rate: Decimal | None,
 ) -> Adjustment:
     rounded = {fuel: half_up_to_10(price) for fuel, price, _ in fuels}
     weighted = sum((rounded[fuel] * weight for fuel, _, weight in fuels), Decimal(0))
@@ -65,4 +70,6 @@ def _adjustment(
     if cap is not None:
         average = min(average, cap)
     hundreds = int(Decimal(average - base_price) / 100)
-    return Adjustment(rounded, weighted, int(average), hundreds * 100, per_100_yen * hundreds)
+    net = to_sen(coefficient * hundreds) if cut_before_tax else coefficient * hundreds
+    per_m3 = net * (1 + tax_rate) if tax_rate else net
+    return Adjustment(rounded, weighted, int(average), hundreds * 100, net, per_m3)

@@ -90,6 +90,8 @@ def print_quote(quote: "Quote") -> None:
         ),
         "bold",
     )
+    for warning in quote.warnings:
+        say(warning, "yellow")
     say("")
     print_steps(quote.steps)
     print_assumptions(quote.assumptions)

@@ -1,6 +1,7 @@
 """Tariffs, their rates and their rules."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 from rich.text import Text
 
@@ -9,7 +10,9 @@ from events.tariff.rates import Table
 from events.tariff.schema import Tariff
 from ledger.cli.language import said
 from ledger.cli.views.terminal import heading, print_table, right, say
+from ledger.explain.offers import block_text, discount_text, figures_text
 from ledger.explain.rules import Rule, rules_of
+from projections.rating.doubts import doubts_about
 
 
 def print_tariffs(tariffs: Iterable[Tariff]) -> None:
@@ -31,10 +34,15 @@ def _applies_to(table: Table) -> str:
     return commas(part for part in parts if isinstance(part, str)) or msg("the rest")
 
 
-def _unit(table: Table) -> str:
-    if isinstance(table.unit, dict):
-        return commas(f"{said(tariff_text(season))} {rate}" for season, rate in table.unit.items())
-    return str(table.unit)
+def _rates(table: Table) -> Iterator[list[str]]:
+    first = "" if table.blocks else figures_text(table.unit)
+    yield [table.name, _applies_to(table), f"{table.basic:,}", first]
+    for name, rate in (table.per_quantity or {}).items():
+        yield ["", msg("for each unit of {name}", name=name), f"+{rate:,}", ""]
+    over = Decimal(0)
+    for block in table.blocks or ():
+        yield ["", block_text(over, block.up_to), "", figures_text(block.unit)]
+        over = block.up_to or over
 
 
 def _behaviour(rule: Rule) -> Text:
@@ -61,10 +69,16 @@ def print_tariff(tariff: Tariff) -> None:
     heading(
         msg("Rates in yen, with tax") if tariff.tax.included else msg("Rates in yen, without tax")
     )
-    rows = [[t.name, _applies_to(t), f"{t.basic:,}", _unit(t)] for t in tariff.tables]
+    rows = [row for table in tariff.tables for row in _rates(table)]
     print_table(
         [msg("Table"), msg("Applies to"), right(msg("Basic")), msg("Per m³")], rows, indent=2
     )
+    if tariff.discounts:
+        heading(msg("Discounts"))
+        rows = [[each.id, each.name, discount_text(each)] for each in tariff.discounts]
+        print_table([msg("Id"), msg("Name"), msg("Amount")], rows, indent=2)
+    for doubt in doubts_about(tariff):
+        say(doubt, "yellow")
     heading(msg("Rules"))
     rules = ([rule.clause, _behaviour(rule)] for rule in rules_of(tariff).values())
     print_table([msg("Clause"), msg("Behaviour")], rules, indent=2)
