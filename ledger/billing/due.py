@@ -1,13 +1,12 @@
 """Finding the bill run's work by index, without visiting the other accounts."""
 
-from collections.abc import Collection
 from datetime import date, datetime
 
-from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, true, update
+from sqlalchemy import ColumnElement, Connection, and_, func, or_, select, update
 
 from ledger.database.connection import Database
-from projections.catalog import Reach
-from projections.tables.schema import account_state, billing_progress, invoice
+from ledger.database.reached import reached_by
+from projections.tables.schema import account_state, billing_progress
 
 _state = account_state.c
 _MARKED_AT_ONCE = 5000
@@ -18,30 +17,6 @@ def has_work(today: date, run_started: datetime) -> ColumnElement[bool]:
     return and_(
         _state.next_work <= today, or_(_state.held_at.is_(None), _state.held_at < run_started)
     )
-
-
-def reached_by(connection: Connection, reaches: Collection[Reach]) -> ColumnElement[bool] | None:
-    """Accounts with a bill that these publications may have changed. None if there is none."""
-    spans = [
-        and_(
-            # Only a tariff reaches without end, and its late fees apply to opening invoices too.
-            or_(invoice.c.live, invoice.c.kind == "opening")
-            if last == date.max
-            else invoice.c.live,
-            invoice.c.period_end.between(first, last),
-            invoice.c.retailer == retailer if retailer else true(),
-        )
-        for first, last, retailer in {(each.first, each.last, each.retailer) for each in reaches}
-    ]
-    first_end = select(func.min(invoice.c.period_end))
-    spans = [span for span in spans if connection.scalar(first_end.where(span))]
-    bills = select(invoice.c.account).where(or_(false(), *spans))
-    reached: list[ColumnElement[bool]] = (
-        [bills.where(invoice.c.account == _state.account).exists()] if spans else []
-    )
-    if any(each.moves_reads for each in reaches):
-        reached.append(_state.changing)
-    return or_(*reached) if reached else None
 
 
 def reviewed_version(connection: Connection) -> int:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from events.store.log import Origin
-from ledger.billing import due, report
+from ledger.billing import report
 from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
 from ledger.commands import Command, PublishPrices, PublishSubsidy
 from ledger.database.connection import Database
+from ledger.database.reached import reached_by
 from ledger.pricing.quotes import UnitRate, unit_rates
 from ledger.recording.draft import DraftLedger
 from projections.account.state import Account
@@ -96,7 +97,7 @@ def of_publication(
     rates = list(unit_rates(draft.catalog, month)) if month else []
     with database.transaction() as connection:
         reaches = draft.catalog.reaches_since(database.catalog(connection).version)
-        reached = due.reached_by(connection, reaches)
+        reached = reached_by(connection, reaches)
     if reached is None:
         return Preview(unit_rates=rates)
     with_it = gathered(sweep(database, origin, reached, "only-look", draft.catalog), 0, None)

@@ -28,9 +28,33 @@ class IssuedInvoice:
     total: int
 
 
+@dataclass(frozen=True, slots=True)
+class UnusualBill:
+    """`usual` is the middle one of the account's last three bills, if it has any."""
+
+    account: str
+    period_end: date
+    total: int
+    usual: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """The same accounts are those of the run that were billed before, with their last bills."""
+
+    last_month: str
+    last_month_total: int
+    same_accounts_now: int
+    same_accounts_before: int
+    unusual: list[UnusualBill]
+
+
 @dataclass(slots=True)
 class BillRun:
-    """`corrected` counts corrections and cancellations, and `issued` every other invoice."""
+    """`corrected` counts corrections and cancellations, and `issued` every other invoice.
+
+    Only a dry run has a `comparison`.
+    """
 
     issued: int = 0
     corrected: int = 0
@@ -44,6 +68,7 @@ class BillRun:
     corrections: list[IssuedInvoice] = field(default_factory=list)
     late_invoices: list[IssuedInvoice] = field(default_factory=list)
     advice: str | None = None
+    comparison: Comparison | None = field(default=None, compare=False)
 
 
 def add_plan(run: BillRun, account: str, planned: Plan) -> None:
@@ -76,7 +101,7 @@ def sort_by_account(run: BillRun) -> None:
 
 def merge(run: BillRun, chunk: BillRun) -> None:
     run.advice = run.advice or chunk.advice
-    for each in (each for each in fields(run) if each.name != "advice"):
+    for each in (each for each in fields(run) if each.name not in ("advice", "comparison")):
         combined = getattr(run, each.name) + getattr(chunk, each.name)
         setattr(run, each.name, combined[:LISTED] if isinstance(combined, list) else combined)
 

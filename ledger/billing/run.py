@@ -11,9 +11,11 @@ from events.messages import msg
 from events.store.log import Origin
 from ledger.billing import due, report
 from ledger.billing.chunks import sweep
+from ledger.billing.comparison import Comparing
 from ledger.billing.report import BillRun
 from ledger.billing.workers import Orders, in_workers
 from ledger.database.connection import Database
+from ledger.database.reached import reached_by
 from ledger.progress import Progress
 from ledger.session import Session
 from scheduler.history import recorded_run
@@ -58,11 +60,14 @@ def _bill(database: Database, origin: Origin, workers: int, progress: Progress |
 def dry_run(database: Database, origin: Origin, progress: Progress | None) -> BillRun:
     with database.transaction() as connection:
         reaches = database.catalog(connection).reaches_since(due.reviewed_version(connection))
-        reached = due.reached_by(connection, reaches)
+        reached = reached_by(connection, reaches)
         now = connection.execute(select(func.clock_timestamp())).scalar_one()
         which = or_(due.has_work(origin.today, now), false() if reached is None else reached)
         total = due.count(connection, which)
-    return gathered(sweep(database, origin, which, "only-look"), total, progress)
+    comparing = Comparing(database, origin.today)
+    run = gathered(comparing.through(sweep(database, origin, which, "only-look")), total, progress)
+    run.comparison = comparing.result()
+    return run
 
 
 def gathered(chunks: Iterable[BillRun], total: int, progress: Progress | None) -> BillRun:

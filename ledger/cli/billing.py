@@ -8,7 +8,7 @@ from ledger.cli import common, options
 
 @click.command(cls=common.Command, examples=["bill", "bill --dry-run", "bill --workers 4"])
 @options.workers
-@click.option("--dry-run", is_flag=True, help="Show what would be issued.")
+@click.option("--dry-run", is_flag=True, help="Show what would be issued, beside the usual.")
 def bill(workers: int, dry_run: bool) -> None:
     """Issue all that is due by the business date.
 

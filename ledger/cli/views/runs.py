@@ -1,8 +1,10 @@
 """What a bill run did."""
 
+from fractions import Fraction
+
 from events.messages import msg, plural, word
 from ledger.billing.preview import Preview
-from ledger.billing.report import BillRun, IssuedInvoice
+from ledger.billing.report import BillRun, Comparison, IssuedInvoice
 from ledger.cli import counted
 from ledger.cli.language import said
 from ledger.cli.views.terminal import heading, print_table, right, say
@@ -37,6 +39,29 @@ def _print_invoices(invoices: list[IssuedInvoice], count: int, to_stderr: bool =
         say("  " + said(msg("and {count:,} more", count=count - len(rows))), to_stderr=to_stderr)
 
 
+def _print_comparison(compared: Comparison) -> None:
+    total = yen(compared.last_month_total)
+    say(msg("Last month, {month}, had {total} in all.", month=compared.last_month, total=total))
+    now, before = compared.same_accounts_now, compared.same_accounts_before
+    if before:
+        say(
+            msg(
+                "Accounts billed before get {now}, after {before} last time ({change:+}%).",
+                now=yen(now),
+                before=yen(before),
+                change=round(Fraction(100 * (now - before), before)),
+            )
+        )
+    if compared.unusual:
+        heading(msg("Furthest from their account's usual"))
+        rows = (
+            [e.account, e.period_end, yen(e.total), None if e.usual is None else yen(e.usual)]
+            for e in compared.unusual
+        )
+        headers = [msg("Account"), msg("Period end"), right(msg("Total")), right(msg("Usual"))]
+        print_table(headers, rows, indent=2)
+
+
 def print_run(run: BillRun, title: str) -> None:
     counts = msg(
         "{issued:,} issued, {corrected:,} corrected, {held:,} held",
@@ -56,6 +81,8 @@ def print_run(run: BillRun, title: str) -> None:
                 run.failed_workers,
             )
         )
+    if run.comparison and (run.issued or run.corrected):
+        _print_comparison(run.comparison)
     for label, invoices, count in (
         (msg("Invoices"), run.invoices, run.issued),
         (msg("Corrections"), run.corrections, run.corrected),

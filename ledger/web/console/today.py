@@ -46,6 +46,13 @@ def today(visit: Auditor) -> Response:
     )
 
 
+@router.get("/bill")
+def next_run(visit: Operator) -> Response:
+    if visit.moment_given:
+        return visit.go("/bill", known_at=None, as_of=None)
+    return visit.page("next_run.html", run=visit.ledger.bill(dry_run=True))
+
+
 @router.post("/bill")
 def bill(visit: Operator) -> Response:
     visit.background.run("bill", lambda pause: visit.ledger.bill(progress=pause))
