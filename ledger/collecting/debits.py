@@ -16,8 +16,12 @@ from events.store.details import read_details
 from events.store.tables import event_log
 from ledger.database import accounts
 from ledger.files.zengin import debits as zengin
+from ledger.formatting import yen
 from ledger.queries.moment import Moment
 from ledger.queries.worklists import HeldAccount
+from projections.account.state import Account
+from projections.billing.closing import HistoryNeeded
+from projections.billing.plan import plan_or_hold
 from projections.money import debits
 from projections.money.allocation import allocate
 from projections.money.deadlines import is_holiday
@@ -99,10 +103,28 @@ def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[
                             amount=request.yen,
                         )
                     )
+                _check_no_correction_waits(each, now)
                 amounts[each.id] = request.yen
         except Refused as reason:
             left_out.append(HeldAccount(each.id, reason.message))
     return amounts, left_out
+
+
+def _check_no_correction_waits(owing: Account, now: Moment) -> None:
+    try:
+        planned = plan_or_hold(owing, now.catalog, now.today)
+    except HistoryNeeded:
+        planned = plan_or_hold(accounts.state_from(now.history(owing.id)), now.catalog, now.today)
+    if any(each.bill != each.number or each.total < 0 for each in planned.invoices):
+        raise Refused(
+            msg(
+                "A correction waits for the bill run, which takes its balance from {now} to "
+                "{then}. Run billing, and then ask for it.",
+                code="correction-waits",
+                now=yen(owing.balance),
+                then=yen(planned.account.balance),
+            )
+        )
 
 
 def _no_later_step() -> ColumnElement[bool]:
@@ -173,13 +195,13 @@ def debit_days(now: Moment, retailer: str | None, limit: int) -> list[DebitDay]:
     last = last.order_by(debit.c.debit_on, debit.c.account, debit.c.version.desc())
     step = last.subquery().c
 
-    def yen(*of: str) -> Any:
+    def total(*of: str) -> Any:
         return func.coalesce(func.sum(step.amount).filter(step.step.in_(of)), 0)
 
     withdrawn, keys = step.step == "withdrawn", (step.retailer, step.debit_on)
     query = select(
-        *keys, func.count().filter(~withdrawn), yen("requested", "collected", "failed"),
-        yen("collected"), yen("failed"), func.count().filter(withdrawn), yen("requested"),
+        *keys, func.count().filter(~withdrawn), total("requested", "collected", "failed"),
+        total("collected"), total("failed"), func.count().filter(withdrawn), total("requested"),
     )  # fmt: skip
     rows = now.connection.execute(
         query.group_by(*keys).order_by(step.debit_on.desc(), step.retailer)
