@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     from ledger.billing.preview import Effect as Effect
     from ledger.billing.preview import Preview as Preview
     from ledger.billing.report import BillRun as BillRun
+    from ledger.billing.report import Comparison as Comparison
     from ledger.billing.report import IssuedInvoice as IssuedInvoice
+    from ledger.billing.report import UnusualBill as UnusualBill
     from ledger.collecting.collection import Collecting as Collecting
     from ledger.collecting.debits import DebitDay as DebitDay
     from ledger.collecting.debits import DebitRequest as DebitRequest
@@ -78,6 +80,7 @@ if TYPE_CHECKING:
     from ledger.queries.worklists import MissingRead as MissingRead
     from ledger.queries.worklists import OverdueInvoice as OverdueInvoice
     from ledger.queries.worklists import RestrictionInForce as RestrictionInForce
+    from ledger.queries.worklists import StoppedMeter as StoppedMeter
     from ledger.recording.decision import Outcome as Outcome
     from ledger.session import KnownAt as KnownAt
     from scheduler.history import Run as Run

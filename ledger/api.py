@@ -248,6 +248,13 @@ class Ledger:
         with self._session.moment(after=after) as now:
             yield from worklists.reads_missing(now, now.everyone(retailer))
 
+    def stopped_meters(
+        self, retailer: str | None = None, *, after: str = ""
+    ) -> Iterator[worklists.StoppedMeter]:
+        """Meters that have counted nothing for months, where they used to."""
+        with self._session.moment(after=after) as now:
+            yield from worklists.meters_stopped(now, now.everyone(retailer))
+
     def ending_terms(
         self,
         retailer: str | None = None,

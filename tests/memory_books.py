@@ -127,6 +127,9 @@ class MemoryLedger(_WithoutSql):
     def missing_reads(self):
         return worklists.reads_missing(self._now, self._now.everyone)
 
+    def stopped_meters(self):
+        return worklists.meters_stopped(self._now, self._now.everyone)
+
     def ending_terms(self, **options):
         return worklists.terms_ending(self._now, self._now.everyone, **options)
 

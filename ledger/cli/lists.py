@@ -29,6 +29,16 @@ def missing_reads(retailer: str | None) -> None:
     print_rows(missing, "account due_on kind", msg("No read is missing."))
 
 
+@lists.command("stopped-meters", examples=["list stopped-meters"])
+@options.retailer
+@options.export
+def stopped_meters(retailer: str | None) -> None:
+    """Meters that may have stopped (不動): no usage for months, where there was some."""
+    stopped = common.open_ledger().stopped_meters(retailer)
+    fields = "account meter idle_since periods> usual_usage>"
+    print_rows(stopped, fields, msg("No meter seems to have stopped."))
+
+
 @lists.command("ending-terms", examples=["list ending-terms --within 90"])
 @options.retailer
 @options.export

@@ -19,6 +19,7 @@ from projections.tables.schema import journal_entry
 Worklist = Callable[[Moment, Iterable[Account]], Iterator[Any]]
 _WORKLISTS: tuple[Worklist, ...] = (
     worklists.reads_missing,
+    worklists.meters_stopped,
     worklists.terms_ending,
     worklists.restrictions_in_force,
     worklists.erasable,

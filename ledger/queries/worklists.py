@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from decimal import Decimal
 from itertools import islice, product
 
 from sqlalchemy import select
@@ -20,6 +21,7 @@ from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
 from projections.erasure import erasable_through, may_be_erasable
 from projections.metering.checks import missing_reads
+from projections.metering.usual import idle_meters, may_be_idle
 from projections.money.arrears import arrears
 from projections.money.debits import in_open_requests
 from projections.rating.fuel import window_for
@@ -46,6 +48,17 @@ class MissingRead:
     account: str
     due_on: date
     kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class StoppedMeter:
+    """`usual_usage` is the middle one of its periods with any, in the year before."""
+
+    account: str
+    meter: str
+    idle_since: date
+    periods: int
+    usual_usage: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +134,13 @@ def reads_missing(moment: Moment, accounts: Iterable[Account]) -> Iterator[Missi
     for timeline in _timelines(moment, accounts):
         for due_on, kind in missing_reads(timeline, moment.today):
             yield MissingRead(timeline.account.id, due_on, kind)
+
+
+def meters_stopped(moment: Moment, among: Iterable[Account]) -> Iterator[StoppedMeter]:
+    for history in _histories_of_likely(moment, among, may_be_idle):
+        whole = Timeline(accounts.state_from(history), moment.catalog)
+        for each in idle_meters(whole, moment.today):
+            yield StoppedMeter(whole.account.id, each.meter, each.since, each.periods, each.usual)
 
 
 def terms_ending(

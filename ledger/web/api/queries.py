@@ -138,6 +138,7 @@ def _add_list(name: str, method: str, page: Any, key: str = "account") -> None:
 
 _add_list("held", "held", Page[worklists.HeldAccount])
 _add_list("missing-reads", "missing_reads", Page[worklists.MissingRead])
+_add_list("stopped-meters", "stopped_meters", Page[worklists.StoppedMeter])
 _add_list("overdue", "overdue", Page[worklists.OverdueInvoice])
 _add_list("ending-terms", "ending_terms", Page[worklists.EndingTerm])
 _add_list("restrictions", "restrictions", Page[worklists.RestrictionInForce])

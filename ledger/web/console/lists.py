@@ -52,6 +52,13 @@ LISTS = {
         "missing_reads",
         worklist=worklists.reads_missing,
     ),
+    "stopped-meters": ListPage(
+        msg("Meters that may have stopped"),
+        "account meter idle_since periods> usual_usage>",
+        msg("No meter seems to have stopped."),
+        "stopped_meters",
+        worklist=worklists.meters_stopped,
+    ),
     "failed-debits": ListPage(
         msg("Failed debits"),
         "account debit_on unpaid> reason=why needs_new_mandate",
