@@ -18,10 +18,11 @@ from events.catalog import (
     Weekend,
 )
 from events.tariff.schema import Tariff
-from events.values import Day, Fuel, Id, Month, Text, Volume, YenPerTonne, decimal
+from events.values import Day, Flag, Fuel, Id, Month, Text, Volume, YenPerTonne, decimal
 from ledger.commands.base import Command, OptionalReason
 
 SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
+Confirmed = Annotated[Flag, Field(description="Vouch for it, even if it is far from the usual.")]
 
 
 class CloseMonth(Command):
@@ -47,7 +48,7 @@ class PublishPrices(Command):
     ARGUMENTS = "window"
     EXAMPLES = ("2025-11 --lng 85940 --lpg 81040",)
     FORM = "window lng lpg"
-    FORM_FOLDED = "propane butane reason"
+    FORM_FOLDED = "propane butane reason confirmed"
     ASKS_BEFORE_CORRECTING = True
 
     window: Month = Field(
@@ -63,6 +64,7 @@ class PublishPrices(Command):
         'lng=[{"tonnes":N,"yen":N},...].',
     )
     reason: OptionalReason = None
+    confirmed: Confirmed = False
 
 
 class PublishSubsidy(Command):
@@ -73,12 +75,13 @@ class PublishSubsidy(Command):
     SECTION = "publishing"
     ARGUMENTS = "month per_m3"
     EXAMPLES = ("2026-04 6",)
-    FORM_FOLDED = "reason"
+    FORM_FOLDED = "reason confirmed"
     ASKS_BEFORE_CORRECTING = True
 
     month: Month = Field(description="The month of the read.")
     per_m3: SubsidyRate = Field(title="Yen per m³", description="Yen per m³, with tax.")
     reason: OptionalReason = None
+    confirmed: Confirmed = False
 
 
 class PublishReadDates(Command):

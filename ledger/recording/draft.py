@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
+from functools import reduce
 
 from sqlalchemy import Connection
 
@@ -21,6 +22,7 @@ from ledger.database.accounts import Loaded
 from ledger.recording import judging
 from ledger.recording.decision import Decision
 from ledger.recording.neighbourhood import Neighbourhood
+from ledger.recording.others import Others
 from ledger.recording.payer_codes import PayerCodes
 from ledger.recording.receipts import Receipts
 from projections import catalog as catalog_fold
@@ -59,6 +61,7 @@ class DraftLedger:
         self.payer_codes = PayerCodes(connection, set(account_ids) - self._loaded.keys())
         self.receipts = Receipts(connection)
         self.neighbourhood = Neighbourhood(connection)
+        self.others = Others(connection, account_ids)
 
     def exists(self, account_id: str) -> bool:
         return account_id in self._loaded
@@ -90,6 +93,14 @@ class DraftLedger:
     def events(self, account_id: str) -> list[Event]:
         stored = log.read(self._connection, [log.account_stream(account_id)])
         return [*(each.event for each in stored), *self._pending.get(account_id, ())]
+
+    def look_at(self, account_id: str) -> Timeline:
+        """Any account's whole history. It is not locked for this, and keeps its snapshot."""
+        account = self._loaded[account_id].account if self.exists(account_id) else None
+        if account is None or account.closed:
+            stored = self.others.replayed(account_id)
+            account = reduce(fold.evolve, self._pending.get(account_id, ()), stored)
+        return Timeline(account, self.catalog)
 
     def timeline(self, account_id: str) -> Timeline:
         return Timeline(self.whole(account_id), self.catalog)
@@ -154,6 +165,7 @@ class DraftLedger:
                 place = log.CATALOG, self.catalog.version
             if decision.details and vars(event).get("details_digest"):
                 self._details[place] = decision.details, fact
+                self.others.note_details(place, decision.details)
             elif isinstance(event, DetailsErased | PayerErased):
                 self._erased.append((place[0], erased_by(event, place[1])))
             self._events.append(log.new_event(*place, event, origin, identity))
@@ -183,6 +195,7 @@ class DraftLedger:
         for event in events:
             if isinstance(event, AccountOpened):
                 after = fold.opened(event)
+                self.others.note_opened(after)
             else:
                 assert after is not None
                 after = fold.evolve(after, event)

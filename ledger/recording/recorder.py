@@ -16,12 +16,13 @@ from events.store.tables import among
 from ledger.commands import Command
 from ledger.commands.base import AccountCommand, DatedCommand
 from ledger.database.connection import Database
-from ledger.recording import spool
+from ledger.recording import slips, spool
 from ledger.recording.deciders import DECIDERS
 from ledger.recording.decision import DUPLICATE, Decision, Outcome, refused
 from ledger.recording.draft import DraftLedger
 from ledger.recording.identity import Repeats, identify
 from ledger.recording.spool import Entry, Line, Spool
+from ledger.recording.undone import saying_what_was_undone
 from projections.catalog import Catalog
 from projections.tables.schema import account_state
 
@@ -114,8 +115,10 @@ class Recorder:
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
         repeats = Repeats(connection, [entry.identity for entry in chunk])
         draft.receipts.expect(entry.command for entry in chunk)
+        draft.others.expect(entry.command for entry in chunk)
         entries = takewhile(lambda _: not draft.is_full, chunk)
-        return draft, [self._outcome(entry, draft, repeats) for entry in entries]
+        outcomes = [self._outcome(entry, draft, repeats) for entry in entries]
+        return draft, saying_what_was_undone(connection, chunk, outcomes)
 
     def _outcome(self, entry: Entry, draft: DraftLedger, repeats: Repeats) -> Outcome:
         try:
@@ -167,8 +170,15 @@ class Recorder:
         if decision.grounds and said_before:
             return replace(decision, events=()) if self.by_hand else DUPLICATE
         if decision.events:
-            if warnings := self._take(entry, decision, draft):
-                decision = replace(decision, warnings=[*decision.warnings, *warnings])
+            before, catalog = slips.accounts_before(account, decision, draft), draft.catalog
+            warnings = self._take(entry, decision, draft)
+            note, noticed = slips.noticed(before, catalog, draft)
+            if note or warnings or noticed:
+                decision = replace(
+                    decision,
+                    message=sentences(decision.message, note) if note else decision.message,
+                    warnings=[*decision.warnings, *warnings, *noticed],
+                )
             repeats.note(identity)
         return decision
 

@@ -66,7 +66,8 @@ class Dials:
             raise Refused(
                 msg(
                     "The reading {reading} on {day} is below the one before it, {previous}. "
-                    "If the meter's digits rolled over, give rollover_digits.",
+                    "If the meter was exchanged, record that first with exchange-meter. "
+                    "If its digits rolled over, give rollover_digits.",
                     code="reading-below-previous",
                     reading=entry.reading,
                     day=entry.on,

@@ -12,17 +12,20 @@ from events.store import log
 from ledger.database.accounts import Loaded
 from ledger.recording.draft import DraftLedger
 from ledger.recording.identity import identify
+from ledger.recording.others import number_in
 from ledger.recording.payer_codes import _FIRST_GIVEN_OUT, _own_code
 from ledger.recording.receipts import Receipts
 from ledger.recording.recorder import Recorder
 from ledger.recording.spool import Entry
 from projections import catalog as catalog_fold
 from projections.account import fold, snapshot
+from projections.billing.bills import bills_in
 from projections.billing.closing import HistoryNeeded
 from projections.billing.plan import plan_or_hold
 from projections.catalog import Catalog
 from projections.contracts.review import is_changing
 from projections.contracts.timeline import Timeline
+from projections.metering.checks import HISTORY
 
 
 class Memory:
@@ -152,12 +155,47 @@ class _Unwritten:
         return lambda *given: None
 
 
+class _Others(_Unwritten):
+    def __init__(self, memory):
+        self._memory = memory
+
+    def at_premises(self, account):
+        return [n for n, each in self._memory.whole.items() if each.premises == account.premises]
+
+    def with_number_of(self, account, version):
+        numbers = {place: number_in(sealed) for place, (sealed, _) in self._memory.details.items()}
+        own = numbers.get((log.account_stream(account.id), version))
+        same = [place for place, number in numbers.items() if own and number == own]
+        return [(stream.removeprefix(log.ACCOUNTS), at) for stream, at in sorted(same)]
+
+    def replayed(self, name):
+        return self._memory.whole[name]
+
+    def usages_on(self, tariff, day):
+        bills = [
+            bill.first
+            for account in self._memory.whole.values()
+            for bill in bills_in(account.invoices).values()
+            if bill.is_live_gas and bill.first.rated[0].inputs.tariff == tariff
+        ]
+        return sorted(each.usage for each in bills if each.period_end >= day - HISTORY)
+
+    def reached(self, reaches, most):
+        found = [
+            account
+            for name, account in sorted(self._memory.whole.items())
+            if any(_reaches(reach, account, self._memory.rows[name]) for reach in reaches)
+        ]
+        return len(found), found[:most]
+
+
 class _Work(DraftLedger):
     def __init__(self, memory):
         self._memory, self.catalog, self.today = memory, memory.catalog, memory.today
         self._loaded, self._pending = _States(memory.rows), defaultdict(list)
         self._details, self._events, self._erased = memory.details, [], []
         self._rows = self.neighbourhood = _Unwritten()
+        self.others = _Others(memory)
         self.receipts, self.publications = memory.receipts, []
         self.payer_codes = SimpleNamespace(
             take=lambda name: _own_code(name) or str(_FIRST_GIVEN_OUT + len(memory.rows))

@@ -129,7 +129,7 @@ def prices(world, random, window):
     months = [{"tonnes": 10, "yen": yen["lng"] * 10}] * 3
     if random.random() < 0.2:
         yen |= {"lng": None, "imports": {"lng": months}}
-    world.do("publish-prices", window=window, **yen, **WHY)
+    world.do("publish-prices", window=window, confirmed=maybe(random, True), **yen, **WHY)
 
 
 def _recent_month(world, random):
@@ -142,7 +142,8 @@ def republish_prices(world, random, retailer):
 
 def publish_subsidy(world, random, retailer):
     per_m3 = random.choice(["0", "1", "7.5", "18"])
-    world.do("publish-subsidy", month=_recent_month(world, random), per_m3=per_m3, **WHY)
+    month, confirmed = _recent_month(world, random), maybe(random, True, 0.7)
+    world.do("publish-subsidy", month=month, per_m3=per_m3, confirmed=confirmed, **WHY)
 
 
 def publish_read_dates(world, random, retailer):

@@ -33,6 +33,7 @@ from ledger.commands.parsing import parse
 from ledger.recording.deciders.reads import check_cycle
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
+from ledger.recording.slips import figures
 from projections.dates import last_day
 from projections.money.journal_names import check_names
 from projections.rating.fuel import average_of, last_month_of, month_priced_by
@@ -69,6 +70,9 @@ def publish_prices(command: PublishPrices, draft: DraftLedger) -> Decision:
                 sentences(problem, msg("A window is named by the first of its three months."))
             )
         warnings.append(problem)
+    if not command.confirmed:
+        changed = {fuel: yen for fuel, yen in given.items() if before.get(fuel) != yen}
+        warnings += figures.of_prices(window, changed, draft.catalog)
     event = PricesPublished(
         on=draft.today,
         window=window,
@@ -125,6 +129,9 @@ def publish_subsidy(command: PublishSubsidy, draft: DraftLedger) -> Decision:
                 per_m3=before.per_m3,
             )
         )
+    warnings = []
+    if not command.confirmed:
+        warnings = figures.of_subsidy(command.month, command.per_m3, draft.catalog)
     event = SubsidyPublished(
         on=draft.today, month=command.month, per_m3=command.per_m3, reason=command.reason
     )
@@ -135,6 +142,7 @@ def publish_subsidy(command: PublishSubsidy, draft: DraftLedger) -> Decision:
             month=event.month,
         ),
         [event],
+        warnings=warnings,
     )
 
 

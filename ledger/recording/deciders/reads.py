@@ -205,7 +205,8 @@ def read(command: Read, draft: DraftLedger) -> Decision:
 
 
 def estimate(command: Estimate, draft: DraftLedger) -> Decision:
-    timeline = _timeline_from(command.on, command.account, draft)
+    # The usage that it repeats is checked against those before, which a snapshot may have dropped.
+    timeline = draft.timeline(command.account)
     if any(
         entry.kind in ("read", "carried", "estimated")
         for entry in entries_on(timeline.account, command.on)

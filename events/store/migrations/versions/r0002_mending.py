@@ -16,6 +16,13 @@ ALTER TABLE account_state ADD COLUMN held_message jsonb;
 ALTER TABLE job_run ADD COLUMN error_message jsonb;
 """
 
+# To find who else has a supply point or a bank account, and what a tariff's other accounts use.
+LOOKUPS = r"""
+CREATE INDEX personal_details_number ON personal_details
+    (substring(details FROM '"(?\:supply_point|account_number)":"([0-9]+)"'));
+CREATE INDEX invoice_by_tariff ON invoice (tariff, period_end) WHERE live;
+"""
+
 # A program checks the format only as it starts, and one that was running through the upgrade
 # would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
 FENCE = """
@@ -35,5 +42,5 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, MESSAGES, FENCE):
+    for statements in (STATES, MESSAGES, LOOKUPS, FENCE):
         op.execute(statements)
