@@ -120,7 +120,7 @@ def _check_no_correction_waits(owing: Account, now: Moment) -> None:
             msg(
                 "A correction waits for the bill run, which takes its balance from {now} to "
                 "{then}. Run billing, and then ask for it.",
-                code="correction-waits",
+                code="debit-awaits-correction",
                 now=yen(owing.balance),
                 then=yen(planned.account.balance),
             )

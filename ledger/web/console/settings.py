@@ -15,7 +15,12 @@ from ledger.web.visit import Administrator, Visit
 
 router = APIRouter(prefix="/admin")
 logger = logging.getLogger("gas-ledger.access")
-_FOR_NEW_RETAILER = {"unusual_factor": 5, "unusual_margin_m3": 200}
+_FOR_NEW_RETAILER = {
+    "unusual_factor": 5,
+    "unusual_margin_m3": 200,
+    "late_bills": "new-deadlines",
+    "allocation": "same-amount-first",
+}
 """What its form starts with, as in examples/retailer.toml. The defaults stay as released."""
 
 

@@ -47,7 +47,7 @@ def today(visit: Auditor) -> Response:
 
 
 @router.get("/bill")
-def next_run(visit: Operator) -> Response:
+def next_run(visit: Auditor) -> Response:
     if visit.moment_given:
         return visit.go("/bill", known_at=None, as_of=None)
     return visit.page("next_run.html", run=visit.ledger.bill(dry_run=True))

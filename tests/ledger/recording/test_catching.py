@@ -177,7 +177,7 @@ def test_a_debit_leaves_out_an_account_whose_correction_waits(homes, mend, left_
     asked = homes.ledger.collection.request_debit("tochigi-gas", date(2026, 6, 26))
     assert asked.total == sum([6600, 5500][len(left_out) :])
     for each, balance in zip(asked.left_out, left_out, strict=True):
-        assert each.code == "correction-waits" and f"to {balance}." in each.reason
+        assert each.code == "debit-awaits-correction" and f"to {balance}." in each.reason
     homes.ledger.bill()
     assert not homes.ledger.collection.request_debit("tochigi-gas", date(2026, 6, 29)).left_out
 
@@ -198,3 +198,7 @@ def test_a_new_retailer_starts_with_the_examples_limits(office):
     example = read_toml(ROOT / "examples" / "retailer.toml", Retailer)
     assert (typed["unusual_factor"], typed["unusual_margin_m3"]) == ("5", "200")
     assert (example.unusual_factor, example.unusual_margin_m3) == (5, 200)
+    chosen = {each["value"] for each in Tags(form).of("option") if "selected" in each}
+    assert (
+        {example.late_bills, example.allocation} == {"new-deadlines", "same-amount-first"} <= chosen
+    )
