@@ -154,11 +154,9 @@ def _m3(usage: Decimal | int | None) -> str:
 
 
 def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]) -> Iterator[Pair]:
-    tariff = issued.catalog.published_tariffs[invoice.tariff_version]
     rated = invoice.one_period
-    plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
     yield "品名", _ITEMS.get(invoice.kind, "都市ガス")
-    yield "ご契約", plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
+    yield "ご契約", page.contract(issued, invoice)
     if issued.holder and issued.holder.supply_point:
         yield "供給地点特定番号", issued.holder.supply_point
     if (first := invoice.period_start) and (last := invoice.period_end):

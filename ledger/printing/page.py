@@ -121,6 +121,12 @@ def deadline(issued: AsIssued, number: str, name: str, as_issued: date) -> Pair:
     return name + "（延長後）" * (until > as_issued), day(until)
 
 
+def contract(issued: AsIssued, invoice: InvoiceIssued) -> str:
+    tariff, rated = issued.catalog.published_tariffs[invoice.tariff_version], invoice.one_period
+    plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
+    return plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
+
+
 def badge(issued: AsIssued, totals: Collection[int]) -> str:
     if issued.catalog.retailers[issued.account.retailer].registration_number is None:
         return "この請求書は適格請求書ではありません"

@@ -43,7 +43,8 @@ def statement_page(issued: AsIssued, invoices: Sequence[InvoiceIssued]) -> Page:
         badge=page.badge(issued, [each.total for each in invoices]),
         facts=[("発行日", day(invoices[0].on)), ("品名", "都市ガス")],
         parties=page.parties(issued),
-        lead=f"ご請求済みのガス料金を、下記のとおり訂正いたします（{len(periods)}件）。",
+        lead=f"ご請求済みのガス料金を、下記のとおり訂正いたします（{len(periods)}件）。"
+        + "".join(dict.fromkeys(_other_contracts(issued, periods, bills))),
         amount=("追加のご請求額（税込）", yen(total))
         if total > 0
         else ("減額（税込）" if total else "差額（税込）", yen(-total)),
@@ -77,6 +78,17 @@ def _earlier(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[Invo
 
 def _billed_before(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> int:
     return sum(each.total for each in _earlier(invoices, bills))
+
+
+def _other_contracts(
+    issued: AsIssued, periods: list[list[InvoiceIssued]], bills: dict[str, Bill]
+) -> Iterator[str]:
+    for invoices in periods:
+        priced = [each for each in _earlier(invoices, bills) if each.one_period]
+        if priced and invoices[-1].one_period:
+            old, new = (page.contract(issued, each) for each in (priced[-1], invoices[-1]))
+            if old != new:
+                yield f"ご契約は「{old}」ではなく「{new}」として計算し直しました。"
 
 
 def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:

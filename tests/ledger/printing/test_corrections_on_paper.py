@@ -184,3 +184,12 @@ def test_a_forgone_increase_has_a_credit_note_whose_lines_add_up(books):
         "5,720円ご請求済みのガス料金−5,720円当社負担による減額−220円合計−220円 10%対象−220円−20円"
     )
     assert missing(*pages(books.ledger.documents.invoice(number(3))), wanted) == []
+
+
+def test_a_corrected_plan_is_named(billed):
+    billed.at("2026-06-11").read("2026-06-10", 200, "1001")
+    billed.bill()
+    billed.do("correct-contract", account="1001", tariff="tochigi-ac", plan="1", reason="mistyped")
+    billed.bill("2026-06-12")  # 20,790 + 134.81 × 100 is ¥34,271 a month.
+    wanted = "「空調契約第2種」ではなく「空調契約第1種」 合計44,864円68,542円23,678円"
+    assert missing(*pages(printed(billed)), wanted) == []
