@@ -142,3 +142,18 @@ class ChangeMoved(Event):
     effective: date
     """The first day of supply, or the first without."""
     reason: str
+
+
+class MoveOutCorrected(Event):
+    """In both accounts' streams, before the events that end one's supply and start the other's."""
+
+    from_account: str
+    to_account: str
+    moved_in: date
+    reason: str
+
+
+class MoveOutReversed(Event):
+    """In both streams, before the events that undo the last `MoveOutCorrected`."""
+
+    reason: str

@@ -20,6 +20,8 @@ class Dial(Value):
     previous: Decimal
     current: Decimal
     rollover_digits: int | None = None
+    error: Decimal | None = None
+    """The percentage by which the meter ran fast, or below zero slow."""
 
 
 class RatesFrom(Value):
@@ -73,6 +75,8 @@ class RatedPeriod(Value):
     inputs: RatingInputs
     dials: tuple[Dial, ...]
     estimate: Literal["estimated", "remainder", "shared"] | None = None
+    agreed: bool | None = None
+    """Whether the usage is one agreed with the customer, whatever the dials say."""
     read_versions: tuple[int, ...]
     table: str
     unit_rate: Decimal

@@ -62,6 +62,31 @@ class UsageConfirmed(Event):
     """A person vouches for the usage of the period that ends on `on`."""
 
 
+class MeterErred(Event):
+    """What a meter counted up to `on`, or up to its exchange that day, was out by a percentage."""
+
+    read_from: date
+    """It holds for the gas up to each reading from this day on."""
+    meter: str
+    error: Decimal
+    """Above zero where it ran fast (速動), and below where it ran slow (遅動)."""
+    reason: str
+
+
+class UsageAgreed(Event):
+    """The usage of the period that ends on `on`, as agreed with the customer (協定使用量)."""
+
+    period_start: date
+    usage: Decimal
+    reason: str
+
+
+class AdjustmentVoided(Event):
+    adjustment: int
+    """The stream version of a meter's error, or of an agreed usage."""
+    reason: str
+
+
 class SupplyInterrupted(Event):
     """There was no gas from `on` to `last_day`, both included."""
 

@@ -72,7 +72,7 @@ def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterat
             charge=rated.charge,
             working_charge=working.charge,
         )
-    if rated.estimate is None and used(rated.dials) != inputs.usage:
+    if not (rated.estimate or rated.agreed) and used(rated.dials) != inputs.usage:
         yield msg("its usage does not follow from its readings")
     # A correction of a fee alone repeats the inputs of its bill, which may since be replaced.
     prices = catalog.prices.get(window_for(inputs.end))

@@ -151,6 +151,15 @@ def _contract(event: Event) -> str | None:
         case contracts.ContractCorrected():
             what = tariff_and_plan(event.tariff, event.plan)
             return msg("Contract corrected to {tariff}", tariff=what)
+        case contracts.MoveOutCorrected():
+            return msg(
+                "Reads after {day} moved from account {account} to {other}",
+                day=event.on,
+                account=event.from_account,
+                other=event.to_account,
+            )
+        case contracts.MoveOutReversed():
+            return msg("Reads after {day} moved back", day=event.on)
         case contracts.RenewalObjected():
             if event.by == "customer":
                 return msg("The customer objected to renewal")
@@ -208,6 +217,14 @@ def _meter(event: Event) -> str | None:
             return msg("Reading of {day} voided", day=event.on)
         case meters.UsageConfirmed():
             return msg("Usage up to {day} confirmed", day=event.on)
+        case meters.MeterErred() if event.error > 0:
+            return msg("The meter ran {error}% fast, up to {day}", error=event.error, day=event.on)
+        case meters.MeterErred():
+            return msg("The meter ran {error}% slow, up to {day}", error=-event.error, day=event.on)
+        case meters.UsageAgreed():
+            return msg("Usage up to {day} agreed as {usage} m³", day=event.on, usage=event.usage)
+        case meters.AdjustmentVoided():
+            return msg("Adjustment of the usage up to {day} voided", day=event.on)
         case meters.SupplyInterrupted():
             return msg("No gas from {day} to {last_day}", day=event.on, last_day=event.last_day)
         case meters.InterruptionVoided():

@@ -13,13 +13,15 @@ from events.contracts import (
     ChangeWithdrawn,
     ContractAgreed,
     ContractCorrected,
+    MoveOutCorrected,
+    MoveOutReversed,
     SupplyCancelled,
 )
 from events.errors import LedgerError
 from events.extensions import DeadlineExtended
 from events.invoices import FeeLine, ForgoReversed, InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import commas, msg, semicolons, word
-from events.meters import InterruptionVoided, ReadVoided, SupplyInterrupted
+from events.meters import AdjustmentVoided, InterruptionVoided, ReadVoided, SupplyInterrupted
 from events.payments import (
     CreditCarriedOver,
     CreditRefunded,
@@ -33,9 +35,10 @@ from events.payments import (
 from events.store import log
 from ledger.explain.events import describe
 from ledger.explain.paying import add_deadlines, add_fee, add_payments
-from ledger.explain.rating import add_changed_inputs, add_metering, add_rating
+from ledger.explain.rating import add_changed_inputs, add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
+from ledger.explain.usage import add_usage
 from ledger.formatting import percent, yen
 from ledger.queries.invoices import Invoice, find_invoice, invoices_of
 from ledger.queries.moment import Moment
@@ -52,6 +55,7 @@ from projections.rating.charge import price
 _UNDOING = (
     ReadVoided, InterruptionVoided, ChangeWithdrawn, ContractAgreed, SupplyCancelled,
     ChangeMoved, ChangeRestored, SubsidyEligibilityChanged, ContractCorrected, ForgoReversed,
+    AdjustmentVoided, MoveOutCorrected, MoveOutReversed,
 )  # fmt: skip
 
 
@@ -153,7 +157,12 @@ class Explainer:
                 plan=inputs.plan,
             )
         steps = self._section(title, inputs.tariff_version)
-        add_metering(steps, rated)
+        add_usage(steps, rated)
+        self._versions.update(
+            each.version
+            for each in self._at_issue.adjustments
+            if each.first <= inputs.end and inputs.start <= each.last
+        )
         add_rating(steps, inputs, working)
         self._versions.update(rated.read_versions)
         self._versions.update(

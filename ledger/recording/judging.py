@@ -1,11 +1,14 @@
 """The one check of an account's timeline, made whenever any of its inputs changes."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Protocol
 
+from events.base import Event
 from events.catalog import ReadDatesPublished
 from events.errors import Refused
 from events.messages import msg
+from projections.account.fold import evolve
 from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.contracts.review import Concern, contradiction, is_changing, new_concerns
@@ -45,6 +48,12 @@ def after_events(before: Account, after: Account, around: Surroundings) -> list[
     if is_decision and (final := [each.message for each in concerns if each.is_final]):
         raise Refused(final[0])
     return [each.message for each in concerns]
+
+
+def check_entries(account: Account, events: Iterable[Event], catalog: Catalog) -> None:
+    """For the second account of a decision, so that it is refused before the first has changed."""
+    if refusal := contradiction(Timeline(reduce(evolve, events, account), catalog)):
+        raise refusal
 
 
 def after_read_dates(event: ReadDatesPublished, before: Catalog, around: Surroundings) -> list[str]:

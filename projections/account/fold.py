@@ -19,7 +19,7 @@ from projections.account import (
     refunds,
     waivers,
 )
-from projections.account.state import Account, MeterEntry, Payment, in_force, inserted
+from projections.account.state import Account, Adjustment, MeterEntry, Payment, in_force, inserted
 
 E = TypeVar("E", bound=Event)
 T = TypeVar("T")
@@ -75,6 +75,8 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     contracts.ApplicationDeclined,
     contracts.CancellationDeclined,
     contracts.RenewalObjected,
+    contracts.MoveOutCorrected,
+    contracts.MoveOutReversed,
     accounts.DetailsErased,
     collection.PayerConfirmed,
     collection.PayersForgotten,
@@ -228,6 +230,24 @@ def _unconfirmed(account: Account, event: Event) -> Account:
 def _voided(account: Account, event: meters.ReadVoided) -> Account:
     entries = tuple(entry for entry in account.meter_entries if entry.version != event.read)
     return _unconfirmed(replace(account, meter_entries=entries), event)
+
+
+@_on(meters.MeterErred)
+def _erred(account: Account, event: meters.MeterErred) -> Account:
+    erred = Adjustment(account.version, event.read_from, event.on, event.meter, event.error)
+    return replace(account, adjustments=(*account.adjustments, erred))
+
+
+@_on(meters.UsageAgreed)
+def _agreed(account: Account, event: meters.UsageAgreed) -> Account:
+    agreed = Adjustment(account.version, event.period_start, event.on, usage=event.usage)
+    return replace(account, adjustments=(*account.adjustments, agreed))
+
+
+@_on(meters.AdjustmentVoided)
+def _not_adjusted(account: Account, event: meters.AdjustmentVoided) -> Account:
+    kept = tuple(each for each in account.adjustments if each.version != event.adjustment)
+    return replace(account, adjustments=kept)
 
 
 @_on(meters.SupplyInterrupted)

@@ -57,6 +57,17 @@ class MeterEntry(Record, frozen=True):
     rules_version: int = RULES_VERSION
 
 
+class Adjustment(Record, frozen=True):
+    """A meter's error in percent, or a period's agreed usage."""
+
+    version: int
+    first: date
+    last: date
+    meter: str | None = None
+    error: Decimal | None = None
+    usage: Decimal | None = None
+
+
 class Finding(Record, frozen=True):
     """The conditions were not met after `since`."""
 
@@ -290,6 +301,7 @@ class Account(Record, frozen=True):
     """As it was when the account last changed hands."""
     reminded_on: date | None = None
     forgone: tuple[Forgone, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
 

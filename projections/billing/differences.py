@@ -89,7 +89,11 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
 
 def _check_usage(account: Account, metering: Metering, index: int, catalog: Catalog) -> None:
     period, retailer = metering.periods[index], catalog.retailers[account.retailer]
-    if period.usage <= retailer.unusual_margin_m3 or period.end in account.confirmed:
+    if (
+        period.usage <= retailer.unusual_margin_m3
+        or period.end in account.confirmed
+        or period.agreed
+    ):
         return
     earlier = [*metering.earlier_usages, *(each.as_usage for each in metering.periods[:index])]
     peak = unusual(period.as_usage, earlier, retailer)

@@ -36,6 +36,7 @@ def rate(
         inputs=inputs,
         dials=period.dials,
         estimate=period.estimate,
+        agreed=period.agreed or None,
         read_versions=period.read_versions,
         table=working.table.name,
         unit_rate=working.unit_rate,

@@ -1,17 +1,23 @@
 """What the meters have counted since a period began, through exchanges and rollovers."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 
 from events.errors import Refused
 from events.invoices import Dial
 from events.messages import commas, msg
-from projections.account.state import MeterEntry
+from projections.account.state import Adjustment, MeterEntry
 from projections.rating.rounding import EXACT
 
 
 class Dials:
-    def __init__(self, readings: Mapping[str, Decimal], versions: tuple[int, ...]) -> None:
+    def __init__(
+        self,
+        readings: Mapping[str, Decimal],
+        versions: tuple[int, ...],
+        adjustments: Iterable[Adjustment],
+    ) -> None:
+        self._errors = [each for each in adjustments if each.error]
         self.readings = dict(readings)
         """The latest reading of each meter in place."""
         self.versions = versions
@@ -32,6 +38,8 @@ class Dials:
             )
         if measuring and entry.kind not in ("opening", "fitted"):
             self._stretches.append(self._stretch_to(entry))
+        if entry.kind == "exchanged":
+            self._errors = [e for e in self._errors if (e.meter, e.last) != (meter, entry.on)]
         self.readings[meter] = entry.reading if entry.new_reading is None else entry.new_reading
         versions = (entry.version, entry.corrected_by) if entry.corrected_by else (entry.version,)
         self.versions += versions
@@ -85,8 +93,15 @@ class Dials:
                     digits=digits,
                 )
             )
+        errors = (
+            e for e in self._errors if e.meter == entry.meter and e.first <= entry.on <= e.last
+        )
         return Dial(
-            meter=entry.meter, previous=previous, current=entry.reading, rollover_digits=digits
+            meter=entry.meter,
+            previous=previous,
+            current=entry.reading,
+            rollover_digits=digits,
+            error=next((each.error for each in errors), None) if self._errors else None,
         )
 
     def stretches(self) -> tuple[Dial, ...]:
@@ -106,9 +121,22 @@ class Dials:
         self._latest_versions = {}
 
 
-def used(stretches: Iterable[Dial]) -> Decimal:
-    total = Decimal(0)
+def by_error(stretches: Iterable[Dial]) -> dict[Decimal | None, Decimal]:
+    """What was counted, by how far out the meter was."""
+    totals: dict[Decimal | None, Decimal] = {}
     for dial in stretches:
         turn = 10**dial.rollover_digits if dial.rollover_digits else 0
-        total = EXACT.add(total, EXACT.subtract(EXACT.add(dial.current, turn), dial.previous))
+        counted = EXACT.subtract(EXACT.add(dial.current, turn), dial.previous)
+        totals[dial.error] = EXACT.add(totals.get(dial.error, 0), counted)
+    return totals
+
+
+def used(stretches: Iterable[Dial]) -> Decimal:
+    """What a faulty meter counted is put right, and cut to as many decimals as are read."""
+    total = Decimal(0)
+    for error, counted in by_error(stretches).items():
+        if error:
+            right = EXACT.multiply(counted, 100 - error).scaleb(-2, EXACT)
+            counted = right.quantize(counted, ROUND_DOWN, EXACT)
+        total = EXACT.add(total, counted)
     return total

@@ -35,6 +35,7 @@ class Period(Struct):
     problem: str | None
     """Why the usage cannot be known yet."""
     prorated: bool
+    agreed: bool = False
 
     @property
     def as_usage(self) -> Usage:
@@ -49,7 +50,9 @@ class Metering:
         closed = timeline.account.closed
         self.periods: list[Period] = []
         self.earlier_usages = closed.usages if closed else ()
-        self.dials = Dials(closed.dials, closed.read_versions) if closed else Dials({}, ())
+        self._adjustments = timeline.account.adjustments
+        counted = (closed.dials, closed.read_versions) if closed else ({}, ())
+        self.dials = Dials(*counted, self._adjustments)
         self.on_regular_read = closed.on_regular_read if closed else False
         self.next_start = closed.through + DAY if closed and closed.dials else None
         """The first day not yet in a period; None while there is no supply to measure."""
@@ -82,7 +85,7 @@ class Metering:
         if not self._estimated:
             self.dials.restart()
         if contract and contract.ends_supply and contract.end == day:
-            self.next_start, self.dials = None, Dials({}, ())
+            self.next_start, self.dials = None, Dials({}, (), self._adjustments)
 
     def _check_supply(self, day: date, contract: Contract | None, first: MeterEntry) -> None:
         on_the_eve = first.kind in ("read", "carried") and self._timeline.contract_on(day + DAY)
@@ -186,6 +189,25 @@ class Metering:
             self._estimated.append(period)
         elif self._estimated:
             self._settle_estimates(period)
+        self._agree(period)
+
+    def _agree(self, period: Period) -> None:
+        """An agreement follows its period when a read moves by some days, and no further."""
+        for each in self._adjustments:
+            shared = days_from(max(each.first, period.start), min(each.last, period.end))
+            lengths = days_from(each.first, each.last), days_from(period.start, period.end)
+            if each.usage is None or 2 * shared <= min(lengths):
+                continue
+            if 3 * shared >= 2 * max(lengths) and period.estimate != "estimated":
+                period.usage, period.agreed = each.usage, True
+            else:
+                period.problem = period.problem or msg(
+                    "The usage agreed for {start} to {end} no longer fits a period that was read. "
+                    "Use void-adjustment, or agree-usage again.",
+                    code="agreed-usage-misfits",
+                    start=each.first,
+                    end=each.last,
+                )
 
     def _estimate(self, days: int, by_first_rules: bool) -> Decimal:
         earlier = [self.periods[-1].as_usage] if self.periods else self.earlier_usages

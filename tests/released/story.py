@@ -139,6 +139,20 @@ def mends(books):
     books.on("reverse-payment", "2027-03-03", "5", payment="5-P1", **WHY)
 
 
+def usage(books):
+    """Account 6 has its usage adjusted and swapped, and moves out to account 7 and back."""
+    for account, reading in (("6", 40), ("8", 60)):
+        books.start(TOCHIGI, "2027-01-11", account)
+        books.read("2027-02-10", reading, account)
+    books.do("swap-meters", account="6", other_account="8", **WHY)
+    books.do("adjust-meter", account="8", fast=8, until="2027-02-10", **WHY)
+    books.on("agree-usage", "2027-02-10", "6", usage=50, **WHY)
+    books.do("void-adjustment", account="6", **WHY)
+    books.open(TOCHIGI, "7")
+    books.on("correct-move-out", "2027-01-31", "6", to_account="7", reading=30, **WHY)
+    books.do("reverse-move-out", account="6", to_account="7", **WHY)
+
+
 def write(folder):
     here = Path(__file__).with_name(schema.REVISION)
     assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
@@ -149,6 +163,7 @@ def write(folder):
     books.bill("2027-02-11")
     meters_and_contracts(books.at("2027-03-11"))
     mends(books)
+    usage(books)
     books.bill()
     money(books)
     books.bill()

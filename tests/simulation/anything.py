@@ -84,6 +84,9 @@ class Anything:
     def payment(self):
         return self.random.choice([each.id for each in self.state.payments[-4:]] or ["none"])
 
+    def others(self):
+        return [e.name for e in self.world.watchers if isinstance(e, Anything) and e is not self]
+
     def general(self):
         return self.some(self.tariffs[-1])
 
@@ -324,6 +327,37 @@ class Anything:
         )
         self.do(do, **{"on": on} | given)
 
+    @step(3)
+    def adjust_the_usage(self):
+        entry, some = self.entry(), self.some
+        on = entry.on if entry else self.past()
+        error = {self.random.choice(["fast", "slow"]): self.random.choice([4, "12.5"])}
+        if some(True, 0.5):
+            given = {"since": some(on - 40 * DAY), "until": some(on, 0.7), "meter": some("1")}
+            self.do("adjust-meter", **error, **given, **WHY)
+        else:
+            self.do("agree-usage", on=on, usage=self.random.randrange(100), **WHY)
+        if some(True, 0.4):
+            self.do("void-adjustment", until=some(on, 0.5), **WHY)
+
+    @step(3)
+    def mix_up_two_accounts(self):
+        some, other = self.some, self.random.choice(self.others() or [None])
+        on = self.entry().on if self.state.meter_entries else self.past()
+        if some(True, 0.3):
+            reason = self.random.choice(["crossed", "not crossed"])
+            self.do("swap-meters", other_account=other, since=some(on, 0.7), reason=reason)
+            return
+        if some(True, 0.5):
+            other, who = self.world.new_number(), {"customer": "E", "name": "見本", "read_day": 10}
+            self.do(
+                "open-account", account=other, retailer=self.retailer, premises=self.premises, **who
+            )
+        given = {"reading": some(self.reading(on)), "moved_in": some(on + 3 * DAY, 0.5)}
+        self.do("correct-move-out", on=on, to_account=other, **given, **WHY)
+        if some(True, 0.7):
+            self.do("reverse-move-out", to_account=other, **WHY)
+
     @step(1)
     def fit_a_meter_for_a_while(self):
         if self.do("add-meter", on=self.past(), meter="3", reading=0):
@@ -385,11 +419,10 @@ class Anything:
 
     @step(5)
     def mend_a_payment(self):
-        others = [e.name for e in self.world.watchers if isinstance(e, Anything) and e is not self]
         changes = [
             {"paid_on": self.past()},
             {"amount": self.random.randint(1, 40_000)},
-            {"to_account": self.random.choice(others or [None])},
+            {"to_account": self.random.choice(self.others() or [None])},
             {"invoice": self.invoice()},
             {"no_invoice": True},
             {"method": self.random.choice(["cash", "debit"])},

@@ -216,7 +216,7 @@ class _Work(DraftLedger):
 
     def neighbours(self, account):
         return [
-            Timeline(other, self.catalog)
+            self.timeline(name) if name in self._pending else Timeline(other, self.catalog)
             for name, other in sorted(self._memory.whole.items())
             if name != account.id
             and other.retailer == account.retailer

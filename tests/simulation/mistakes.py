@@ -162,6 +162,54 @@ def correct_the_wrong_contract(account, random):
     return None
 
 
+@mistake
+def adjust_the_wrong_meter(account, random):
+    if account.state.adjustments or not (entry := _a_read(account, random)):
+        return None
+    do, given = random.choice(
+        [
+            ("adjust-meter", {"until": entry.on, random.choice(["fast", "slow"]): 8}),
+            ("agree-usage", {"on": entry.on, "usage": random.randrange(40, 160)}),
+        ]
+    )
+    if account.do(do, **given, **WHY):
+        return lambda: account.do("void-adjustment", **WHY)
+    return None
+
+
+def _next_door(account):
+    world, name = account.world, account.world.new_number()
+    who = {"customer": f"C{name}", "premises": f"P{name}", "name": "見本", "read_day": 10}
+    world.do("open-account", account=name, retailer=account.state.retailer, **who)
+    return name
+
+
+@mistake
+def swap_the_wrong_meters(account, random):
+    """With an account that was read on the same days."""
+    world, entries, other = account.world, account.state.meter_entries, _next_door(account)
+    supply = {"tariff": account.tariffs[-1], "gas_start": entries[0].on, "reading": 0}
+    world.do("apply", account=other, on="2026-03-01", conditions_met=True, **supply)
+    for entry in entries[1:]:
+        read = {"on": entry.on, "month": entry.cycle, "confirmed": True}
+        world.do("read", account=other, reading=entry.reading * 9 // 10, **read)
+    since = random.choice([None, entries[-1].on])
+    if account.do("swap-meters", other_account=other, since=since, reason=f"crossed with {other}"):
+        return lambda: account.do("swap-meters", other_account=other, since=since, **WHY)
+    return None
+
+
+@mistake
+def move_the_wrong_customer_out(account, random):
+    if not (entry := _a_read(account, random)):
+        return None
+    days, other = random.choice([0, 9]), _next_door(account)
+    given = {"on": entry.on + days * DAY, "reading": entry.reading + days, "to_account": other}
+    if account.do("correct-move-out", **given, **WHY):
+        return lambda: account.do("reverse-move-out", to_account=other, **WHY)
+    return None
+
+
 def _on_an_invoice(account, random, do, undo, **given):
     numbers = [e.number for e in account.state.invoices[-3:] if e.one_period and e.charge > 0]
     named = {"invoice": random.choice(numbers or [None]), **WHY}

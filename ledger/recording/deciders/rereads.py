@@ -6,7 +6,7 @@ from events.base import Event
 from events.contracts import ChangeMoved
 from events.errors import Refused
 from events.messages import commas, msg
-from events.meters import MeterExchanged, ReadCorrected, ReadVoided
+from events.meters import AdjustmentVoided, MeterErred, MeterExchanged, ReadCorrected, ReadVoided
 from ledger.commands import CorrectRead, VoidRead
 from ledger.recording.deciders.applications import check_day_is_free, with_events
 from ledger.recording.deciders.reads import counted, cycle_for, entries_on, meter_read
@@ -154,6 +154,16 @@ def _moved(
             on=day, meter=entry.meter, old_reading=old_reading, new_reading=entry.new_reading,
             rollover_digits=digits,
         )  # fmt: skip
+        # An error that was found in the old meter ends with it.
+        for each in timeline.account.adjustments:
+            if each.error and (each.meter, each.last) == (entry.meter, entry.on):
+                events += [
+                    AdjustmentVoided(on=each.last, adjustment=each.version, reason=command.reason),
+                    MeterErred(
+                        on=day, read_from=min(each.first, day), meter=entry.meter,
+                        error=each.error, reason=command.reason,
+                    ),
+                ]  # fmt: skip
         return [*events, exchange]
     assert entry.kind != "estimated"
     after = with_events(timeline, *events)
