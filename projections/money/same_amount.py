@@ -10,6 +10,12 @@ from projections.money.allocation import allocate, with_cancelled_in_line
 from projections.money.fees import fees_by_invoice
 
 
+def needs_history(account: Account, catalog: Catalog) -> bool:
+    """A snapshot has forgotten what came off its bills, which matters if there is a choice."""
+    is_by_amount = catalog.retailers[account.retailer].allocation != "oldest"
+    return is_by_amount and len({debt.invoice for debt in account.debts}) > 1
+
+
 def directed(paid: PaymentAssigned, account: Account, catalog: Catalog) -> PaymentAssigned:
     """Settled as it is recorded, so that no later correction or setting moves the money."""
     if paid.invoice or catalog.retailers[account.retailer].allocation == "oldest":
@@ -26,7 +32,15 @@ def _asking_for(amount: int, day: date, account: Account, catalog: Catalog) -> s
         debt = standing.debt
         for name in reversed(debt.asked_by[debt.named_from :]) if debt.invoice else ():
             unpaid[name] += standing.unpaid
-    if exact := next((name for name, yen in unpaid.items() if yen == amount), None):
-        return exact
     accruing = fees_by_invoice(allocation, catalog, day)[1]
-    return next((name for name, yen in unpaid.items() if yen + accruing[name] == amount), None)
+    # The customer may go by the paper of a bill that has been lowered since.
+    lowered = Counter[str]()
+    for each in account.taken_back:
+        lowered.update(dict.fromkeys(each.debt.asked_by, 0 if each.awaited else each.debt.amount))
+    matches = (
+        name
+        for more in (Counter[str](), accruing, lowered)
+        for name, yen in unpaid.items()
+        if yen + more[name] == amount
+    )
+    return next(matches, None)

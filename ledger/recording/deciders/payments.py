@@ -24,7 +24,7 @@ from projections.billing.plan import still_to_bill
 from projections.money.allocation import allocate
 from projections.money.fees import fees_not_invoiced
 from projections.money.receipts import is_receipt
-from projections.money.same_amount import directed
+from projections.money.same_amount import directed, needs_history
 
 _MOST_DAYS_AGO = 180
 
@@ -70,9 +70,10 @@ def received(assigned: PaymentAssigned, account: Account) -> PaymentReceived:
 def account_paying(account_id: str, on: date, draft: DraftLedger) -> Account:
     """With as much history as a payment of that day can change."""
     account = draft.recent(account_id)
-    return (
-        draft.whole(account_id) if account.closed and on <= account.closed.paid_through else account
-    )
+    closed = account.closed
+    if closed and (on <= closed.paid_through or needs_history(account, draft.catalog)):
+        return draft.whole(account_id)
+    return account
 
 
 def recorded_by_hand(

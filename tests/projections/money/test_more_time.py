@@ -201,6 +201,15 @@ class TestSameAmountFirst:
         pay(home, on, amount)
         assert home.bills("unpaid", "1") == unpaid
 
+    def test_the_amount_on_the_paper_of_a_bill_that_was_lowered_since(self, home):
+        choose(home, allocation="same-amount-first")
+        bill(home, "2026-05-10", 20)
+        bill(home, "2026-06-10", 50)
+        home.on("correct-read", "2026-06-10", "1", reading=49, **WHY)
+        home.bill()
+        pay(home, "2026-06-20", 7000)
+        assert home.bills("unpaid", "1") == [4800, 0, 0]
+
     @pytest.mark.parametrize(
         ("wrong", "right", "unpaid"), [(700, 7000, [5000, 0]), (7000, 700, [4300, 7000])]
     )
