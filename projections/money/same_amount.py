@@ -26,21 +26,22 @@ def directed(paid: PaymentAssigned, account: Account, catalog: Catalog) -> Payme
 
 def _asking_for(amount: int, day: date, account: Account, catalog: Catalog) -> str | None:
     """With its late fee or without. Of several, the one that is due first."""
-    allocation, unpaid = allocate(account, day), Counter[str]()
-    asked = [e for e in allocation.standings if e.unpaid and e.debt.first_asked_on <= day]
+    allocation, whole, unpaid = allocate(account, day), Counter[str](), Counter[str]()
+    asked = [e for e in allocation.standings if e.debt.invoice and e.debt.first_asked_on <= day]
     for standing in sorted(asked, key=lambda each: each.debt.deadline):
-        debt = standing.debt
-        for name in reversed(debt.asked_by[debt.named_from :]) if debt.invoice else ():
+        for name in reversed(standing.debt.asked_by[standing.debt.named_from :]):
+            whole[name] += standing.debt.amount
             unpaid[name] += standing.unpaid
-    accruing = fees_by_invoice(allocation, catalog, day)[1]
-    # The customer may go by the paper of a bill that has been lowered since.
-    lowered = Counter[str]()
+    unpaid = +unpaid
+    for name, yen in unpaid.items():
+        # Its paper does not know of a credit that has come since. One that is a few yen short is
+        # not being paid a second time.
+        if amount == yen or amount == whole[name] < 2 * yen:
+            return name
+    accruing, lowered = fees_by_invoice(allocation, catalog, day)[1], Counter[str]()
     for each in account.taken_back:
         lowered.update(dict.fromkeys(each.debt.asked_by, 0 if each.awaited else each.debt.amount))
-    matches = (
-        name
-        for more in (Counter[str](), accruing, lowered)
-        for name, yen in unpaid.items()
-        if yen + more[name] == amount
+    sums = (
+        (name, yen + more[name]) for more in (accruing, lowered) for name, yen in unpaid.items()
     )
-    return next(matches, None)
+    return next((name for name, yen in sums if yen == amount), None)

@@ -210,6 +210,14 @@ class TestSameAmountFirst:
         pay(home, "2026-06-20", 7000)
         assert home.bills("unpaid", "1") == [4800, 0, 0]
 
+    def test_of_two_equal_bills_it_takes_the_older_though_some_credit_went_to_that(self, home):
+        choose(home, allocation="same-amount-first")
+        bill(home, "2026-05-10", 20)
+        pay(home, "2026-05-11", 300)
+        bill(home, "2026-06-10", 40)
+        pay(home, "2026-06-20", 5000)
+        assert home.bills("unpaid", "1") == [0, 4700]
+
     @pytest.mark.parametrize(
         ("wrong", "right", "unpaid"), [(700, 7000, [5000, 0]), (7000, 700, [4300, 7000])]
     )
