@@ -32,6 +32,10 @@ _WEEKDAY_AND_TIME = re.compile(
     r"(?P<zone>\s*(Z|UTC|JST|[-+][0-9:]{2,5}))?)?$"
 )
 _IN_ENGLISH = ("%d-%b-%Y", "%d%b%Y", "%d%B%Y", "%b%d,%Y", "%B%d,%Y")
+# Older systems write an era as its letter, or as 3, 4 or 5, before six digits.
+_COMPACT = re.compile(r"([RHS345])([0-9]{2})([0-9]{2})([0-9]{2})")
+_ERA_OF_DIGIT = str.maketrans("345", "SHR")
+_LIKE_ERA_DIGITS = re.compile(r"([0-9])(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
 _EXCEL_DAY_0 = date(1899, 12, 30)
 _EXCEL_DAYS = range(36526, 73051)  # The years 2000 to 2099.
 _NUMBER = re.compile(
@@ -45,6 +49,11 @@ _EXCEL_KEEPS = 10**15
 
 def _plain(cell: str) -> str:
     return normalize("NFKC", cell).upper().strip()
+
+
+def of_float(value: float) -> Decimal:
+    """Excel works to 15 digits. Any further ones are the noise of binary fractions."""
+    return Decimal(f"{Decimal(f'{value:.15g}'):f}")
 
 
 def _refuse_shortened(cell: Cell) -> None:
@@ -105,6 +114,22 @@ def yen(cell: Cell) -> Decimal:
     return value
 
 
+def words(cell: Cell) -> str:
+    """The same however the file was saved. Some banks write a voicing mark apart."""
+    said = text(str(cell)).translate({0x309B: 0x3099, 0x309C: 0x309A})
+    return " ".join(normalize("NFKC", said).split())
+
+
+def yen_or_words(cell: Cell) -> Decimal | str:
+    """A passbook prints the payer in whichever column of money is empty."""
+    try:
+        return yen(cell)
+    except ValueError:
+        if cell == "-" or re.search(r"[^\W\d円]{2}", words(cell)):
+            return words(cell)
+        raise
+
+
 def _year(found: re.Match[str]) -> int:
     if not found["era"]:
         return int(found["year"])
@@ -123,7 +148,19 @@ def day(cell: Cell) -> date:
         )
     plain = plain[: ending.start() if ending else 0].replace(" ", "")
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", plain) and int(plain[:5]) in _EXCEL_DAYS:
-        return _EXCEL_DAY_0 + timedelta(int(plain[:5]))
+        counted = _EXCEL_DAY_0 + timedelta(int(plain[:5]))
+        if era := _LIKE_ERA_DIGITS.fullmatch(plain):
+            raise ValueError(
+                msg(
+                    "{value} is ambiguous: it could be {era_date}, or Excel's number for {day}",
+                    value=shown(cell),
+                    era_date="R{}.{}.{}".format(*map(int, era.groups())),
+                    day=counted,
+                )
+            )
+        return counted
+    if compact := _COMPACT.fullmatch(plain):
+        plain = compact[1].translate(_ERA_OF_DIGIT) + ".".join(compact.groups()[1:])
     if re.fullmatch("[0-9]{8}", plain):
         plain = f"{plain[:4]}-{plain[4:6]}-{plain[6:]}"
     if found := _DAY.fullmatch(plain):
@@ -170,6 +207,19 @@ def month(cell: Cell) -> str:
     except ValueError:
         pass
     raise ValueError(msg("{value} is not a month such as 2026-01 or 2026年1月", value=shown(cell)))
+
+
+def window(cell: Cell) -> str:
+    """The first of three months, alone or with the last."""
+    ends = re.split("[~〜]|カラ|から", _plain(cell)) if isinstance(cell, str) else []
+    if len(ends) != 2:
+        return month(cell)
+    first, last = month(ends[0]), ends[1].strip().removesuffix("まで")
+    years, index = divmod(int(first[5:]) + 1, 12)
+    third = f"{int(first[:4]) + years}-{index + 1:02}"
+    if last.lstrip("0") != f"{index + 1}月" and month(last) != third:
+        raise ValueError(msg("{value} is not three months", value=shown(cell)))
+    return first
 
 
 def one_of(words: Mapping[T, str]) -> Callable[[Cell], T]:

@@ -1,4 +1,4 @@
-"""Paying at convenience stores: the slip's GS1-128 digits, and 電算システム's result file."""
+"""Paying at convenience stores: the slip's GS1-128 digits, and the agents' result files."""
 
 import re
 from collections.abc import Iterator
@@ -9,8 +9,12 @@ from events.errors import Refused
 from events.messages import commas, msg
 from events.payments import Channel, NoticeKind
 from ledger.files import cells, workbooks
-from ledger.files.tables import Column, Row, Table
+from ledger.files.cells import Cell
+from ledger.files.columns import Column
+from ledger.files.sheets import Sheet
+from ledger.files.tables import Row, Table
 from ledger.files.text import as_text
+from ledger.files.zengin import records
 
 MOST_YEN = 300_000
 USUAL_STAMP_FROM_YEN = 50_000
@@ -68,7 +72,7 @@ def _kind(cell: cells.Cell) -> tuple[Channel, NoticeKind]:
     return _KINDS[code]
 
 
-_COLUMNS = (
+COLUMNS = (
     Column("kind", "kind 種別", _kind, required=True),
     Column("on", "date 収納日", cells.day, required=True),
     Column("time", "time 収納時刻", cells.digits(4), required=True),
@@ -77,42 +81,58 @@ _COLUMNS = (
     Column("chain", "chain コンビニ本部コード", cells.digits(3)),
     Column("store", "store コンビニ店舗コード", cells.digits(7)),
 )
+HARMLESS = "ユーザー使用欄1 ユーザー使用欄2 印紙フラグ コンビニ名 振込日 データ作成日"
+_WIDTH = 120
+# The offset and width of each of the columns. The amount is only within the barcode.
+_PLACES = ((1, 2), (3, 8), (11, 4), (16, 44), (53, 6), (99, 3), (63, 7))
 
 
-def open_results(data: bytes, name: str) -> Table:
-    if not workbooks.is_workbook(data):
-        text = as_text(data, name).read()
-        if text.lower().startswith("error"):
-            raise Refused(
-                msg(
-                    "{name} is the agent's error reply, not a data file. Download it again.",
-                    code="store-error-reply",
-                    name=name,
-                )
+def check_text(data: bytes, name: str) -> None:
+    """Names what goes wrong with a download from 電算システム."""
+    text = "" if workbooks.is_workbook(data) else as_text(data, name).read()
+    if text.lower().startswith("error"):
+        raise Refused(
+            msg(
+                "{name} is the agent's error reply, not a data file. Download it again.",
+                code="store-error-reply",
+                name=name,
             )
-        barcodes = re.findall("EAN(91[0-9]{42})", text)
-        if barcodes and "\ufffd" in text:
-            wrong = sum(digits[-1] != check_digit(digits[:-1]) for digits in barcodes)
-            raise Refused(
-                msg(
-                    "The text of {name} is damaged by a change of encoding, and {wrong:,} of its "
-                    "{count:,} barcodes have a wrong check digit. Download it again.",
-                    code="store-file-garbled",
-                    name=name,
-                    wrong=wrong,
-                    count=len(barcodes),
-                )
+        )
+    barcodes = re.findall("EAN(91[0-9]{42})", text)
+    if barcodes and "\ufffd" in text:
+        wrong = sum(digits[-1] != check_digit(digits[:-1]) for digits in barcodes)
+        raise Refused(
+            msg(
+                "The text of {name} is damaged by a change of encoding, and {wrong:,} of its "
+                "{count:,} barcodes have a wrong check digit. Download it again.",
+                code="store-file-garbled",
+                name=name,
+                wrong=wrong,
+                count=len(barcodes),
             )
-        if not barcodes and "収納" not in text:
-            raise Refused(
-                msg(
-                    "{name} is neither a Zengin file of type 01, "
-                    "03 or 91 nor 電算システム's results.",
-                    code="unknown-bank-file",
-                    name=name,
-                )
+        )
+
+
+def is_fixed_width(data: bytes) -> bool:
+    return bool(re.match(rb"1[^,\r\n]{8,119}[\r\n]*2[0-9]{14}.91[0-9]{42}", data))
+
+
+def fixed_width(data: bytes) -> Sheet:
+    """The stores' common file of 120-byte records, as a table with a row for each record."""
+    found = records.split(data, _WIDTH)
+    kinds = b"".join(each.data[:1] for each in found)
+    if not re.fullmatch(b"(12*8)+9", kinds):
+        raise Refused(
+            msg(
+                "It is cut off, or its records are not a header, data, a trailer and an end.",
+                code="store-file-cut-off",
             )
-    return Table(data, name, _COLUMNS)
+        )
+    rows: list[list[Cell]] = [[column.names.split()[1] for column in COLUMNS]]
+    for each in found[1:]:
+        cut: list[Cell] = [each.text(*place) for place in _PLACES if each.data.startswith(b"2")]
+        rows.append(cut)
+    return Sheet("", lambda: rows)
 
 
 def results(table: Table) -> Iterator[tuple[int, StoreRow | Refused]]:

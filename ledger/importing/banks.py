@@ -12,13 +12,18 @@ from sqlalchemy import select
 from events import stored_messages
 from events.errors import Refused
 from events.kana import bare, folded
-from events.messages import msg, placed
+from events.messages import msg, placed, sentences
 from events.payments import Channel
 from ledger.collecting.matching import Matcher
 from ledger.commands.banks import AnswerDebit, Notify
-from ledger.files import stores
+from ledger.files import statements, stores
+from ledger.files.choosing import mentions
+from ledger.files.columns import Choices
+from ledger.files.opening import sheets_of
+from ledger.files.sheets import Sheet
 from ledger.files.tables import Table
-from ledger.files.zengin import debits, records, transfers
+from ledger.files.zengin import debits, fields, records, transfers
+from ledger.importing.reading import Reading
 from ledger.queries.moment import Moment
 from ledger.recording.spool import Line
 from projections.tables.schema import debit as debit_table
@@ -26,28 +31,81 @@ from projections.tables.schema import debit as debit_table
 _USUAL_AGENTS = ("ﾃﾞﾝｻﾝｼｽﾃﾑ",)
 _WORDS_FOR_DEBIT = re.compile(normalize("NFKC", "ｺｳｻﾞﾌﾘｶｴ|口座振替|ｺｳﾌﾘ$"))
 _UNREQUESTED_WITHIN_DAYS = 60
-_BETWEEN_ACCOUNTS = 14
+_BALANCE_DIFFERS = stored_messages.Stored(
+    "The statement's balance does not follow from this amount. Check it with the bank.",
+    code="amount-in-doubt",
+)
 
 
-def zengin_lines(data: bytes, name: str, retailer: str, now: Moment) -> list[Line] | None:
-    """None where it is not a Zengin file."""
+def read(data: bytes, name: str, retailer: str, choices: Choices, now: Moment) -> Reading:
     try:
-        data = records.single_bytes(data)
-        match records.type_of(data):
-            case None:
-                return None
-            case "91":
-                return list(_results(debits.read_results(data), retailer, now))
-            case kind:
-                channel: Channel = "transfer-notice" if kind == "01" else "statement"
-                return _deposits(transfers.read_deposits(data, kind), channel, retailer, now)
+        packed = records.single_bytes(data)
+        if stores.is_fixed_width(packed):
+            return _stores([stores.fixed_width(packed)], name, retailer, Choices(), now)
+        if reading := _zengin(packed, retailer, now):
+            return reading
     except Refused as refusal:
         raise Refused(placed(name, refusal.message)) from None
+    stores.check_text(data, name)
+    sheets = sheets_of(data, name)
+    try:
+        if (from_csv := fields.from_csv(sheets)) and (reading := _zengin(from_csv, retailer, now)):
+            return reading
+    except Refused as refusal:
+        raise Refused(placed(name, refusal.message)) from None
+    if mentions(sheets, "バーコード情報") or mentions(sheets, "barcode"):
+        return _stores(sheets, name, retailer, choices, now)
+    return _statement(sheets, name, retailer, choices, now)
+
+
+def _zengin(data: bytes, retailer: str, now: Moment) -> Reading | None:
+    match records.type_of(data):
+        case None:
+            return None
+        case "91":
+            return Reading(lines=list(_results(debits.read_results(data), retailer, now)))
+        case kind:
+            channel: Channel = "transfer-notice" if kind == "01" else "statement"
+            deposits = transfers.read_deposits(data, kind)
+            return Reading(lines=_deposits(deposits, channel, retailer, now))
+
+
+def _statement(
+    sheets: list[Sheet], name: str, retailer: str, choices: Choices, now: Moment
+) -> Reading:
+    try:
+        statement = statements.Statement(statements.with_titles(sheets), name, choices, now.today)
+    except Refused as refusal:
+        if refusal.code not in ("column-missing", "not-a-statement"):
+            raise
+        unknown = msg(
+            "{name} is neither a Zengin file of type 01, 03 or 91, a store's results nor a "
+            "bank's statement.",
+            code="unknown-bank-file",
+            name=name,
+        )
+        raise Refused(sentences(unknown, refusal.message)) from None
+    reading = Reading(statement.table, notes=lambda: statement.notes)
+    lines, deposits = list[Line](), []
+    for line, each in statement.entries():
+        if isinstance(each, Refused):
+            lines.append((line, each))
+        elif each.deposit:
+            deposits.append(each.deposit)
+            reading.warnings[line] += [each.doubt] if each.doubt else []
+        elif each.doubt:
+            reading.passed_over[line] = each.doubt
+    for line, notice in _deposits(deposits, "statement", retailer, now):
+        if reading.warnings[line]:
+            notice = notice.model_copy(update={"account": None, "note": _BALANCE_DIFFERS()})
+        lines.append((line, notice))
+    reading.lines = lines
+    return reading
 
 
 def _deposits(
     deposits: list[transfers.Deposit], channel: Channel, retailer: str, now: Moment
-) -> list[Line]:
+) -> list[tuple[int, Notify]]:
     agents = now.catalog.collection(retailer).agents
     lump_payers = {bare(name) for name in (_USUAL_AGENTS if agents is None else agents)}
 
@@ -86,7 +144,7 @@ def _is_sum_of_debits(deposit: transfers.Deposit) -> bool:
         return False
     said = [deposit.payer, *[deposit.remark] * (not deposit.is_transfer)]
     named = any(_WORDS_FOR_DEBIT.match(folded(each)) for each in said)
-    return named or (deposit.kind == _BETWEEN_ACCOUNTS and not deposit.payer)
+    return named or (deposit.kind == transfers.BETWEEN_ACCOUNTS and not deposit.payer)
 
 
 def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterator[Line]:
@@ -160,7 +218,14 @@ def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> da
     return latest
 
 
-def store_lines(table: Table, retailer: str, now: Moment) -> Iterator[Line]:
+def _stores(
+    sheets: list[Sheet], name: str, retailer: str, choices: Choices, now: Moment
+) -> Reading:
+    table = Table(sheets, name, stores.COLUMNS, choices, stores.HARMLESS)
+    return Reading(table, list(_store_lines(table, retailer, now)))
+
+
+def _store_lines(table: Table, retailer: str, now: Moment) -> Iterator[Line]:
     rows, own = list(stores.results(table)), now.catalog.collection(retailer).store_issuer
     paid = [row for _, row in rows if isinstance(row, stores.StoreRow)]
     accounts = Matcher(now, retailer).by_invoice(

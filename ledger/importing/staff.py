@@ -7,45 +7,93 @@ from itertools import islice
 from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
-from events.kana import folded
 from events.messages import either, msg, without_place
 from events.store.tables import among
+from ledger.commands import Command, PublishPrices
+from ledger.commands.parsing import parse
+from ledger.files import customs
 from ledger.files.tables import Row, Table
-from ledger.importing.layouts import Layout
+from ledger.importing import customers, names
+from ledger.importing.layouts import LAYOUTS
+from ledger.importing.layouts.base import Layout
+from ledger.importing.meters import MeterCheck
+from ledger.importing.reading import Reading
 from ledger.recording.spool import Line
 from ledger.session import Session
-from projections.catalog import Catalog
 from projections.tables.schema import account
 
 _ROWS_AT_ONCE = 10_000
 
 
-def lines(table: Table, layout: Layout, retailer: str | None, session: Session) -> Iterator[Line]:
-    rows, tariffs = iter(table), _tariffs_by_name(session.catalog())
+def read(table: Table, kind: str, retailer: str | None, session: Session) -> Reading:
+    reading = Reading(table)
+    reading.lines = _lines(table, kind, retailer, session, reading)
+    return reading
+
+
+def _lines(
+    table: Table, kind: str, retailer: str | None, session: Session, reading: Reading
+) -> Iterator[Line]:
+    rows, layout, meters = iter(table), LAYOUTS[kind], MeterCheck()
+    first_rows: dict[int, int] = {}
     while page := list(islice(rows, _ROWS_AT_ONCE)):
-        numbers = {row.values["account"] for row in page if "account" in row.values}
-        with session.database.transaction() as connection:
-            meant = _with_other_zeros(connection, numbers)
-        for row in page:
-            _restore_zeros(row, meant)
-            try:
-                values = ({"retailer": retailer} if retailer else {}) | row.values
-                if named := tariffs.get((values.get("retailer"), folded(values.get("tariff", "")))):
-                    values["tariff"] = named
-                yield from [(row.number, each) for each in row.problems or layout.commands(values)]
-            except Refused as refusal:
-                yield (
-                    row.number,
-                    Refused(without_place(refusal.message, refusal.field), refusal.field),
-                )
+        with session.moment() as now:
+            numbers = {row.values["account"] for row in page if "account" in row.values}
+            meant = _with_other_zeros(now.connection, numbers)
+            for row in page:
+                _restore_zeros(row, meant)
+            page = [row for row in page if not _is_passed_over(row, layout, reading)]
+            if kind == "customers":
+                customers.complete(page, retailer, now.catalog, reading)
+            else:
+                names.check(page, now, reading)
+            if kind == "reads":
+                meters.check(page, now, reading)
+            if kind == "payments":
+                _note_equal_rows(page, first_rows, reading)
+            lines = [(row.number, each) for row in page for each in _commands(row, layout)]
+            if kind == "customers":
+                lines = customers.with_updates(lines, now, reading)
+        yield from lines
 
 
-def _tariffs_by_name(catalog: Catalog) -> dict[tuple[str | None, str], str]:
-    """Their ids, by retailer and folded name, where the name is of only one."""
-    ids = defaultdict(set)
-    for tariff in catalog.published_tariffs.values():
-        ids[tariff.retailer, folded(tariff.name)].add(tariff.id)
-    return {name: min(found) for name, found in ids.items() if len(found) == 1}
+def _is_passed_over(row: Row, layout: Layout, reading: Reading) -> bool:
+    if row.values.get("status") == "estimated" and "reading" in row.blank:
+        row.blank.remove("reading")
+        row.problems[:] = [each for each in row.problems if each.field != "reading"]
+    faults = [
+        e for e in row.problems if e.field not in row.blank and e.code != "remark-could-matter"
+    ]
+    if "account" in row.values and not faults and (why := layout.passed_over(row.values)):
+        reading.passed_over[row.number] = why
+    return row.number in reading.passed_over
+
+
+def _note_equal_rows(page: list[Row], first_rows: dict[int, int], reading: Reading) -> None:
+    for row in page:
+        first = first_rows.setdefault(hash(repr(row.values)), row.number)
+        if first != row.number:
+            note = msg("Row {first} is the same, and both count.", code="rows-equal", first=first)
+            reading.if_new[row.number].append(note)
+
+
+def _commands(row: Row, layout: Layout) -> list[Command] | list[Refused]:
+    try:
+        return row.problems or list(layout.commands(row.values))
+    except Refused as refusal:
+        return [Refused(without_place(refusal.message, refusal.field), refusal.field)]
+
+
+def read_customs(table: Table) -> Reading:
+    def published(window: customs.Window | Refused) -> Command | Refused:
+        if isinstance(window, Refused):
+            return window
+        try:
+            return parse(PublishPrices, {"window": window.first, "imports": window.imports})
+        except Refused as refusal:
+            return refusal
+
+    return Reading(table, [(line, published(each)) for line, each in customs.windows(table)])
 
 
 def _with_other_zeros(connection: Connection, numbers: Collection[str]) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ from ledger.importing.layouts import LAYOUTS
 
 def template(kind: str, form: Format, *, in_english: bool = False) -> bytes:
     """It has no sample row, which someone would import."""
-    columns, file = LAYOUTS[kind].columns, io.BytesIO()
+    columns, file = [each for each in LAYOUTS[kind].columns if each.in_template], io.BytesIO()
     header = [column.names.split()[not in_english] for column in columns]
     if form == "csv":
         write_csv(file, header, [])

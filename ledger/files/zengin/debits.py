@@ -5,10 +5,11 @@ from datetime import date
 from typing import NamedTuple
 
 from events.catalog import Collection
-from events.collection import BankAccount
+from events.collection import DEBIT_FAILURES, BankAccount
 from events.errors import Refused
 from events.messages import commas, msg
-from ledger.files.zengin.records import Group, check_totals, groups, totals
+from ledger.files.zengin.fields import read_groups
+from ledger.files.zengin.records import Group, check_totals, totals
 
 MOST_YEN = 9_999_999_999
 _ACCOUNT_TYPES = {"ordinary": "1", "current": "2", "other": "9"}
@@ -68,7 +69,7 @@ def _name(kana: str, width: int) -> str:
 
 
 def read_results(data: bytes) -> list[Result]:
-    return [result for group in groups(data, "91") for result in _results(group)]
+    return read_groups(data, "91", _results)
 
 
 def _results(group: Group) -> Iterator[Result]:
@@ -98,8 +99,10 @@ def _results(group: Group) -> Iterator[Result]:
         for offset in (1, 19, 37)
     ]
     check_totals(trailer, "debits", stated[0], totals([each.amount for each in results]))
-    # In a request every row has the code for collected. Only the trailer tells it from a result.
     if results and stated[1:] == [(0, 0), (0, 0)]:
+        # In a request every row has the code for collected, and a failure shows that it is none.
+        if any(each.failure in DEBIT_FAILURES for each in results):
+            return (each for each in results if each.amount)
         raise Refused(
             msg(
                 "It is a debit request, not the bank's result: its trailer has no outcome.",

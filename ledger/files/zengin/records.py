@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from events.messages import aside, msg, placed, word
 from events.values import is_control, shown
 from ledger.files.text import encoding_of
 
-_WIDTHS = {"91": 120, "01": 200, "03": 200}
+WIDTHS = {"91": 120, "01": 200, "03": 200}
 _OTHER_TYPES = {
     "21": msg("総合振込, outgoing transfers"),
     "11": msg("給与振込, salaries"),
@@ -24,6 +23,8 @@ _BEFORE_REIWA = 2018
 class Record(NamedTuple):
     line: int
     data: bytes
+    length: int
+    """As it was written, before it was padded."""
 
     def problem(self, message: str) -> Refused:
         return Refused(placed(msg("Record {number}", number=self.line), message))
@@ -106,7 +107,7 @@ def type_of(data: bytes) -> str | None:
     if not re.match(rb"\s*1[0-9]{2}[0 ][0-9 ]{10}", data):
         return None
     kind = data.lstrip()[1:3].decode()
-    if kind not in _WIDTHS:
+    if kind not in WIDTHS:
         named = aside(kind, _OTHER_TYPES[kind]) if kind in _OTHER_TYPES else kind
         raise Refused(
             msg(
@@ -121,7 +122,8 @@ def type_of(data: bytes) -> str | None:
 def groups(data: bytes, kind: str) -> list[Group]:
     found: list[Group] = []
     header, rows, has_ended = None, list[Record](), False
-    for record in _records(data, _WIDTHS[kind]):
+    records = split(data, WIDTHS[kind])
+    for record in records:
         match record.data[:1], header:
             case b"1", None:
                 if record.data[1:4] not in (f"{kind}0".encode(), f"{kind} ".encode()):
@@ -154,26 +156,33 @@ def groups(data: bytes, kind: str) -> list[Group]:
         raise Refused(
             msg("It is cut off: it has no {missing}.", code="zengin-cut-off", missing=missing)
         )
+    _check_lengths(records, WIDTHS[kind])
     return found
 
 
-def _records(data: bytes, width: int) -> Iterator[Record]:
+def split(data: bytes, width: int) -> list[Record]:
     lines = [line for line in data.rstrip(b"\x1a\r\n").splitlines() if line.strip()]
     if len(lines) == 1:
         lines = [
             lines[0][start : start + width] for start in range(0, len(lines[0].rstrip()), width)
         ]
-    for number, line in enumerate(lines, start=1):
-        if len(line.rstrip()) > width:
-            raise Record(number, line).problem(
+    return [Record(n, line.ljust(width), len(line)) for n, line in enumerate(lines, start=1)]
+
+
+def _check_lengths(records: list[Record], width: int) -> None:
+    """Trailing spaces may have been stripped, but not from one data record alone."""
+    is_padded = all(each.length == width for each in records if each.data[:1] in b"18")
+    for each in records:
+        is_odd = is_padded and each.length != width and each.data.startswith(b"2")
+        if is_odd or len(each.data.rstrip()) > width:
+            raise each.problem(
                 msg(
                     "it has {count} bytes, not {width}.",
                     code="zengin-wrong-length",
-                    count=len(line),
+                    count=each.length,
                     width=width,
                 )
             )
-        yield Record(number, line.ljust(width))
 
 
 def totals(amounts: list[int]) -> tuple[int, int]:

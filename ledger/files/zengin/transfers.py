@@ -5,33 +5,34 @@ from datetime import date
 from typing import NamedTuple
 
 from events.messages import msg
-from ledger.files.zengin.records import Group, Record, check_totals, groups, totals
+from ledger.files.zengin.fields import read_groups
+from ledger.files.zengin.records import Group, Record, check_totals, totals
 
 _IN, _OUT = 1, 2
-_TRANSFER, _CORRECTION = 11, 19
+TRANSFER, BETWEEN_ACCOUNTS, _CORRECTION = 11, 14, 19
 
 
 class Deposit(NamedTuple):
     line: int
-    paid_into: str
+    paid_into: str | None
     reference: str | None
     on: date
     amount: int
     payer_code: str | None
     payer: str
     is_cancellation: bool
-    kind: int = _TRANSFER
+    kind: int = TRANSFER
     """取引区分, which only a statement has."""
     remark: str = ""
 
     @property
     def is_transfer(self) -> bool:
-        return self.kind == _TRANSFER
+        return self.kind == TRANSFER
 
 
 def read_deposits(data: bytes, kind: str) -> list[Deposit]:
     read = _notices if kind == "01" else _statement
-    return [each for group in groups(data, kind) for each in read(group) if each.amount]
+    return [each for each in read_groups(data, kind, read) if each.amount]
 
 
 def _paid_into(header: Record, account_number: int) -> str:
@@ -95,7 +96,7 @@ def _statement(group: Group) -> Iterator[Deposit]:
             raise record.problem(
                 msg("入払区分 is {way}, not 1 or 2.", code="zengin-invalid-direction", way=way)
             )
-        kind = record.optional(22, 2, "取引区分") or _TRANSFER
+        kind = record.optional(22, 2, "取引区分") or TRANSFER
         amounts[way].append(record.number(24, 12, "取引金額"))
         if way == _IN or kind == _CORRECTION:
             yield Deposit(

@@ -70,9 +70,16 @@ def test_every_day_is_read_back_in_every_form(day, wide):
         f"{year}年{month}月{number}日",
         f"令和{'元' if era == 1 else era}年{month}月{number}日",
         f"R{era}.{month}.{number}",
-        str(day.toordinal() - date(1900, 3, 1).toordinal() + 61),
+        f"R{era:02}{day:%m%d}",
+        f"5{era:02}{day:%m%d}",
     ):
         assert cells.day(text.translate(WIDE) if wide else text) == day
+    serial = str(day.toordinal() - date(1900, 3, 1).toordinal() + 61)
+    if 1 <= int(serial[1:3]) <= 12 and 1 <= int(serial[3:]) <= 31:
+        with pytest.raises(ValueError, match=f"could be R{serial[0]}"):
+            cells.day(serial)
+    else:
+        assert cells.day(serial.translate(WIDE) if wide else serial) == day
 
 
 @given(st.text("0123456789/.-年月日RH令和元 :T(),円¥E+", max_size=16) | st.text(max_size=30))

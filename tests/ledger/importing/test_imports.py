@@ -165,8 +165,10 @@ def test_customers_come_with_their_contracts_balances_and_mandates(books):
     # Saved again by Excel, which drops the leading zeros.
     assert books.loaded("customers", CUSTOMERS.replace("\n000", "\n")) == ["duplicate"] * 2
     assert books.loaded("prices", '対象期間,LNG,lpg\n2025年12月,"72,830",72830') == ["recorded"]
-    [read] = books.load("reads", "お客さま番号,氏名,検針日,指針\n7,髙橋,2026/5/10,1300.4 m3")
-    assert read.warnings == ("These columns are not used: '氏名'.",)
+    [read] = books.load(
+        "reads", "お客さま番号,氏名,検針日,指針,担当\n7,髙橋,2026/5/10,1300.4 m3,甲"
+    )
+    assert read.warnings == ("These columns are not used: '担当'.",)
     books.bill()
     assert books.bills("total", "0007") == [5300, 8096 + 14336]
 
@@ -194,7 +196,7 @@ def test_each_template_is_understood(books, cli, tmp_path, kind):
         assert cli(f"import {kind} {tmp_path / name} --json") == []
     sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").active
     assert sheet.column_dimensions["A"].number_format == "@"
-    assert len(sheet[1]) == len(LAYOUTS[kind].columns)
+    assert len(sheet[1]) == sum(each.in_template for each in LAYOUTS[kind].columns)
 
 
 def test_a_list_keeps_text_as_text(billed, cli, tmp_path):

@@ -1,0 +1,132 @@
+"""A list of customers, with the contracts, balances and mandates that they bring."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from events.errors import Refused
+from events.kana import folded
+from events.messages import coded, msg
+from ledger.commands import CarryOver, Command, OpenAccount
+from ledger.files import cells
+from ledger.files.columns import Column
+from ledger.importing.layouts import mandates
+from ledger.importing.layouts.base import ACCOUNT, NAME, Layout, Values, command
+
+
+def _read_day(cell: cells.Cell) -> object:
+    plain = cells.code(cell).removeprefix("毎月").removesuffix("日")
+    return 31 if plain in ("末", "月末") else cells.number(plain)
+
+
+def _address(field: str, names: str, *more: str, in_template: bool = True) -> Column:
+    """It may come in numbered parts, or in those of `more`."""
+    numbered = [" ".join(f"{name}{number}" for name in names.split()) for number in (1, 2, 3)]
+    parts = (*numbered[:1], *more[:-1], *numbered[1:], *more[-1:])
+    return Column(
+        field, names, cells.text, parts=parts, needs_every_part=False, in_template=in_template
+    )
+
+
+_CONTRACT = (
+    Column("tariff", "tariff 料金メニュー 約款 料金プラン", cells.code, about="IDまたは名称"),
+    Column("plan", "plan 契約種別 種別", cells.code, about="1, 第2種"),
+    Column(
+        "start",
+        "start 契約開始日 契約開始年月日 適用開始日 contract_start start_date",
+        cells.day,
+        about="2026/4/1",
+    ),
+    Column("term_ends", "term_ends 契約満了月", cells.month, about="2027年3月"),
+    Column("read_on", "last_read 前回検針日 最終検針日 read_on", cells.day, about="2026/4/10"),
+    Column("reading", "reading 前回指針 前回指示数 最終指針 last_reading 指針", cells.number),
+    Column("previous_usage", "previous_usage 前回使用量", cells.number),
+    Column(
+        "balance",
+        "balance 残高 未収残高 未収金 未収金額 未収額 未収金残高 未納額 未納金額 滞納額 売掛残高 "
+        "売掛金残高 繰越残高",
+        cells.yen,
+        is_summed=True,
+        about="前受はマイナス",
+    ),
+    Column("early_until", "early_until 早収期限", cells.day, about="残高の早収期限"),
+    Column("due", "due 支払期限 due_date", cells.day, about="残高の支払期限"),
+)
+
+
+def _addresses(values: Values) -> Values:
+    """Beside the place of supply, a plain 住所 is where the customer takes post."""
+    given = dict(values)
+    site, address = given.pop("site", None), given.get("address")
+    if site and address and folded(site) != folded(address) and "mailing_address" not in given:
+        given["mailing_address"] = address
+        if "postal_code" in given:
+            given.setdefault("mailing_postal_code", given.pop("postal_code"))
+    return given | ({"address": site} if site else {})
+
+
+def _customer(values: Values) -> Iterator[Command]:
+    own_number = {name: values.get(name, values["account"]) for name in ("customer", "premises")}
+    yield command(OpenAccount, _addresses(values), **own_number)
+    if any(column.field in values for column in _CONTRACT):
+        balance, carried = values.get("balance", 0), dict[str, object]()
+        if balance % 1:
+            raise Refused(
+                coded("fractional-balance", msg("{value} is not a whole number", value=balance)),
+                "balance",
+            )
+        if balance > 0 and "read_on" in values:
+            deadlines = {name: values.get(name) for name in ("early_until", "due")}
+            carried["unpaid"] = [{"period_end": values["read_on"], "amount": balance, **deadlines}]
+        elif balance < 0:
+            carried["credit"] = -balance
+        yield command(CarryOver, values, **carried)
+    if any(each.field in values for each in mandates.COLUMNS if each.field != "account_type"):
+        yield mandates.mandate(values)
+
+
+LAYOUT = Layout(
+    (
+        ACCOUNT,
+        NAME,
+        Column(
+            "kana",
+            "kana フリガナ カナ 氏名カナ カナ氏名 顧客名カナ お客様名カナ 氏名フリガナ ヨミガナ",
+            cells.text,
+            parts=("セイ 姓カナ", "メイ 名カナ"),
+        ),
+        Column("postal_code", "postal_code 郵便番号 zip", cells.code),
+        _address(
+            "address",
+            "address 住所 ご住所",
+            "都道府県",
+            "市区町村",
+            "町名 町域",
+            "番地",
+            "建物名 方書",
+        ),
+        _address(
+            "site",
+            "supply_address ご使用場所 使用場所 使用場所住所 供給先住所 供給場所 設置場所 "
+            "需要場所住所",
+            in_template=False,
+        ),
+        Column("phone", "phone 電話番号 電話 TEL", cells.code),
+        Column(
+            "mailing_postal_code", "mailing_postal_code 送付先郵便番号 請求先郵便番号", cells.code
+        ),
+        _address(
+            "mailing_address", "mailing_address 送付先住所 送付先 請求先住所 請求書送付先 郵送先"
+        ),
+        Column("read_day", "read_day 定例検針日 検針日 基準検針日", _read_day, True, about="1〜31"),
+        Column("route", "route 検針ルート 検針区", cells.code),
+        Column("retailer", "retailer 事業者", cells.code, about="事業者が複数あるときだけ、そのID"),
+        Column("customer", "customer 顧客ID customer_id", cells.code, about="空欄はお客さま番号"),
+        Column("premises", "premises 需要場所ID 需要場所", cells.code, about="空欄はお客さま番号"),
+        Column("supply_point", "supply_point 供給地点特定番号", cells.digits(0), about="17桁"),
+        *_CONTRACT,
+        Column("reason", "reason 訂正理由", cells.text, about="取り込み済みの契約を直すときだけ"),
+        *(replace(column, required=False) for column in mandates.COLUMNS),
+    ),
+    _customer,
+    harmless=mandates.LAYOUT.harmless,
+)
