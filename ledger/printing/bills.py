@@ -166,7 +166,10 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
     for dial in rated.dials:
         meter = f"（メーター {dial.meter}）" if len({d.meter for d in rated.dials}) > 1 else ""
         yield f"前回指針 → 今回指針{meter}", f"{dial.previous:,} → {dial.current:,}"
-    yield "ご使用量" + "（推定）" * (rated.estimate == "estimated"), _m3(rated.inputs.usage)
+        if dial.error and not rated.agreed:
+            yield "メーターの誤差による補正", page.meter_error(dial.error)
+    basis = "（協定）" if rated.agreed else "（推定）" * (rated.estimate == "estimated")
+    yield f"ご使用量{basis}", _m3(rated.inputs.usage)
     if _is_current(issued, invoice):
         cycle, timeline = rated.inputs.cycle, Timeline(issued.account, issued.catalog)
         before = [usages.get(add_months(cycle, -months)) for months in (1, 12)]

@@ -11,7 +11,7 @@ from events.accounts import Details
 from events.invoices import InvoiceIssued
 from events.store.log import StoredEvent
 from events.tariff.rates import PaymentTerms
-from ledger.formatting import percent
+from ledger.formatting import exact, percent
 from projections.account.state import Account
 from projections.catalog import Catalog
 
@@ -125,6 +125,10 @@ def contract(issued: AsIssued, invoice: InvoiceIssued) -> str:
     tariff, rated = issued.catalog.published_tariffs[invoice.tariff_version], invoice.one_period
     plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")
     return plan if tariff.name in plan else f"{tariff.name} {plan}".strip()
+
+
+def meter_error(error: Decimal) -> str:
+    return f"{exact(abs(error))}%の{'速動' if error > 0 else '遅動'}"
 
 
 def badge(issued: AsIssued, totals: Collection[int]) -> str:

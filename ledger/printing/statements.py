@@ -44,7 +44,7 @@ def statement_page(issued: AsIssued, invoices: Sequence[InvoiceIssued]) -> Page:
         facts=[("発行日", day(invoices[0].on)), ("品名", "都市ガス")],
         parties=page.parties(issued),
         lead=f"ご請求済みのガス料金を、下記のとおり訂正いたします（{len(periods)}件）。"
-        + "".join(dict.fromkeys(_other_contracts(issued, periods, bills))),
+        + "".join(dict.fromkeys(_causes(issued, periods, bills))),
         amount=("追加のご請求額（税込）", yen(total))
         if total > 0
         else ("減額（税込）" if total else "差額（税込）", yen(-total)),
@@ -80,15 +80,26 @@ def _billed_before(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> int
     return sum(each.total for each in _earlier(invoices, bills))
 
 
-def _other_contracts(
+def _causes(
     issued: AsIssued, periods: list[list[InvoiceIssued]], bills: dict[str, Bill]
 ) -> Iterator[str]:
+    """From what was priced. Staff's reasons are written for the log, not for the customer."""
     for invoices in periods:
         priced = [each for each in _earlier(invoices, bills) if each.one_period]
-        if priced and invoices[-1].one_period:
-            old, new = (page.contract(issued, each) for each in (priced[-1], invoices[-1]))
-            if old != new:
-                yield f"ご契約は「{old}」ではなく「{new}」として計算し直しました。"
+        if not priced or not (new := invoices[-1].one_period):
+            continue
+        [old] = priced[-1].rated
+        was, now = (page.contract(issued, each) for each in (priced[-1], invoices[-1]))
+        if was != now:
+            yield f"ご契約は「{was}」ではなく「{now}」として計算し直しました。"
+        if new.agreed and not old.agreed:
+            yield "ご使用量は、お客さまとの協議により定めました。"
+        elif errors := {d.error for d in new.dials if d.error} - {d.error for d in old.dials}:
+            yield f"メーターに{page.meter_error(max(errors))}があったため、ご使用量を補正しました。"
+        elif old.inputs.usage != new.inputs.usage:
+            yield "ご使用量を訂正しました。"
+        elif was == now and old.unit_rate != new.unit_rate:
+            yield "単位料金を訂正しました。"
 
 
 def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:

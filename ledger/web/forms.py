@@ -21,7 +21,10 @@ from ledger.language.labels import help_text, label
 
 Control = Literal["text", "number", "date", "month", "check", "choice", "lines"]
 Choices = list[tuple[str, str]]
-_CODES = ("account", "to_account", "bank", "branch", "account_number", "supply_point", "meter")
+_CODES = (
+    "account", "to_account", "other_account", "bank", "branch", "account_number", "supply_point",
+    "meter",
+)  # fmt: skip
 _READERS: dict[object, Callable[[str], object]] = {
     date: cells.day,
     int: cells.yen,

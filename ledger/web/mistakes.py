@@ -82,6 +82,25 @@ def _readings(case: Case) -> Ways:
             )
 
 
+def _periods(case: Case) -> Ways:
+    """With the usage as it now stands: a correction gives the whole usage of its period."""
+    cancelled = {each.number for each in case.account.invoices if each.cancelled}
+    usages = {
+        each.period_end: each.usage
+        for each in case.account.invoices
+        if each.usage is not None
+        and (each.corrects if each.kind == "correction" else each.number) not in cancelled
+    }
+    own = case.bill.period_end if case.bill else None
+    for end in [own] if own in usages else sorted(filter(None, usages), reverse=True)[:_LATEST]:
+        yield f"{end} · {usages[end]:,} m³", {"on": end}
+
+
+def _moved_out(case: Case) -> Ways:
+    if any(each.end for each in case.account.contracts[-1:]):
+        yield None, {}
+
+
 def _payments(case: Case) -> Ways:
     standing = [e for e in case.account.payments if e.id and e.amount > 0 and not e.reversed]
     for each in reversed([e for e in standing if e.method != "carried-over"][-_LATEST:]):
@@ -172,6 +191,11 @@ MISTAKES: dict[str, list[Mistake]] = {
                 "correct-read", _readings, "reading"),
         Mistake(msg("The read was taken on another day"), "correct-read", _readings, "taken_on"),
         Mistake(msg("The read is another customer's"), "void-read", _readings),
+        Mistake(msg("Two customers' meters were mixed up"),
+                "swap-meters", _supplied, "other_account"),
+        Mistake(msg("The meter ran fast or slow"), "adjust-meter", _supplied),
+        Mistake(msg("The meter failed, and a usage has been agreed"),
+                "agree-usage", _periods, "usage"),
         Mistake(msg("A meter exchange was not recorded"), "exchange-meter", _supplied, "on"),
         Mistake(msg("Supply was interrupted for some days"), "interrupt", _supplied, "on"),
     ],
@@ -179,7 +203,10 @@ MISTAKES: dict[str, list[Mistake]] = {
         Mistake(msg("The tariff or plan has been wrong from its first day"),
                 "correct-contract", _contract, "tariff"),
         Mistake(msg("A change of plan was not recorded"), "switch", _supplied, "on"),
-        Mistake(msg("A move-out was not recorded"), "cancel", _supplied, "on"),
+        Mistake(msg("A move-out was not recorded, and nobody has moved in"),
+                "cancel", _supplied, "on"),
+        Mistake(msg("A move-out was not recorded, and the next customer's gas is on this account"),
+                "correct-move-out", _supplied, "on"),
         Mistake(msg("An application, a change or a move-out was recorded by mistake"),
                 "withdraw", _by_mistake, "effective"),
         Mistake(msg("The month's fuel prices are wrong"), "publish-prices", _month),
@@ -196,16 +223,21 @@ MISTAKES: dict[str, list[Mistake]] = {
         Mistake(msg("We billed too little, and will not collect the rest"), "forgo", _increases),
         Mistake(msg("A late fee should not be charged"), "waive-fee", _fee),
         Mistake(msg("The customer should have more time to pay"), "extend-deadline", _unpaid),
-        Mistake(msg("A deadline was extended by mistake"), "void-extension", _extended),
-        Mistake(msg("A charge was forgone by mistake"), "reverse-forgo", _forgone),
-        Mistake(msg("A late fee was waived by mistake"), "reverse-waiver", _invoice),
-        Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
     ],
     msg("The name or the address"): [
         Mistake(msg("The customer's name or address is wrong"), "change-details", _holder),
         Mistake(msg("The name is right now, but an invoice went out in the wrong one"),
                 "reissue", _invoice),
         Mistake(msg("Someone else has taken over the contract"), "transfer", _supplied, "on"),
+    ],
+    msg("An earlier mend"): [
+        Mistake(msg("A deadline was extended by mistake"), "void-extension", _extended),
+        Mistake(msg("A charge was forgone by mistake"), "reverse-forgo", _forgone),
+        Mistake(msg("A late fee was waived by mistake"), "reverse-waiver", _invoice),
+        Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
+        Mistake(msg("A usage was adjusted or agreed by mistake"), "void-adjustment", _supplied),
+        Mistake(msg("Reads were moved to the next customer by mistake"),
+                "reverse-move-out", _moved_out, "to_account"),
     ],
 }  # fmt: skip
 

@@ -193,3 +193,15 @@ def test_a_corrected_plan_is_named(billed):
     billed.bill("2026-06-12")  # 20,790 + 134.81 × 100 is ¥34,271 a month.
     wanted = "「空調契約第2種」ではなく「空調契約第1種」 合計44,864円68,542円23,678円"
     assert missing(*pages(printed(billed)), wanted) == []
+
+
+def test_a_fast_meter_is_named_beside_the_readings_that_no_longer_give_the_usage(books):
+    billed_for(books, 2).on("exchange-meter", "2026-06-10", "1001", old_reading=40, new_reading=0)
+    books.do("adjust-meter", account="1001", fast=8, reason="meter test")
+    books.bill()  # 20 × 0.92 is cut to 18 m³, or ¥5,060.
+    assert (
+        missing(*pages(printed(books)), "メーターに8%の速動 20→185,500円5,060円 減額（税込）880円")
+        == []
+    )
+    [alone] = pages(books.ledger.documents.invoice(number(3)))
+    assert "0→20メーターの誤差による補正8%の速動ご使用量18m³" in alone
