@@ -12,10 +12,18 @@ from sqlalchemy import (
     table,
 )
 
-_LEADER, _RUNS = 0x6761_7303, 0x6761_7304
+from events.store.locks import SCHEMA
+
+_LEADER, _RUNS, _FAILING = 0x6761_7303, 0x6761_7304, 0x6761_7307
+_NO_RUN = 2**31 - 1
 
 _locks = table("pg_locks", *map(column, ["locktype", "database", "classid", "objid", "objsubid"])).c
 _databases = table("pg_database", column("oid"), column("datname")).c
+
+
+def _here(kind: int) -> ColumnElement[int]:
+    """As this ledger's own. Kinds differ in their numbers too, so two schemas' never meet."""
+    return cast(SCHEMA.bitwise_xor(kind).bitwise_and(2**31 - 1), Integer)
 
 
 def _is_held(kind: int, number: ColumnElement[int]) -> ColumnElement[bool]:
@@ -24,14 +32,14 @@ def _is_held(kind: int, number: ColumnElement[int]) -> ColumnElement[bool]:
         _locks.locktype == "advisory",
         _locks.database == here.scalar_subquery(),
         _locks.objsubid == 2,
-        cast(_locks.classid, BigInteger) == kind,
+        cast(_locks.classid, BigInteger) == _here(kind),
         cast(_locks.objid, BigInteger) == number,
     )
     return held.exists()
 
 
 def take_run(run_id: ColumnElement[int]) -> ColumnElement[None]:
-    return func.pg_advisory_lock(literal(_RUNS, Integer), run_id)
+    return func.pg_advisory_lock(_here(_RUNS), run_id)
 
 
 def run_is_alive(run_id: ColumnElement[int]) -> ColumnElement[bool]:
@@ -39,8 +47,18 @@ def run_is_alive(run_id: ColumnElement[int]) -> ColumnElement[bool]:
 
 
 def try_to_lead() -> ColumnElement[bool]:
-    return func.pg_try_advisory_lock(literal(_LEADER, Integer), literal(0, Integer))
+    return func.pg_try_advisory_lock(_here(_LEADER), literal(0, Integer))
 
 
 def someone_leads() -> ColumnElement[bool]:
     return _is_held(_LEADER, literal(0))
+
+
+def show_failing(is_failing: bool) -> ColumnElement[bool]:
+    """A lock takes no room on a full disk, where a record of the failure would."""
+    change = func.pg_try_advisory_lock if is_failing else func.pg_advisory_unlock
+    return change(_here(_FAILING), literal(_NO_RUN, Integer))
+
+
+def someone_fails() -> ColumnElement[bool]:
+    return _is_held(_FAILING, literal(_NO_RUN))

@@ -13,7 +13,7 @@ from events import registry
 from events.base import Event
 from events.errors import Unavailable
 from events.messages import message_of, msg
-from events.store import chain, schema
+from events.store import chain, locks, schema
 from events.store.tables import among, copy_rows, event_log, log_head
 
 CATALOG = "catalog"
@@ -23,7 +23,7 @@ LAST = "\U0010ffff"
 """Sorts after any id."""
 
 _HEAD_LOCK = 0x6761_7300
-_TAKE_HEAD = select(func.pg_advisory_xact_lock(_HEAD_LOCK), schema.SAYS_FORMAT)
+_TAKE_HEAD = select(func.pg_advisory_xact_lock(locks.key(_HEAD_LOCK)), schema.SAYS_FORMAT)
 _HEAD = select(log_head, func.clock_timestamp())
 
 
@@ -209,5 +209,5 @@ def business_date_at(connection: Connection, position: int) -> date:
 def wait_for_writers(connection: Connection) -> None:
     """An event is timed before it commits. After this, all with an earlier time can be seen."""
     with connection.begin_nested() as savepoint:
-        connection.execute(select(func.pg_advisory_xact_lock_shared(_HEAD_LOCK)))
+        connection.execute(select(func.pg_advisory_xact_lock_shared(locks.key(_HEAD_LOCK))))
         savepoint.rollback()

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from sqlalchemy import Connection, func, select, text
 
+from events.store import locks
+
 REVISION = "0002"
 EARLIER = ("0001",)
 VERSION_TABLE = "ledger_schema_version"
@@ -14,7 +16,7 @@ _LOCK = 0x6761_7301
 
 def lock(connection: Connection) -> None:
     """Or two programs that start at once would both create the schema, or both upgrade it."""
-    connection.execute(select(func.pg_advisory_xact_lock(_LOCK)))
+    connection.execute(select(func.pg_advisory_xact_lock(locks.key(_LOCK))))
 
 
 def stored_revision(connection: Connection) -> str | None:

@@ -6,46 +6,28 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import psycopg
 from psycopg import errors
-from sqlalchemy import Connection, create_engine
+from sqlalchemy import Connection, create_engine, func, select
 from sqlalchemy.exc import DBAPIError
 
 from events.errors import LedgerError, Unavailable
 from events.messages import msg
 from events.store import log, schema
 from events.store.tables import event_log
+from ledger.database import settings
 from ledger.database.embedded import EmbeddedServer
 from ledger.database.layout import Layout
-from ledger.database.location import Location, describe
+from ledger.database.location import Location, ReadOnly, describe
+from ledger.database.remote import RemoteServer
+from ledger.database.waiting import LimitedConnection, Patience
 from projections.catalog import Catalog, evolve
 
 T = TypeVar("T")
 
-_OLDEST_SERVER = 150000
 _ATTEMPTS = 20
-
-# Keepalives free the locks of a host that has vanished, or the timeout does where a reply to it
-# was under way. An acknowledged fact must survive a crash even where the server's default says
-# otherwise.
-_SESSION = """
-    SELECT set_config('jit', 'off', false), set_config('DateStyle', 'ISO', false),
-        set_config('client_encoding', 'UTF8', false),
-        set_config('tcp_keepalives_idle', '30', false),
-        set_config('tcp_keepalives_interval', '10', false),
-        set_config('tcp_keepalives_count', '3', false),
-        set_config('tcp_user_timeout', '300000', false),
-        CASE current_setting('synchronous_commit')
-            WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END
-"""
-_CLIENT = {
-    "connect_timeout": 10,
-    "keepalives_idle": 30,
-    "keepalives_interval": 10,
-    "keepalives_count": 3,
-}
 
 
 class NoLedger(Unavailable):
@@ -63,11 +45,12 @@ class NoLedger(Unavailable):
 class Database:
     def __init__(self, location: Location, *, create: bool = False) -> None:
         self.location = location
-        self._server = None
-        if isinstance(location, Path):
-            if not create and not Layout(location).has_data():
-                raise NoLedger(location)
-            self._server = EmbeddedServer(location)
+        self.patience = Patience()
+        if isinstance(location, Path) and not create and not Layout(location).has_data():
+            raise NoLedger(location)
+        self._server = (
+            EmbeddedServer(location) if isinstance(location, Path) else RemoteServer(location)
+        )
         self._catalog: tuple[Catalog, datetime | None] = Catalog(), None
         # The locking relies on each statement seeing all that was committed before it.
         self._engine = create_engine(
@@ -82,13 +65,17 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
-        if self._server:
-            self._server.close()
+        self._server.close()
 
-    def _connect(self) -> psycopg.Connection[Any]:
-        connection = self._server.connect() if self._server else _connect_to(str(self.location))
-        connection.execute(_SESSION)
-        connection.commit()
+    def _connect(self) -> LimitedConnection:
+        connection = self._server.connect()
+        connection.patience = self.patience
+        try:
+            settings.pin(connection, self.location, self.patience.seconds)
+            connection.commit()
+        except BaseException:
+            connection.close()
+            raise
         # A prepared plan made while the tables were small would go on scanning them.
         connection.prepare_threshold = None
         return connection
@@ -124,6 +111,17 @@ class Database:
             cause = error.orig if isinstance(error, DBAPIError) else error
             if isinstance(cause, errors.DeadlockDetected):
                 raise log.Conflict(str(cause)) from error
+            if isinstance(cause, errors.ReadOnlySqlTransaction):
+                raise ReadOnly from error
+            if isinstance(cause, errors.LockNotAvailable):
+                raise Unavailable(
+                    msg(
+                        "Gave up after waiting {seconds} seconds for a lock that another session "
+                        "holds. Give the same command again, or end that session.",
+                        code="lock-wait-too-long",
+                        seconds=self.patience.seconds,
+                    )
+                ) from error
             raise Unavailable(
                 msg(
                     "The database at {location} failed: {cause}\nIf it was recording, "
@@ -188,41 +186,5 @@ class Database:
         return revision
 
 
-def _connect_to(url: str) -> psycopg.Connection[Any]:
-    try:
-        options: dict[str, Any] = _CLIENT | psycopg.conninfo.conninfo_to_dict(url)
-    except psycopg.Error:
-        # The library's message would quote the password.
-        raise Unavailable(
-            msg(
-                "{location} is not a valid PostgreSQL URL.",
-                code="invalid-database-url",
-                location=describe(url),
-            )
-        ) from None
-    try:
-        connection = psycopg.connect(**options)
-    except psycopg.Error as error:
-        reason = str(error).strip().splitlines()[0]
-        raise Unavailable(
-            msg(
-                "Cannot connect to {location}: {reason}",
-                code="cannot-connect",
-                location=describe(url),
-                reason=reason,
-            )
-        ) from None
-    server = connection.info
-    if (
-        server.server_version < _OLDEST_SERVER
-        or server.parameter_status("server_encoding") != "UTF8"
-    ):
-        connection.close()
-        raise Unavailable(
-            msg(
-                "{location} must be a UTF8 database on PostgreSQL 15 or later.",
-                code="database-unsuitable",
-                location=describe(url),
-            )
-        )
-    return connection
+def is_standby(connection: Connection) -> bool:
+    return bool(connection.scalar(select(func.pg_is_in_recovery())))

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import psycopg
 
@@ -14,6 +13,7 @@ from events.errors import Refused, Unavailable
 from events.messages import msg
 from ledger.database import folders
 from ledger.database.layout import ROLE, Layout
+from ledger.database.waiting import LimitedConnection
 
 _START_SECONDS = 300
 _START_ATTEMPTS = 8
@@ -54,7 +54,7 @@ class EmbeddedServer:
             os.close(self._in_use)
             self._in_use = None
 
-    def connect(self) -> psycopg.Connection[Any]:
+    def connect(self) -> LimitedConnection:
         layout, give_up = self._layout, time.monotonic() + _START_SECONDS
         starts, failure = 0, ""
         # One command at a time looks and starts, or two could each start a server.
@@ -72,8 +72,12 @@ class EmbeddedServer:
                         starts += 1
                 if socket_folder := layout.socket_folder():
                     try:
-                        return psycopg.connect(
-                            host=socket_folder, port=5432, user=ROLE, dbname="postgres"
+                        return LimitedConnection.connect(
+                            host=socket_folder,
+                            port=5432,
+                            user=ROLE,
+                            dbname="postgres",
+                            connect_timeout=10,
                         )
                     except psycopg.OperationalError as error:
                         failure = str(error)

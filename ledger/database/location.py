@@ -4,12 +4,22 @@ import os
 import re
 from pathlib import Path
 
-from events.errors import Refused
+from events.errors import Refused, Unavailable
 from events.messages import msg
 from ledger.database.folders import data_folder
 
 Location = str | Path
 """A URL as text, or a folder as an absolute path."""
+
+
+class ReadOnly(Unavailable):
+    def __init__(self) -> None:
+        super().__init__(
+            msg(
+                "This database is a standby or is read-only. Record on the primary.",
+                code="database-read-only",
+            )
+        )
 
 
 def locate(db: str | os.PathLike[str] | None) -> Location:
