@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from hashlib import sha256
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from events.errors import NotFound, Refused
 from events.messages import msg
+from events.store import locks
 from ledger.access import users
 from ledger.access.roles import User
 from ledger.access.tables import app_user, credential, login_attempt
-from ledger.database.connection import Database
+from ledger.database.connection import is_standby
 
 LOGIN_LASTS, LOGIN_IDLES = timedelta(hours=12), timedelta(hours=1)
 ATTEMPTS_WITHIN = timedelta(minutes=15)
-MOST_ATTEMPTS_BY_NAME, MOST_ATTEMPTS_BY_ADDRESS = 5, 50
+MOST_ATTEMPTS_AT_A_NAME, MOST_ATTEMPTS = 5, 50
 USUAL_TOKEN_DAYS, MOST_TOKEN_DAYS = 365, 3650
 _ATTEMPTS_LOCK = 0x6761_7306
 _is_login = credential.c.label.is_(None)
@@ -50,35 +51,41 @@ def _issue(connection: Connection, name: str, label: str | None, lasts: timedelt
     return secret
 
 
-def check_password(database: Database, name: str, password: str, address: str) -> None:
-    attempt = login_attempt.c
+def check_attempts(of_name_here: int, of_name: int, of_address: int) -> None:
+    """Guesses at a name from elsewhere never stop a first try, so nobody can be shut out."""
+    if (
+        of_name_here >= (1 if of_name >= MOST_ATTEMPTS else MOST_ATTEMPTS_AT_A_NAME)
+        or of_address >= MOST_ATTEMPTS
+    ):
+        raise TooManyAttempts(
+            msg(
+                "There have been too many attempts. Try again in 15 minutes.",
+                code="too-many-attempts",
+            )
+        )
+
+
+def _attempts(name: str, address: str) -> tuple[ColumnElement[bool], ColumnElement[bool]]:
     # A hash, as people sometimes type their password as their name.
-    by_name, by_address = attempt.name_hash == _hash(name), attempt.address == address
-    with database.transaction() as connection:
-        # Counted before the password is tried, so that many at once cannot all get a try.
-        connection.execute(select(func.pg_advisory_xact_lock(_ATTEMPTS_LOCK)))
-        connection.execute(
-            delete(login_attempt).where(attempt.tried_at < func.now() - ATTEMPTS_WITHIN)
-        )
-        counts = select(func.count().filter(by_name), func.count().filter(by_address))
-        of_name, of_address = connection.execute(counts).one()
-        if of_name >= MOST_ATTEMPTS_BY_NAME or of_address >= MOST_ATTEMPTS_BY_ADDRESS:
-            raise TooManyAttempts(
-                msg(
-                    "There have been too many attempts. Try again in 15 minutes.",
-                    code="too-many-attempts",
-                )
-            )
-        connection.execute(
-            insert(login_attempt).values(
-                name_hash=_hash(name), address=address, tried_at=func.now()
-            )
-        )
-        stored = users.password_hash(connection, name)
-    if not users.is_password(password, stored):
-        raise Refused(msg("The name or the password is wrong.", code="wrong-name-or-password"))
-    with database.transaction() as connection:
-        connection.execute(delete(login_attempt).where(by_name))
+    return login_attempt.c.name_hash == _hash(name), login_attempt.c.address == address
+
+
+def note_attempt(connection: Connection, name: str, address: str) -> None:
+    connection.execute(select(func.pg_advisory_xact_lock(locks.key(_ATTEMPTS_LOCK))))
+    connection.execute(
+        delete(login_attempt).where(login_attempt.c.tried_at < func.now() - ATTEMPTS_WITHIN)
+    )
+    by_name, by_address = _attempts(name, address)
+    counts = (func.count().filter(each) for each in (by_name & by_address, by_name, by_address))
+    of_name_here, of_name, of_address = connection.execute(select(*counts)).one()
+    check_attempts(of_name_here, of_name, of_address)
+    connection.execute(
+        insert(login_attempt).values(name_hash=_hash(name), address=address, tried_at=func.now())
+    )
+
+
+def forget_attempts(connection: Connection, name: str, address: str) -> None:
+    connection.execute(delete(login_attempt).where(*_attempts(name, address)))
 
 
 def start_login(connection: Connection, name: str) -> str:
@@ -103,7 +110,7 @@ def holder_of(connection: Connection, secret: str, *, is_token: bool) -> User | 
     )
     if (row := connection.execute(query).first()) is None:
         return None
-    if not row[-1]:
+    if not row[-1] and not is_standby(connection):
         connection.execute(
             update(credential).where(columns.id == row.id).values(used_at=func.now())
         )

@@ -19,6 +19,7 @@ from ledger.access.credentials import TooManyAttempts
 from ledger.access.roles import Forbidden
 from ledger.api import Ledger
 from ledger.commands.faults import fault_of
+from ledger.database.location import ReadOnly
 from ledger.web.api import commands, common, documents, queries, specification
 from ledger.web.background import Background
 from ledger.web.console import (
@@ -32,18 +33,17 @@ from ledger.web.console import (
     today,
     what_if,
 )
-from ledger.web.limits import Guard
+from ledger.web.limits import REQUESTS_AT_ONCE, Guard, Limits
 from ledger.web.uploads import Uploads
 from ledger.web.visit import SignInNeeded, Visit, no_such_page
 
-_REQUESTS_AT_ONCE = 16
 _STATUSES = ((NotFound, 404), (Forbidden, 403), (TooManyAttempts, 429), (Refused, 422))
 
 
 def create_app(ledger: Ledger) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        to_thread.current_default_thread_limiter().total_tokens = _REQUESTS_AT_ONCE
+        to_thread.current_default_thread_limiter().total_tokens = REQUESTS_AT_ONCE
         yield
         app.state.background.close()
         app.state.uploads.close()
@@ -54,6 +54,7 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.state.ledger = ledger
     app.state.background = Background(ledger)
     app.state.uploads = Uploads()
+    app.state.limits = Limits()
     app.add_middleware(Guard)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_api_route("/healthz", _health, include_in_schema=False)
@@ -66,9 +67,11 @@ def create_app(ledger: Ledger) -> FastAPI:
     return app
 
 
-def _health(request: Request) -> Response:
+async def _health(request: Request) -> Response:
+    """On threads of its own, so that it answers however busy the others are."""
+    state = request.app.state
     try:
-        request.app.state.ledger.check_connection()
+        await to_thread.run_sync(state.ledger.check_connection, limiter=state.limits.health)
     except Unavailable:
         return JSONResponse({"ok": False}, 503)
     return JSONResponse({"ok": True})
@@ -98,6 +101,8 @@ def _explained(error: Exception) -> tuple[int, str]:
         return 422, semicolons(placed(str(e["loc"][-1]), fault_of(e)) for e in error.errors()[:10])
     if isinstance(error, Refused):
         return next(status for kind, status in _STATUSES if isinstance(error, kind)), error.message
+    if isinstance(error, ReadOnly):
+        return 503, error.message
     if isinstance(error, LedgerError):
         # It can name the database's host, which is for the log and not for whoever asked.
         logging.getLogger("gas-ledger.web").error("request failed", extra={"error": str(error)})

@@ -22,6 +22,7 @@ from ledger.files import cells
 from ledger.language.catalogue import LANGUAGES
 from ledger.web.background import Background
 from ledger.web.language import preferred
+from ledger.web.limits import turn_to_write
 from ledger.web.rendering import render
 from ledger.web.uploads import Uploads
 
@@ -166,7 +167,14 @@ def _with_form(admit: Callable[[Request], Visit]) -> Any:
     return Depends(read)
 
 
+async def _in_turn(
+    visit: Annotated[Visit, _with_form(_signed_in("operator"))],
+) -> AsyncIterator[Visit]:
+    async with turn_to_write(visit.request):
+        yield visit
+
+
 Anyone = Annotated[Visit, _with_form(_anyone)]
 Auditor = Annotated[Visit, _with_form(_signed_in("auditor"))]
-Operator = Annotated[Visit, _with_form(_signed_in("operator"))]
+Operator = Annotated[Visit, Depends(_in_turn)]
 Administrator = Annotated[Visit, _with_form(_signed_in("administrator"))]

@@ -1,6 +1,6 @@
 """What every route of the API shares: its token, its JSON, its paging and its errors."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from dataclasses import asdict, dataclass
 from http import HTTPStatus
 from typing import Annotated, Any
@@ -16,6 +16,7 @@ from ledger.clock import as_moment
 from ledger.files.output import as_json
 from ledger.language.catalogue import translate
 from ledger.web.language import asked_of_api
+from ledger.web.limits import turn_to_write
 
 PREFIX = "/api/v1"
 
@@ -38,7 +39,7 @@ class HttpProblem:
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {
         "description": "401 no valid token, 403 not for this role, 404 no such thing, "
-        "413 too large, 422 refused. Nothing was recorded.",
+        "413 too large, 422 refused, 429 too many requests. Nothing was recorded.",
         "content": {
             "application/problem+json": {"schema": {"$ref": "#/components/schemas/HttpProblem"}}
         },
@@ -59,21 +60,29 @@ def _admit(role: Role) -> Callable[[Request, _Bearer], Caller]:
     def admit(request: Request, bearer: _Bearer) -> Caller:
         ledger: Ledger = request.app.state.ledger
         user = bearer and ledger.access.holder_of(bearer.credentials, is_token=True)
-        if not user:
+        if not (bearer and user):
             challenge = {"WWW-Authenticate": "Bearer"}
             raise HTTPException(
                 401,
                 msg("Give a valid token as `Authorization: Bearer`.", code="token-needed"),
                 challenge,
             )
+        request.app.state.limits.count(bearer.credentials)
         user.require(role)
         return Caller(user, ledger.acting_as(user.name, "api"))
 
     return admit
 
 
+async def _in_turn(
+    caller: Annotated[Caller, Depends(_admit("operator"))], request: Request
+) -> AsyncIterator[Caller]:
+    async with turn_to_write(request):
+        yield caller
+
+
 Auditor = Annotated[Caller, Depends(_admit("auditor"))]
-Operator = Annotated[Caller, Depends(_admit("operator"))]
+Operator = Annotated[Caller, Depends(_in_turn)]
 
 Limit = Annotated[int, Query(ge=1, le=1000, description="One account's rows stay together.")]
 Cursor = Annotated[str, Query(max_length=100, description="The `next` of the page before.")]

@@ -18,7 +18,7 @@ FOR_ADMINISTRATORS = re.compile(
     r"|set-(retailer|collection|journal-names))"
 )
 AUDITORS_MAY_POST = re.compile(r"POST (/logout|/password|.*/what-if|.*/verify)")
-FOR_OPERATORS = re.compile(r"(POST|DELETE) .*|GET (/do/.*|/files/debit|/api/v1/debits/.*)")
+FOR_OPERATORS = re.compile(r"(POST|DELETE) .*|GET (/do/.*|/files/debit|/api/v1/debits/.*|.*/wrong)")
 SAMPLES = {
     "account": "1001", "number": "0000001001000001", "payment": "1001-P1", "kind": "reads",
     "software": "yayoi", "retailer": "tochigi-gas", "on": "2026-05-27", "name": "sales",
@@ -113,6 +113,29 @@ def test_attempts_are_limited_whether_or_not_the_name_exists(office):
         "INSERT INTO login_attempt SELECT n, 'testclient', now() FROM generate_series(1, 50) n"
     )
     assert sign_in(office)[1].status_code == 429
+
+
+def test_strangers_cannot_shut_a_user_out_from_elsewhere(office):
+    def status(address, password):
+        client = office.anyone(follow_redirects=False, client=(address, 1))
+        form = Tags(client.get("/login")).hidden() | {"name": "operator", "password": password}
+        return client.post("/login", data=form).status_code
+
+    assert status("stranger", "wrong") == 401
+    office.books.sql(
+        "INSERT INTO login_attempt SELECT name_hash, n, now() "
+        "FROM login_attempt, generate_series(1, 60) n"
+    )
+    assert [status("stranger", PASSWORD), status("own desk", PASSWORD)] == [429, 303]
+
+
+def test_a_token_has_a_rate(office, monkeypatch):
+    monkeypatch.setattr("ledger.web.limits.MOST_REQUESTS_A_MINUTE", 2)
+    api, other = office.api("auditor"), office.api("auditor")
+    *allowed, refused = (api.get("/accounts/1001") for _ in range(3))
+    assert [each.status_code for each in (*allowed, other.get("/accounts/1001"))] == [200] * 3
+    assert (refused.status_code, refused.json()["code"]) == (429, "too-many-requests")
+    assert 1 <= int(refused.headers["Retry-After"]) <= 60
 
 
 def test_a_form_from_elsewhere_is_refused(office):
