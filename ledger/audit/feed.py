@@ -7,6 +7,8 @@ from typing import Any
 from msgspec import json
 from sqlalchemy import select
 
+from events.errors import Refused
+from events.messages import msg
 from events.store.tables import event_log
 from ledger.queries.moment import Moment
 
@@ -34,6 +36,17 @@ class Feed:
 
 
 def feed(moment: Moment, after: int, limit: int) -> Feed:
+    if after > moment.position:
+        raise Refused(
+            msg(
+                "The log ends at {head}, before position {after}. If you have read that far, "
+                "this database has lost events, or is a standby that is behind.",
+                code="position-beyond-head",
+                head=moment.position,
+                after=after,
+            ),
+            "after",
+        )
     columns = [event_log.c[name] for name in LoggedEvent.__annotations__]
     query = select(*columns).where(event_log.c.position > after).order_by(event_log.c.position)
     items = [
