@@ -32,6 +32,7 @@ from projections.billing.plan import fees_are_in_order
 from projections.catalog import Catalog
 from projections.contracts.review import is_changing
 from projections.contracts.timeline import Timeline
+from projections.metering.periods import Metering
 from projections.money.receipts import is_receipt
 from projections.tables.rows import Rows
 
@@ -44,6 +45,8 @@ _PRICE_NOTHING = (
 
 
 class DraftLedger:
+    _last_metered: tuple[Account, Catalog, Metering] | None = None
+
     def __init__(
         self, connection: Connection, catalog: Catalog, today: date, account_ids: Collection[str]
     ) -> None:
@@ -104,6 +107,14 @@ class DraftLedger:
 
     def timeline(self, account_id: str) -> Timeline:
         return Timeline(self.whole(account_id), self.catalog)
+
+    def metering(self, account: Account) -> Metering:
+        """The last is kept, as a read is first judged by it and then compared with the usual."""
+        last = self._last_metered
+        if not (last and last[0] is account and last[1] is self.catalog):
+            last = account, self.catalog, Metering(Timeline(account, self.catalog))
+        self._last_metered = last
+        return last[2]
 
     def details(self, model: type[V], account: Account, version: int) -> V | None:
         place = (log.account_stream(account.id), version)

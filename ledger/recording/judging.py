@@ -13,12 +13,15 @@ from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.contracts.review import Concern, contradiction, is_changing, new_concerns
 from projections.contracts.timeline import Timeline
+from projections.metering.periods import Metering
 
 _MOST_TOLD = 20
 
 
 class Surroundings(Protocol):
     catalog: Catalog
+
+    def metering(self, account: Account) -> Metering: ...
 
     def neighbours(self, account: Account) -> list[Timeline]: ...
 
@@ -31,14 +34,16 @@ def after_events(before: Account, after: Account, around: Surroundings) -> list[
     schedule_stays = after.read_days is before.read_days and after.routes is before.routes
     if schedule_stays and after.meter_entries is before.meter_entries and not is_decision:
         return []
-    new = Timeline(after, around.catalog)
-    if refusal := contradiction(new):
+    try:
+        around.metering(after)
+    except Refused:
         # Published read dates can leave several entries out of place, to be voided one by one.
         is_void = len(after.meter_entries) < len(before.meter_entries)
         if not (is_void and contradiction(Timeline(before, around.catalog))):
-            raise refusal
+            raise
     if not (before.changes and (is_decision or is_changing(before))):
         return []
+    new = Timeline(after, around.catalog)
     concerns = [
         each
         for each in _concerns(Timeline(before, around.catalog), new, around)

@@ -8,7 +8,7 @@ from itertools import groupby
 from msgspec import Struct
 
 from events.errors import Refused
-from projections.account.state import Usage
+from projections.account.state import Account, Usage
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, days_from
 from projections.metering.checks import HISTORY
@@ -27,7 +27,7 @@ class Idle(Struct, frozen=True):
     usual: Decimal
 
 
-def measured(metering: Metering, timeline: Timeline) -> list[Usage]:
+def measured(metering: Metering, account: Account) -> list[Usage]:
     """From each real read to the next, and then up to an exchange or a removal since the last."""
     usages, days, m3 = [], 0, Decimal(0)
     for period in metering.periods:
@@ -36,7 +36,7 @@ def measured(metering: Metering, timeline: Timeline) -> list[Usage]:
             usages.append(Usage(period.end, days, m3))
             days, m3 = 0, Decimal(0)
     if metering.next_start and (stretches := metering.dials.stretches()):
-        last = timeline.account.meter_entries[-1].on
+        last = account.meter_entries[-1].on
         usages.append(Usage(last, days + days_from(metering.next_start, last), used(stretches)))
     return usages
 
@@ -72,7 +72,7 @@ def may_be_idle(timeline: Timeline, today: date) -> bool:
         metering = Metering(timeline)
     except Refused:
         return False  # Its entries contradict one another, so it is on the list of held bills.
-    usages = [*metering.earlier_usages, *measured(metering, timeline)]
+    usages = [*metering.earlier_usages, *measured(metering, timeline.account)]
     is_parallel = len(metering.dials.readings) > 1
     return is_parallel or any(not each.m3 for each in usages[-2:])
 
