@@ -211,6 +211,7 @@ def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
                 retailer=retailer.id,
             )
         )
+    warnings += figures.of_tariff(tariff, catalog)
     day = tariff.applies_from.day
     if any(version.applies_from.day == day for version in versions):
         warnings.append(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from events.errors import Refused
 from events.messages import msg, sentences, word
+from events.tariff.schema import Tariff
 from events.values import Fuel
 from ledger.formatting import exact
 from projections.catalog import Catalog
@@ -40,6 +41,37 @@ def of_subsidy(month: str, per_m3: Decimal, catalog: Catalog) -> list[str]:
     published = {month: each.per_m3 for month, each in catalog.subsidies.items() if each.per_m3}
     what = msg("A subsidy of ¥{per_m3} per m³", per_m3=per_m3)
     return _questioned(what, per_m3, month, _Series(published, 1, 30, True)) if per_m3 else []
+
+
+def of_tariff(tariff: Tariff, catalog: Catalog) -> list[str]:
+    """Beside the version that it follows or replaces. A revision can be large, so it only warns."""
+    if tariff.id not in catalog.tariffs:
+        return []
+    before = _rates(catalog.version_on(tariff.id, tariff.applies_from.day).tariff)
+    for which, rate in _rates(tariff).items():
+        if (usual := before.get(which)) and abs(rate - usual) >= usual * _WARN_FROM:
+            return [
+                msg(
+                    "Table {table} has ¥{rate} where the version before has ¥{usual}. "
+                    "Check it against its source.",
+                    code="rate-far-from-usual",
+                    table=which[0],
+                    rate=exact(rate),
+                    usual=exact(usual),
+                )
+            ]
+    return []
+
+
+def _rates(tariff: Tariff) -> dict[tuple[object, ...], Decimal]:
+    """By the table's name, and then by whatever else tells one rate from another."""
+    rates: dict[tuple[object, ...], Decimal] = {}
+    for table in tariff.tables:
+        for index, rate in enumerate([table.basic, *table.units, table.per_quantity or {}]):
+            by_name = rate if isinstance(rate, dict) else {"": rate}
+            which = table.name, table.plan, table.season, index
+            rates |= {(*which, name): each for name, each in by_name.items()}
+    return rates
 
 
 def _times_off(one: Decimal, other: Decimal) -> Decimal:

@@ -106,6 +106,22 @@ def test_a_first_period_goes_by_the_premises_and_else_by_the_tariff(homes):
     assert "at its premises had 20 m³" in homes.read("2026-06-10", 90, "B").warnings[0]
 
 
+def test_a_young_account_passes_with_what_many_on_its_tariff_use(homes):
+    for number in range(20):
+        live(homes, [100 if number > 1 else 20], str(number))
+    homes.at("2026-05-11").ledger.bill()
+    assert not homes.at("2026-06-10").read("2026-06-10", 120, "0").warnings
+    assert homes.read("2026-06-10", 121, "1").warning_codes == FAR
+
+
+def test_a_rate_with_its_point_misplaced(homes):
+    def revised(unit):
+        return homes.publish(simple_tariff(tables=[{"name": "A", "basic": "1100", "unit": unit}]))
+
+    assert "rate-far-from-usual" not in revised("235").warning_codes
+    assert "has ¥23.5 where the version before has ¥235." in revised("23.5").warnings[0]
+
+
 def test_a_low_reading_suggests_an_exchange_too(homes):
     live(homes, [25])
     with pytest.raises(Refused, match=r"exchange-meter.*rollover_digits"):
