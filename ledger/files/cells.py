@@ -161,8 +161,8 @@ def day(cell: Cell) -> date:
         return counted
     if compact := _COMPACT.fullmatch(plain):
         plain = compact[1].translate(_ERA_OF_DIGIT) + ".".join(compact.groups()[1:])
-    if re.fullmatch("[0-9]{8}", plain):
-        plain = f"{plain[:4]}-{plain[4:6]}-{plain[6:]}"
+    if re.fullmatch(r"[0-9]{8}(\.0)?", plain):
+        plain = f"{plain[:4]}-{plain[4:6]}-{plain[6:8]}"
     if found := _DAY.fullmatch(plain):
         result = parse_day(f"{_year(found):04}-{found['month']:0>2}-{found['day']:0>2}")
         if found["era"] and result < _ERAS[found["era"]]:

@@ -209,7 +209,10 @@ class HeaderFinder:
 def _stacked(rows: list[list[Cell]], width: int) -> Iterator[tuple[list[str], list[str]]]:
     """Each column's words from top to bottom, and those of them that it has from its left."""
     width = max([width, *map(len, rows)])
-    grid = [["" if c == DITTO else str(c) for c in row] + [""] * (width - len(row)) for row in rows]
+    grid = [
+        ["" if c in (DITTO, "-") else str(c) for c in row] + [""] * (width - len(row))
+        for row in rows
+    ]
     reaching = [""] * len(rows)
     for column in zip(*grid, strict=True) if rows else [()] * width:
         words, borrowed = list[str](), list[str]()

@@ -196,7 +196,7 @@ class Table:
         """Whether 12,300 without quotes has likely become 12 and 300."""
         columns, width = self._columns, len(self.header.titles)
         for index, column in columns.items() if self._sheet.separator == "," else ():
-            if column.read not in _FIGURES or index + 1 >= len(row):
+            if column.read not in _FIGURES or index + 1 >= len(row) or row[index + 1] == "":
                 continue
             if split := _SPLIT.fullmatch(f"{row[index]},{row[index + 1]}"):
                 is_too_little = column.required and column.read is cells.yen and len(split[1]) < 3

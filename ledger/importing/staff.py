@@ -1,5 +1,6 @@
 """The commands of one of staff's tables."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -23,6 +24,7 @@ from ledger.session import Session
 from projections.tables.schema import account
 
 _ROWS_AT_ONCE = 10_000
+_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
 
 
 def read(table: Table, kind: str, retailer: str | None, session: Session) -> Reading:
@@ -64,7 +66,11 @@ def _is_passed_over(row: Row, layout: Layout, reading: Reading) -> bool:
     faults = [
         e for e in row.problems if e.field not in row.blank and e.code != "remark-could-matter"
     ]
-    if "account" in row.values and not faults and (why := layout.passed_over(row.values)):
+    if (
+        _ID.fullmatch(row.values.get("account", ""))
+        and not faults
+        and (why := layout.passed_over(row.values))
+    ):
         reading.passed_over[row.number] = why
     return row.number in reading.passed_over
 

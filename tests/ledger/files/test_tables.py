@@ -99,6 +99,11 @@ def test_a_title_with_two_meanings_has_the_one_that_is_left():
     assert read("customers", bank, "account_type", 種別="account_type") == ["current"]
 
 
+def test_a_separator_at_the_end_and_a_row_of_units_change_nothing():
+    text = 'account,date,amount\n-,-,(円)\n7,20260501.0,"12,300",\n'
+    assert read("payments", text, "amount") == [12300]
+
+
 def test_a_row_above_the_header_is_not_lost():
     text = "7,2026/5/1,500\naccount,date,amount\n8,2026/5/1,600"
     assert read("payments", text, "amount") == ["row-above-header", 600]
