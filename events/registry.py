@@ -1,13 +1,33 @@
 """Events to stored text and back."""
 
-from events import accounts, catalog, collection, contracts, extensions, invoices, meters, payments
+from events import (
+    accounts,
+    catalog,
+    collection,
+    contracts,
+    extensions,
+    invoices,
+    meters,
+    payments,
+    republications,
+)
 from events.base import Event
 from events.errors import Unavailable
 from events.messages import msg
 
 EVENT_TYPES: dict[str, type[Event]] = {
     name: model
-    for module in (accounts, catalog, collection, contracts, extensions, invoices, meters, payments)
+    for module in (
+        accounts,
+        catalog,
+        collection,
+        contracts,
+        extensions,
+        invoices,
+        meters,
+        payments,
+        republications,
+    )
     for name, model in vars(module).items()
     if isinstance(model, type)
     and issubclass(model, Event)

@@ -24,6 +24,7 @@ from events.catalog import (
 )
 from events.errors import Refused
 from events.messages import commas, msg, sentences, word
+from events.republications import IncreasesForgone, IncreasesRestored
 from events.tariff.schema import Tariff
 from events.values import Fuel
 from projections.dates import add_months, day_in, last_day
@@ -58,6 +59,16 @@ class Reach(Struct, frozen=True):
         return self.retailer is not None and self.last != date.max
 
 
+class Republication(Struct, frozen=True):
+    """A publication that may change the price of what has been billed."""
+
+    version: int
+    on: date
+    subject: str
+    before: "Catalog"
+    after: "Catalog"
+
+
 class Catalog(Struct, frozen=True):
     version: int = 0
     rehearsal: bool = False
@@ -78,6 +89,9 @@ class Catalog(Struct, frozen=True):
     read_dates: dict[tuple[str, str, str], date] = {}
     """By retailer, route and month."""
     reaches: tuple[Reach, ...] = ()
+    republications: tuple[Republication, ...] = ()
+    forgoing: tuple[Republication, ...] = ()
+    """Those whose increases are forgone, in the order in which that was decided."""
     open_from: dict[str, date] = {}
     """By retailer, the day after its last closed month."""
 
@@ -214,6 +228,26 @@ def _prices_period(
 
 
 def evolve(catalog: Catalog, event: Event) -> Catalog:
+    after = _evolved(catalog, event)
+    if subject := _republished(catalog, event):
+        then = (replace(each, republications=(), forgoing=()) for each in (catalog, after))
+        noted = Republication(after.version, event.on, subject, *then)
+        return replace(after, republications=(*catalog.republications, noted))
+    return after
+
+
+def _republished(catalog: Catalog, event: Event) -> str | None:
+    match event:
+        case TariffPublished(tariff=tariff) if tariff.id in catalog.tariffs:
+            return tariff.id
+        case PricesPublished(window=window) if window in catalog.prices:
+            return window
+        case SubsidyPublished(month=month) if month in catalog.subsidies:
+            return month
+    return None
+
+
+def _evolved(catalog: Catalog, event: Event) -> Catalog:
     version = catalog.version + 1
     catalog = replace(catalog, version=version)
     match event:
@@ -243,6 +277,14 @@ def evolve(catalog: Catalog, event: Event) -> Catalog:
             first, last = add_months(min(event.dates), -1), add_months(max(event.dates), 1)
             catalog = _reaching(catalog, first, last, retailer_id)
             return replace(catalog, read_dates=catalog.read_dates | dates)
+        case IncreasesForgone() | IncreasesRestored():
+            [it] = (each for each in catalog.republications if each.version == event.publication)
+            others = tuple(each for each in catalog.forgoing if each.version != it.version)
+            return replace(
+                catalog,
+                forgoing=(*others, it) if isinstance(event, IncreasesForgone) else others,
+                reaches=(*catalog.reaches, replace(it.after.reaches[-1], version=version)),
+            )
         case MonthClosed():
             opens = day_in(add_months(event.month, 1), 1)
             return replace(catalog, open_from=catalog.open_from | {event.retailer: opens})

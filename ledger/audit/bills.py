@@ -7,6 +7,7 @@ from events.messages import msg
 from projections.account.recall import is_same_supply, stretch_of
 from projections.account.state import Account
 from projections.billing.bills import Bill
+from projections.billing.forgone import republished_since
 from projections.billing.issuer import Owed, stated_tax
 from projections.catalog import Catalog
 from projections.dates import month_of
@@ -32,7 +33,7 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     if bill.cancelled:
         owed = (0, 0)
     elif bill.first.kind == "gas":
-        if not 0 <= (invoice.forgone or 0) <= _most_forgone(bill, account):
+        if not 0 <= (invoice.forgone or 0) <= _most_forgone(bill, account, catalog):
             yield msg("it leaves out yen that nobody forwent")
         right = Owed.for_period(bill.rated[0]).forgoing(invoice.forgone or 0, catalog)
         owed = (right.charge, right.tax)
@@ -55,9 +56,11 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
         yield msg("its stated tax does not follow from its amounts")
 
 
-def _most_forgone(bill: Bill, account: Account) -> int:
+def _most_forgone(bill: Bill, account: Account, catalog: Catalog) -> int:
     """A correction of a fee alone repeats what its bill last said."""
     stretch = stretch_of(bill.first)
+    if republished_since(account, stretch, catalog):
+        return bill.rated[0].charge
     own = sum(each.amount for each in account.forgone if is_same_supply(each.stretch, stretch))
     return max([own, *(each.forgone or 0 for each in bill.invoices[-2:-1])])
 

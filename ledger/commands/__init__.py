@@ -13,6 +13,7 @@ from ledger.commands.contracts import *
 from ledger.commands.extensions import *
 from ledger.commands.meters import *
 from ledger.commands.payments import *
+from ledger.commands.republications import *
 from ledger.commands.usage import *
 
 if not TYPE_CHECKING:

@@ -4,6 +4,7 @@ from events import accounts, catalog, collection, contracts, invoices, meters, p
 from events.base import Event
 from events.extensions import DeadlineExtended, ExtensionVoided
 from events.messages import commas, msg, word
+from events.republications import IncreasesForgone, IncreasesRestored
 from events.stored_messages import recalled
 from ledger.formatting import tariff_and_plan, yen
 
@@ -60,6 +61,10 @@ def _catalog(event: Event) -> str | None:
                 month=event.month,
                 per_m3=event.per_m3,
             )
+        case IncreasesForgone():
+            return msg("A republication's increases forgone")
+        case IncreasesRestored():
+            return msg("A republication's increases are to be billed after all")
         case catalog.MonthClosed():
             return msg(
                 "{retailer}'s books closed through {month}",

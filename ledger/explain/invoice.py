@@ -32,6 +32,7 @@ from events.payments import (
     WaiverReversed,
     WrittenOff,
 )
+from events.republications import IncreasesForgone, IncreasesRestored
 from events.store import log
 from ledger.explain.events import describe
 from ledger.explain.paying import add_deadlines, add_fee, add_payments
@@ -227,6 +228,7 @@ class Explainer:
     def _totals(self) -> None:
         invoice = self._invoice
         steps = self._section(msg("Invoice"), invoice.tariff_version)
+        self._cite_increases_forgone()
         if invoice.forgone:
             how = msg("of the price, by the retailer: see the events")
             steps.add(msg("Forgone 請求放棄"), how, yen(-invoice.forgone))
@@ -287,6 +289,20 @@ class Explainer:
             )
             steps.add(msg("Stated tax 消費税額"), how, yen(tax.tax))
         add_deadlines(steps, invoice, self._at_issue)
+
+    def _cite_increases_forgone(self) -> None:
+        """Those of the publications that its price goes by."""
+        cited = {
+            version for rated in self._invoice.rated for version in rated.inputs.cited_versions
+        }
+        issued = self._history[self._at_issue.version - 1]
+        self._catalog_versions.update(
+            each.version
+            for each in self._published
+            if isinstance(event := each.event, IncreasesForgone | IncreasesRestored)
+            and each.position < issued.position
+            and event.publication in cited
+        )
 
     def _back_billing(self, how: str) -> None:
         """Under the clause of the tariff that the customer was on, not of the general one."""

@@ -63,7 +63,8 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
         rated.append((period, now))
         bills.append(live.pop(key, None))
 
-    given_up = forgone.of_periods(account.forgone, [now for _, now in rated])
+    increases = forgone.increases(account, (period for period, _ in rated), catalog)
+    given_up = forgone.of_periods([*increases, *account.forgone], [now for _, now in rated])
     for (period, now), bill in zip(rated, bills, strict=True):
         owed = Owed.for_period(now).forgoing(given_up[period.end], catalog)
         if bill is None:

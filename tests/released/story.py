@@ -144,6 +144,9 @@ def usage(books):
     for account, reading in (("6", 40), ("8", 60)):
         books.start(TOCHIGI, "2027-01-11", account)
         books.read("2027-02-10", reading, account)
+    books.general(TOCHIGI, name="一般料金（見本）")
+    books.do("forgo-increases", **WHY)
+    books.do("restore-increases", **WHY)
     books.do("swap-meters", account="6", other_account="8", **WHY)
     books.do("adjust-meter", account="8", fast=8, until="2027-02-10", **WHY)
     books.on("agree-usage", "2027-02-10", "6", usage=50, **WHY)

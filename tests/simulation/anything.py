@@ -474,6 +474,14 @@ class Anything:
                 self.do(undo, **given | {"invoice": self.random.choice(numbers)})
 
     @step(2)
+    def spare_the_customers(self):
+        subjects = [each.subject for each in self.world.catalog.republications[-3:]]
+        given = {"account": None, "of": self.some(self.random.choice(subjects or [None])), **WHY}
+        self.do("forgo-increases", **given)
+        if self.some(True, 0.4):
+            self.do("restore-increases", **given)
+
+    @step(2)
     def reverse_refund(self):
         today, some = self.world.today, self.some
         if some(True, 0.5):

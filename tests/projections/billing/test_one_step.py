@@ -228,3 +228,25 @@ def test_a_refund_before_a_fee_or_a_re_read_is_billed(billed):
     billed.read("2026-05-10", 60)
     # ¥13,000, of which the ¥11,000 that was paid late bears ¥330.
     assert warnings(21299)[0].endswith("which leaves ¥7,970")
+
+
+@pytest.mark.parametrize("run_between", [False, True])
+def test_a_republication_forgoes_all_its_increases(republished, run_between):
+    books = republished
+    with pytest.raises(Refused, match="published again"):
+        books.do("forgo-increases", **WHY)
+    books.publish(priced(800, 220))
+    if run_between:
+        books.bill()
+    books.do("forgo-increases", of=PLAIN, **WHY)
+    books.bill()
+    assert books.bills("total")[2:] == [-180, *[800, -800] * run_between]
+    # A later bill has the right rates, and a later reading adds only its own gas at the old ones.
+    books.at("2026-07-10").read("2026-07-10", 101)
+    books.on("correct-read", "2026-06-10", reading=52, **WHY)
+    books.bill()
+    assert books.bills("total")[-2:] == [200, 800 + 49 * 220]
+    assert "A republication's increases forgone: made up" in cited(books, -2)
+    books.do("restore-increases", **WHY)
+    books.bill()
+    assert books.bills("total")[-1] == 820
