@@ -64,7 +64,8 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
             i for i in mine if left[i].late_then or not was_relied_on(left[i], account, invoice.on)
         ]
     restored: dict[str, bool] = {}
-    for index in sorted(mine, key=lambda i: _turn(left[i], i in replaced, steps.get(left[i].by))):
+    mine.sort(key=lambda i: _turn(left[i], i in replaced, steps.get(left[i].by)))
+    for index in mine:
         each, debt = left[index], left[index].debt
         if debt.kind == "fee":
             some = min(debt.amount, fees[debt.fee_on]) if index in replaced else 0
@@ -110,9 +111,12 @@ def _steps(
 
 
 def _turn(each: TakenBack, is_replaced: bool, steps: _Steps | None) -> tuple[int, int, str]:
-    """A cancelled bill's yen as first asked for, a reduction's that is undone, then the latest."""
+    """Cancelled bills' yen, a reduction's that is undone, then the latest reduction's.
+
+    Those cancelled on one day come back as first asked for, and before those of an earlier day.
+    """
     if is_replaced:
-        return 0, 0, each.debt.asked_by[0]
+        return 0, -each.on.toordinal(), each.debt.asked_by[0]
     return 1 if steps and steps.then == steps.now else 2, -int(each.by), each.debt.asked_by[0]
 
 

@@ -561,3 +561,30 @@ class TestItAddsUp:
         text = may.ledger.audit.journal_file("yayoi", "tochigi-gas", "2026-06").decode("cp932")
         assert "売上高,,,課税売返込10%,22432,2039,売上高,,,課税売上込8%,22432,1661" in text
         assert "LATE" not in text
+
+
+@with_a_run_or_none
+def test_what_a_moved_read_adds_to_two_bills_has_a_fee_rounded_on_each(books, run_between):
+    books.prices(AT_BASE[TOCHIGI])
+    books.start(TOCHIGI, "2026-04-25", "1")
+    story = Story(books)
+    story.read("2026-05-10", 100)
+    story.pay("2026-05-10", 18653)  # 8,096 × 16 ÷ 30 + 14,336
+    story.read("2026-06-10", 200)
+    story.pay("2026-06-10", 22432)
+    reread(story, "2026-07-05", "2026-05-10", "2026-05-11", 99, run_between)
+    story.pay("2026-08-05", 127 + 143)
+    assert (story.account.balance, story.fees) == (0, 3 + 4)
+
+
+def test_a_replacement_takes_its_own_bills_yen_before_those_of_a_wrong_closing_bill(may):
+    may.do("2026-05-11", "cancel", reading=115)
+    may.books.bill()
+    may.do("2026-05-12", "withdraw", mistake=True, **WHY)
+    may.books.bill()
+    may.mend("2026-05-22", "correct-read", "2026-05-10", reading=107)
+    may.pay("2026-05-22", 22432)
+    may.mend("2026-07-01", "correct-read", "2026-05-10", taken_on="2026-05-12", reading=107)
+    may.mend("2026-07-01", "correct-read", "2026-05-12", taken_on="2026-05-10", reading=107)
+    may.pay("2026-07-01", 1003)  # 7 m³, which were early until 11 June.
+    assert (may.account.balance, may.fees) == (0, 30)
