@@ -82,6 +82,8 @@ if TYPE_CHECKING:
     from ledger.queries.worklists import RestrictionInForce as RestrictionInForce
     from ledger.queries.worklists import StoppedMeter as StoppedMeter
     from ledger.recording.decision import Outcome as Outcome
+    from ledger.recording.effects import AccountEffect as AccountEffect
+    from ledger.recording.effects import InvoiceEffect as InvoiceEffect
     from ledger.session import KnownAt as KnownAt
     from scheduler.history import Run as Run
 

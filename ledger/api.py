@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from copy import copy
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -15,7 +16,7 @@ from events.catalog import Retailer
 from events.errors import Refused
 from events.tariff.schema import Tariff
 from events.values import Fuel
-from ledger.billing import preview, run
+from ledger.billing import effects, preview, run
 from ledger.billing.report import BillRun
 from ledger.commands import Command, PublishTariff
 from ledger.commands.base import AccountCommand
@@ -122,10 +123,16 @@ class Ledger:
     def submit(
         self, command: CommandLike, *, another: bool = False, dry_run: bool = False
     ) -> Outcome:
-        """Record one command as a person would. Raises Refused, where `record` would list it."""
-        origin = self._session.origin(writes=not dry_run)
+        """Record one command as a person would. Raises Refused, where `record` would list it.
+
+        The outcome of a dry run has the command's `effects` in yen.
+        """
+        checked, origin = _command(command), self._session.origin(writes=not dry_run)
         recorder = Recorder(self._database, origin, dry_run, by_hand=True, another=another)
-        return unless_refused(recorder.record([(1, _command(command))]))[0]
+        outcome = unless_refused(recorder.record([(1, checked)]))[0]
+        if dry_run and outcome.outcome == "recorded":
+            return replace(outcome, effects=effects.of_command(self._session, recorder, checked))
+        return outcome
 
     def record(
         self,

@@ -57,9 +57,10 @@ def print_dry_run(outcome: Outcome, preview: "Preview") -> None:
         return
     echo(msg("Dry run, and nothing is recorded. It would say:"))
     print_outcome(outcome)
-    from ledger.cli.views.runs import print_preview
+    from ledger.cli.views.effects import print_effects
 
-    print_preview(preview)
+    if outcome.outcome == "recorded":
+        print_effects(outcome.effects, preview)
 
 
 def confirm_corrections(preview: "Preview", *, ask: bool) -> None:

@@ -12,6 +12,7 @@ from events.contracts import Ground
 from events.errors import Refused
 from events.messages import code_of, msg, on_lines
 from events.store.details import SealedDetails
+from ledger.recording.effects import AccountEffect
 
 
 class Decision(Struct, frozen=True):
@@ -39,7 +40,8 @@ class Outcome:
 
     `grounds` has the codes of `reasons`, when it was declined. `column` is the field or the
     column at fault, when it was refused. `code` says why it was refused or declined, and
-    `warning_codes` has one for each of `warnings`.
+    `warning_codes` has one for each of `warnings`. Only the dry run of a single command has
+    `effects`.
     """
 
     line: int
@@ -51,6 +53,7 @@ class Outcome:
     column: str | None = None
     code: str | None = None
     warning_codes: tuple[str | None, ...] = ()
+    effects: tuple[AccountEffect, ...] = ()
 
     def __post_init__(self) -> None:
         """The codes are always those of the messages."""

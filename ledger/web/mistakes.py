@@ -221,6 +221,8 @@ MISTAKES: dict[str, list[Mistake]] = {
     ],
     msg("What is asked for, and when"): [
         Mistake(msg("We billed too little, and will not collect the rest"), "forgo", _increases),
+        Mistake(msg("A corrected tariff, price or subsidy should raise nobody's bill"),
+                "forgo-increases", _supplied),
         Mistake(msg("A late fee should not be charged"), "waive-fee", _fee),
         Mistake(msg("The customer should have more time to pay"), "extend-deadline", _unpaid),
     ],
@@ -233,6 +235,8 @@ MISTAKES: dict[str, list[Mistake]] = {
     msg("An earlier mend"): [
         Mistake(msg("A deadline was extended by mistake"), "void-extension", _extended),
         Mistake(msg("A charge was forgone by mistake"), "reverse-forgo", _forgone),
+        Mistake(msg("A republication's increases were forgone by mistake"),
+                "restore-increases", _supplied),
         Mistake(msg("A late fee was waived by mistake"), "reverse-waiver", _invoice),
         Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
         Mistake(msg("A usage was adjusted or agreed by mistake"), "void-adjustment", _supplied),

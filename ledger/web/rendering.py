@@ -26,16 +26,22 @@ from ledger.clock import JAPAN
 from ledger.formatting import exact, tariff_and_plan, yen
 from ledger.language.catalogue import LANGUAGES, template_in, translate
 from ledger.language.labels import cell, columns, help_text, label
+from ledger.recording.effects import in_words
+from ledger.web.actions import ACTIONS
 
 if TYPE_CHECKING:
     from ledger.web.forms import Field
+
+# Those left out are plain words too.
+_NAMES = ACTIONS.keys() - {"write-off", "carry-over"}
+_COMMAND = re.compile(r"( ?)(?<![-`a-z])(?<!gas-ledger )([a-z]+(?:-[a-z]+)+)(?![-`a-z])( ?)")
 
 
 def _shown(value: object, language: str) -> str:
     if isinstance(value, bool):
         return translate(msg("Yes") if value else msg("No"), language)
     if isinstance(value, str):
-        return translate(value, language)
+        return _for_staff(value, language)
     if isinstance(value, int | Decimal):
         return f"{value:,}".replace("-", "−")
     if isinstance(value, datetime):
@@ -64,11 +70,32 @@ def _labelled(error: Refused, fields: Iterable["Field"]) -> str:
     return on_lines(map(labelled, parts_of(error.message)))
 
 
+def _with_titles(template: str, language: str) -> str:
+    """The console knows a command by its form's title. Only a hyphen tells a name from a word."""
+
+    def title(found: re.Match[str]) -> str:
+        if found[2] not in _NAMES:
+            return found[0]
+        text = translate(help_text(ACTIONS[found[2]].TITLE), language)
+        return f"「{text}」" if language == "ja" else f"{found[1]}“{text}”{found[3]}"
+
+    return _COMMAND.sub(title, template)
+
+
+def _for_staff(text: str, language: str) -> str:
+    if not any(found[2] in _NAMES for found in _COMMAND.finditer(text)):
+        return translate(text, language)
+    return rendered(text, lambda each: _with_titles(template_in(language, each), language))
+
+
 def _not_yet(text: str, language: str) -> str:
     """What a command would say, in the tense of what has not happened."""
-    return rendered(
-        text, lambda each: re.sub("ました(?=[。（])", "ます", template_in(language, each))
-    )
+
+    def template(each: Message) -> str:
+        to_come = re.sub("ました(?=[。（])", "ます", template_in(language, each))
+        return _with_titles(to_come, language)
+
+    return rendered(text, template)
 
 
 @cache
@@ -78,7 +105,7 @@ def _environment(language: str) -> Environment:
         return translate(msg(template, code=None, **shown), language)
 
     def in_language(value: object) -> object:
-        return translate(value, language) if isinstance(value, Message) else value
+        return _for_staff(value, language) if isinstance(value, Message) else value
 
     environment = Environment(
         loader=PackageLoader("ledger.web"), autoescape=True, undefined=StrictUndefined,
@@ -94,6 +121,7 @@ def _environment(language: str) -> Environment:
         "_": translated, "word": word, "tariff_text": tariff_text, "help_text": help_text,
         "label": label, "columns": columns, "in_words": cell, "tariff_and_plan": tariff_and_plan,
         "value_in": value_in, "labelled": _labelled, "LANGUAGES": LANGUAGES,
+        "effect_in_words": in_words,
     }  # fmt: skip
     return environment
 

@@ -50,3 +50,13 @@ def test_a_refund_that_was_never_sent_is_offered_until_it_is_reversed(office):
     client.post(form.url.path, data=Tags(client.send_form(form.url.path, **filled(form))).hidden())
     assert books.balance() == -7000 and books.ledger.account("1001").payments[-1].reversed
     assert "never sent" not in text_of(client.get("/accounts/1001/wrong"))
+
+
+def test_a_message_calls_a_command_by_its_title_and_leaves_what_was_typed(office):
+    typed = {"account": "1001", "on": "2026-05-20", "name": "次郎"}
+    office.books.do("transfer", customer="change-details", **typed)
+    client = office.console("operator")
+    page = text_of(
+        client.send_form("/do/transfer", customer="change-details", **typed | {"name": "三郎"})
+    )
+    assert "change-details holds the account already. Use “Change details”." in page
