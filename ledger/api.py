@@ -221,10 +221,14 @@ class Ledger:
         plan: str | None = None,
         prices: Mapping[Fuel, int] | None = None,
         subsidy: Decimal | int | None = None,
+        discounts: Sequence[str] = (),
+        quantities: Mapping[str, Decimal | int] | None = None,
+        adjustment: Decimal | int | None = None,
     ) -> quotes.Quote:
         """Price a regular month. Without `prices`, the published prices and subsidy apply."""
         given = {"end": end, "usage": usage, "plan": plan, "prices": prices, "subsidy": subsidy}
-        request, catalog = parse(quotes.QuoteRequest, given), self._session.catalog()
+        own = {"discounts": discounts, "quantities": quantities, "adjustment": adjustment}
+        request, catalog = parse(quotes.QuoteRequest, given | own), self._session.catalog()
         if isinstance(tariff, str):
             tariff = quotes.version_for(tariff, request.end, catalog)
         return quotes.quote(tariff, request, catalog)

@@ -16,7 +16,7 @@ from ledger import bundled
 from ledger.cli import common, options
 from ledger.cli.common import echo
 from ledger.commands import PublishTariff
-from ledger.commands.parsing import not_pairs, parse
+from ledger.commands.parsing import parse
 from ledger.database.layout import Layout
 from ledger.database.location import locate
 from ledger.explain.rules import rules_of
@@ -170,7 +170,7 @@ def quote(tariff: str, quantities: tuple[str, ...], **given: Any) -> None:
     """
     prices = {fuel: yen for fuel in get_args(Fuel) if (yen := given.pop(fuel)) is not None}
     try:
-        given |= {"prices": prices, "quantities": _pairs(quantities) or None}
+        given |= {"prices": prices, "quantities": quotes.quantities_in(quantities)}
         request = parse(quotes.QuoteRequest, given)
     except Refused as refusal:
         raise common.WrongCall(refusal.message) from None
@@ -183,13 +183,6 @@ def quote(tariff: str, quantities: tuple[str, ...], **given: Any) -> None:
         print_quote(result)
 
 
-def _pairs(given: tuple[str, ...]) -> dict[str, str]:
-    pairs = dict(each.partition("=")[::2] for each in given if "=" in each)
-    if len(pairs) < len(given):
-        raise not_pairs("--quantity")
-    return pairs
-
-
 def _quote(name: str, request: quotes.QuoteRequest) -> quotes.Quote:
     if _is_file(name):
         found = read_toml(Path(name), Tariff)
@@ -197,10 +190,6 @@ def _quote(name: str, request: quotes.QuoteRequest) -> quotes.Quote:
     else:
         ledger = _ledger_if_any()
         if ledger and any(each.id == name for each in ledger.tariffs()):
-            return ledger.quote(name, **request.model_dump(exclude_defaults=True))
+            return ledger.quote(name, **dict(request))
         found = quotes.version_for(name, request.end, _bundled_catalog(name))
-    return (
-        ledger.quote(found, **request.model_dump(exclude_defaults=True))
-        if ledger
-        else quotes.quote(found, request, None)
-    )
+    return ledger.quote(found, **dict(request)) if ledger else quotes.quote(found, request, None)

@@ -1,6 +1,6 @@
 """Pricing one regular month without recording anything."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, localcontext
@@ -15,6 +15,7 @@ from events.messages import aside, code_of, commas, joined, msg, value_in, word
 from events.tariff.schema import Tariff
 from events.values import AdjustmentRate, Day, Fuel, Id, Value, Volume, YenPerTonne
 from ledger.commands.catalog import SubsidyRate
+from ledger.commands.parsing import not_pairs
 from ledger.explain.offers import block_text
 from ledger.explain.rating import add_rating
 from ledger.explain.rules import Rule
@@ -43,6 +44,14 @@ class QuoteRequest(Value):
     discounts: Annotated[tuple[Id, ...], Field(max_length=50)] = ()
     quantities: Annotated[dict[Id, Volume], Field(max_length=20)] | None = None
     adjustment: AdjustmentRate | None = None
+
+
+def quantities_in(pairs: Sequence[str]) -> dict[str, str] | None:
+    """From NAME=N, as the command line and a query give them."""
+    given = dict(each.partition("=")[::2] for each in pairs if "=" in each)
+    if len(given) < len(pairs):
+        raise not_pairs("quantity")
+    return given or None
 
 
 @dataclass(frozen=True, slots=True)

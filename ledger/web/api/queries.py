@@ -3,11 +3,11 @@
 from operator import attrgetter
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends, Query, Response
 
 from events.catalog import Retailer, Software
 from events.tariff.schema import Tariff
-from events.values import Day, Id, Month, Volume
+from events.values import AdjustmentRate, Day, Id, Month, Volume
 from ledger.audit import balances, reports
 from ledger.audit.diff import AccountDiff
 from ledger.audit.feed import Feed
@@ -17,7 +17,7 @@ from ledger.collecting.suspense import InSuspense
 from ledger.explain.invoice import Explanation
 from ledger.operations.status import Status
 from ledger.pricing.plans import PlanComparison
-from ledger.pricing.quotes import Quote
+from ledger.pricing.quotes import Quote, quantities_in
 from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary
 from ledger.queries.directory import Listing
@@ -212,9 +212,22 @@ def debits(caller: Auditor, retailer: Id | None = None) -> Response:
 
 
 @router.get("/quote", response_model=Quote)
-def quote(caller: Auditor, tariff: Id, end: Day, usage: Volume, plan: Id | None = None) -> Response:
+def quote(
+    caller: Auditor,
+    tariff: Id,
+    end: Day,
+    usage: Volume,
+    plan: Id | None = None,
+    discount: Annotated[list[Id] | None, Query()] = None,
+    quantity: Annotated[list[str] | None, Query(description="NAME=N")] = None,
+    adjustment: AdjustmentRate | None = None,
+) -> Response:
     """One regular month, at the published prices and subsidy."""
-    return json(caller.ledger.quote(tariff, end=end, usage=usage, plan=plan))
+    own: dict[str, Any] = {"discounts": discount or (), "quantities": quantities_in(quantity or ())}
+    found = caller.ledger.quote(
+        tariff, end=end, usage=usage, plan=plan, adjustment=adjustment, **own
+    )
+    return json(found)
 
 
 @router.get("/retailers", response_model=list[Retailer])

@@ -27,6 +27,8 @@ def test_it_gives_what_the_command_line_gives(office, cli):
     assert before["balance"] == 0
     quote = {"tariff": "tochigi-ac", "plan": "2", "end": "2026-05-10", "usage": "100"}
     assert api.get("/quote", params=quote).json()["charge"] == 22432
+    for given, code in [("discount", "unknown-discount"), ("quantity", "invalid-pairs")]:
+        assert api.get("/quote", params=quote | {given: "eco"}).json()["code"] == code
 
 
 def test_a_key_makes_a_retry_safe(office):
