@@ -165,13 +165,34 @@ class Ledger:
         partial: bool = False,
         dry_run: bool = False,
         worded_by: Callable[[str], str] = str,
+        columns: Mapping[str, str | None] | None = None,
+        mapping: str | None = None,
+        save_mapping: str | None = None,
     ) -> list[Outcome]:
-        """Like `record`, from customers, mandates, reads, payments, prices or a bank's file."""
+        """Like `record`, from customers, mandates, reads, payments, prices or a bank's file.
+
+        `columns` gives, by a column's title or letter, the name of what it holds, or None to
+        ignore it. `save_mapping` keeps that for later files with the same titles, and `mapping`
+        names one that was kept.
+        """
         from ledger.importing.run import import_file
 
         return import_file(
-            self._session, kind, Path(file), retailer, sheet, partial, dry_run, worded_by
-        )
+            self._session, kind, Path(file), retailer=retailer, sheet=sheet, columns=columns,
+            mapping=mapping, save_mapping=save_mapping, partial=partial, dry_run=dry_run,
+            worded_by=worded_by,
+        )  # fmt: skip
+
+    def mappings(self) -> dict[str, str]:
+        """The names of the saved column mappings, each with its kind of import."""
+        from ledger.importing import mappings
+
+        return {each.name: each.kind for each in mappings.saved(self._session)}
+
+    def forget_mapping(self, name: str) -> None:
+        from ledger.importing import mappings
+
+        mappings.forget(self._session, name)
 
     def bill(
         self, *, workers: int = 1, dry_run: bool = False, progress: Progress | None = None

@@ -13,6 +13,11 @@ from ledger.files.headers import WITHIN_ROWS, Header, HeaderFinder, is_titles
 from ledger.files.sheets import Sheet
 
 _IN_THOUSANDS = re.compile(r"単位\W*(千|万|百万)円|^\W*(千|万|百万)円(単位)?\W*$")
+HOW_TO_MAP = msg("Say what a column holds with --column TITLE=NAME, or give --ignore TITLE.")
+
+
+def to_map(problem: str) -> Refused:
+    return Refused(sentences(problem, HOW_TO_MAP))
 
 
 def top_of(sheet: Sheet) -> list[list[Cell]]:
@@ -108,19 +113,16 @@ def _check_whole(header: Header, name: str, finder: HeaderFinder, choices: Choic
             missing=commas(missing),
             header_within_rows=WITHIN_ROWS,
         )
-        advice = msg(
-            "Its titles are {titles}. Say what one holds with --column TITLE=NAME.", titles=titles
-        )
-        raise Refused(sentences(lacks, advice if titles else None))
+        found = msg("Its titles are {titles}.", titles=titles)
+        raise to_map(sentences(lacks, found)) if titles else Refused(lacks)
 
 
 def _check_clear(header: Header, name: str) -> None:
     for index, meanings in header.meanings.items():
         if meanings[1:]:
-            raise Refused(
+            raise to_map(
                 msg(
-                    "In {name}, {title} could be {meanings}, so neither is given. "
-                    "Say which with --column TITLE=NAME, or give --ignore TITLE.",
+                    "In {name}, {title} could be {meanings}, so neither is given.",
                     code="column-ambiguous",
                     name=name,
                     title=shown(header.titles[index]),
@@ -129,9 +131,9 @@ def _check_clear(header: Header, name: str) -> None:
             )
     for (column, _), places in header.places().items():
         if places[1:]:
-            raise Refused(
+            raise to_map(
                 msg(
-                    "{name} has two columns for {twice}: {titles}. Give --ignore for one.",
+                    "{name} has two columns for {twice}: {titles}.",
                     code="column-twice",
                     name=name,
                     twice=column.label,

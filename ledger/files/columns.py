@@ -60,7 +60,7 @@ _MATTERS = re.compile(
     _any_of(
         "結果 状態 状況 ステータス 区分 種別 種類 種目 科目 フラグ 可否 成否 判定 有無 取消 "
         "キャンセル 返金 返品 訂正 削除 無効 除外 エラー 不能 済$ 額 残 未収 未納 未払 滞納 前受 "
-        "預 入金 出金 繰越 金$ 料$ 代$ 割引 値引 単価 税 円 通貨 価格 指針 指示 指数 検針値 "
+        "預 入金$ 出金$ 繰越 金$ 料$ 代$ 割引 値引 単価 税 円 通貨 価格 指針 指示 指数 検針値 "
         "使用量 今回 今月 当月 乗率 交換 取替 推定 認定 解約 閉栓 休止 停止 終了 廃止 期限 口座 "
         "プラン LNG LPG result status state$ outcome type$ kind flag success fail error cancel "
         "refund void amount total balance fee charge price tax discount credit debit currency "
@@ -70,15 +70,15 @@ _MATTERS = re.compile(
 _HARMLESS = re.compile(
     _any_of(
         "(地区|地域|建物|住居|顧客|お客様|お客さま|用途|カード|担当|業種|電話)(区分|種別|種類) "
-        "料金メニュー 料金プラン 契約種別 .{0,2}(担当|担当者|者名|備考|メモ) 年代 世代"
+        "料金メニュー 料金プラン 契約種別 .{0,2}(担当|担当者|者名|備考|メモ) 年代 世代 検[満定].*"
     )
 )
 ALARMING = re.compile(
     _any_of(
         "(?<![A-Z])NG(?![A-Z]) 失敗 エラー 不能 否認 不承認 限度額 残高不足 資金不足 期限切れ "
-        "未入金 未決済 未収納 取消 取り消 キャンセル 返金 組戻 不渡 無効 削除 重複 推定 認定 "
-        "未検針 解約 閉栓 ^FAIL ^DECLINED ^CANCEL ^REFUND ^VOID ^ERROR ^ESTIMATE ^[¥\\\\][0-9,]+$ "
-        "^[0-9,]+円$"
+        "未入金 未決済 未収納 取消 取り消 キャンセル 返金 組戻 不渡 無効 削除 重複 推定 "
+        "^認定(検針)?$ ^不在$ ^×$ ^(メーター)?(交換|取替)$ 未検針 解約 閉栓 ^FAIL ^DECLINED "
+        "^CANCEL ^REFUND ^VOID ^ERROR ^ESTIMATE ^[¥\\\\][0-9,]+$ ^[0-9,]+円$"
     )
 )
 """In a cell of a column that is not read, folded."""

@@ -1,7 +1,7 @@
 """A bank's own CSV of an account (入出金明細). Banks differ only in the titles listed here."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from events.errors import Refused, refusal_of
 from events.kana import folded
-from events.messages import msg
+from events.messages import coded, msg
 from ledger.files import cells
 from ledger.files.cells import Cell
 from ledger.files.columns import Choices, Column
@@ -100,12 +100,6 @@ _HARMLESS = (
 _OF_NUMBERED_RECORDS: list[Cell] = ["番号", "取引日", "摘要", "摘要内容", "出金", "入金", "残高"]
 
 
-class Entry(NamedTuple):
-    deposit: Deposit | None
-    doubt: str | None
-    """What is wrong with its balance. Money out is given only where there is one."""
-
-
 class Statement:
     def __init__(self, sheets: list[Sheet], name: str, choices: Choices, today: date) -> None:
         self._name, self._today = name, today
@@ -130,7 +124,7 @@ class Statement:
         )
         return [note] * self._lacks_years
 
-    def entries(self) -> Iterator[tuple[int, Entry | Refused]]:
+    def entries(self) -> Iterator[tuple[int, Deposit | Refused]]:
         """Money in and its undoing, oldest first. Money out only serves to check the balance."""
         moves: dict[str | None, list[_Move]] = defaultdict(list)
         rows = list(self.table)
@@ -266,25 +260,26 @@ def _oldest_first(moves: list[_Move]) -> list[_Move]:
     return min(moves, moves[::-1], key=disorder)
 
 
-def _checked(moves: list[_Move]) -> Iterator[tuple[int, Entry | Refused]]:
-    breaks, seen = _breaks(moves), set()
+def _checked(moves: list[_Move]) -> Iterator[tuple[int, Deposit | Refused]]:
+    breaks = _breaks(moves)
+    times = Counter((each.on, each.change, each.balance) for each in moves)
     for each in moves:
-        fact, doubt = (each.on, each.change, each.balance), None
-        if each.line in breaks and fact in seen:
+        if each.line in breaks and times[each.on, each.change, each.balance] > 1:
             message = msg("it repeats another row, balance and all", code="statement-row-repeated")
             yield each.line, Refused(message, "balance")
-            continue
-        seen.add(fact)
-        if each.line in breaks:
-            doubt = msg(
-                "The balance is {stated:,}, where the rows before it lead to {expected:,}. "
-                "A row is missing or has been changed.",
+        elif each.line in breaks:
+            message = msg(
+                "it is {stated:,}, where the rows before lead to {expected:,}, so a row is "
+                "missing, repeated or changed; if the download leaves rows out on purpose, "
+                "ignore this column",
                 code="balance-does-not-follow",
                 stated=breaks[each.line][0],
                 expected=breaks[each.line][1],
             )
-        if each.deposit or doubt:
-            yield each.line, Entry(each.deposit, doubt)
+            said = coded("amount-in-doubt", message) if each.deposit else message
+            yield each.line, Refused(said, "balance")
+        elif each.deposit:
+            yield each.line, each.deposit
 
 
 def with_titles(sheets: list[Sheet]) -> list[Sheet]:

@@ -12,7 +12,7 @@ from events.messages import commas, msg
 from events.values import shown
 from ledger.files import cells
 from ledger.files.cells import Cell
-from ledger.files.choosing import choose
+from ledger.files.choosing import choose, to_map
 from ledger.files.columns import ALARMING, Choices, Column, could_matter, key
 from ledger.files.headers import HeaderFinder, is_titles
 from ledger.files.sheets import DITTO, Sheet
@@ -247,7 +247,7 @@ class Table:
                 yield Refused(
                     msg(
                         "the column {title} is not read, and says {value}; "
-                        "put the row right, or give --ignore for that column",
+                        "put the row right, or ignore that column",
                         code="remark-could-matter",
                         title=shown(self.header.name_of(index)),
                         value=shown(cell),
@@ -257,10 +257,9 @@ class Table:
     def _not_understood(self, index: int) -> Refused:
         titles = self.header.titles
         others = [i for i in sorted(self._doubtful) if i != index and titles[i]]
-        return Refused(
+        return to_map(
             msg(
-                "{name} has columns that are not understood, and could change the money: {titles}. "
-                "Say what each holds with --column TITLE=NAME, or give --ignore TITLE.",
+                "{name} has columns that are not understood, and could change the money: {titles}.",
                 code="column-not-understood",
                 name=self._name,
                 titles=commas(shown(self.header.name_of(each)) for each in (index, *others[:20])),

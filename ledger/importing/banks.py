@@ -1,7 +1,7 @@
 """The commands of a bank's or a store's file, which is recognised by what it holds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from typing import cast
@@ -12,14 +12,13 @@ from sqlalchemy import select
 from events import stored_messages
 from events.errors import Refused
 from events.kana import bare, folded
-from events.messages import msg, placed, sentences
+from events.messages import msg, parts_of, placed, sentences
 from events.payments import Channel
 from ledger.collecting.matching import Matcher
 from ledger.commands.banks import AnswerDebit, Notify
 from ledger.files import statements, stores
 from ledger.files.choosing import mentions
 from ledger.files.columns import Choices
-from ledger.files.opening import sheets_of
 from ledger.files.sheets import Sheet
 from ledger.files.tables import Table
 from ledger.files.zengin import debits, fields, records, transfers
@@ -31,13 +30,16 @@ from projections.tables.schema import debit as debit_table
 _USUAL_AGENTS = ("ﾃﾞﾝｻﾝｼｽﾃﾑ",)
 _WORDS_FOR_DEBIT = re.compile(normalize("NFKC", "ｺｳｻﾞﾌﾘｶｴ|口座振替|ｺｳﾌﾘ$"))
 _UNREQUESTED_WITHIN_DAYS = 60
-_BALANCE_DIFFERS = stored_messages.Stored(
-    "The statement's balance does not follow from this amount. Check it with the bank.",
-    code="amount-in-doubt",
-)
 
 
-def read(data: bytes, name: str, retailer: str, choices: Choices, now: Moment) -> Reading:
+def read(
+    data: bytes,
+    opened: Callable[[], list[Sheet]],
+    name: str,
+    retailer: str,
+    choices: Choices,
+    now: Moment,
+) -> Reading:
     try:
         packed = records.single_bytes(data)
         if stores.is_fixed_width(packed):
@@ -47,7 +49,7 @@ def read(data: bytes, name: str, retailer: str, choices: Choices, now: Moment) -
     except Refused as refusal:
         raise Refused(placed(name, refusal.message)) from None
     stores.check_text(data, name)
-    sheets = sheets_of(data, name)
+    sheets = opened()
     try:
         if (from_csv := fields.from_csv(sheets)) and (reading := _zengin(from_csv, retailer, now)):
             return reading
@@ -84,28 +86,17 @@ def _statement(
             code="unknown-bank-file",
             name=name,
         )
-        raise Refused(sentences(unknown, refusal.message)) from None
-    reading = Reading(statement.table, notes=lambda: statement.notes)
-    lines, deposits = list[Line](), []
-    for line, each in statement.entries():
-        if isinstance(each, Refused):
-            lines.append((line, each))
-        elif each.deposit:
-            deposits.append(each.deposit)
-            reading.warnings[line] += [each.doubt] if each.doubt else []
-        elif each.doubt:
-            reading.passed_over[line] = each.doubt
-    for line, notice in _deposits(deposits, "statement", retailer, now):
-        if reading.warnings[line]:
-            notice = notice.model_copy(update={"account": None, "note": _BALANCE_DIFFERS()})
-        lines.append((line, notice))
-    reading.lines = lines
-    return reading
+        raise Refused(sentences(unknown, *parts_of(refusal.message))) from None
+    entries = list(statement.entries())
+    faults: list[Line] = [(line, each) for line, each in entries if isinstance(each, Refused)]
+    deposits = [each for _, each in entries if not isinstance(each, Refused)]
+    lines = [*faults, *_deposits(deposits, "statement", retailer, now)]
+    return Reading(statement.table, lines, notes=statement.notes)
 
 
 def _deposits(
     deposits: list[transfers.Deposit], channel: Channel, retailer: str, now: Moment
-) -> list[tuple[int, Notify]]:
+) -> list[Line]:
     agents = now.catalog.collection(retailer).agents
     lump_payers = {bare(name) for name in (_USUAL_AGENTS if agents is None else agents)}
 

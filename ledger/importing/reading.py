@@ -1,7 +1,7 @@
 """What reading a file gives: commands, and what there is to say beside their outcomes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from operator import attrgetter
@@ -22,7 +22,7 @@ class Reading:
     if_new: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     """Warnings that a row which was recorded before does not need again."""
     passed_over: dict[int, str] = field(default_factory=dict)
-    notes: Callable[[], list[str]] = list
+    notes: list[str] = field(default_factory=list)
     """About the whole file."""
 
     def by_row(self, outcomes: list[Outcome], is_whole: bool) -> list[Outcome]:
@@ -38,7 +38,7 @@ class Reading:
         ordered = sorted([*outcomes, *passed], key=attrgetter("line"))
         rows = (list(of_row) for _, of_row in groupby(ordered, attrgetter("line")))
         merged = [each for row in rows for each in self._faults(row) or [self._one(row)]]
-        notes = [*(self.table.notes if self.table else ()), *self.notes()]
+        notes = [*(self.table.notes if self.table else ()), *self.notes]
         if len(passed) > 1:
             counted = plural(
                 "{count:,} row in all is passed over.",

@@ -101,4 +101,5 @@ LAYOUT = Layout(
     ),
     _payment,
     _failed,
+    harmless="口座番号 口座名義 入金口座 振込先口座 有効期限",
 )

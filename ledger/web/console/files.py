@@ -1,5 +1,6 @@
 """Files in and out: imports, tariffs, debits, printed bills and journals."""
 
+from contextlib import suppress
 from datetime import date
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -7,11 +8,16 @@ from fastapi import APIRouter, Response
 
 from events.catalog import Software
 from events.errors import Refused
-from events.messages import msg
+from events.messages import msg, parts_of, sentences
 from events.tariff.schema import Tariff
 from ledger.commands import PublishTariff
 from ledger.files import cells
+from ledger.files.choosing import HOW_TO_MAP
+from ledger.files.columns import Choices
+from ledger.files.opening import sheets_of
+from ledger.files.text import read_bytes
 from ledger.files.toml import read_toml
+from ledger.importing import mappings
 from ledger.importing.layouts import LAYOUTS
 from ledger.importing.templates import template
 from ledger.recording.decision import rows_by_outcome
@@ -24,6 +30,12 @@ if TYPE_CHECKING:
 
 router = APIRouter(prefix="/files")
 _ROWS_SHOWN = 200
+_COLUMNS_SHOWN = 45  # A form may have 60 fields.
+_COLUMN = "column:"
+_MENDED_BY_MAPPING = (
+    "column-missing", "column-ambiguous", "column-twice", "column-not-understood",
+    "unknown-bank-file", "invalid-mapping-name", "mapping-of-other-kind", "several-mappings",
+)  # fmt: skip
 
 
 @router.get("")
@@ -34,6 +46,7 @@ def files(visit: Auditor) -> Response:
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
     return visit.page(
         "files.html", status, templates=LAYOUTS, software=get_args(Software),
+        mappings=visit.ledger.mappings(),
         retailers=visit.ledger.retailers(), debits=visit.ledger.collection.debits(days=6),
         **{"error": None, "asked": None, "reminded": None, "is_dry_run": False} | said,
     )  # fmt: skip
@@ -48,22 +61,62 @@ def _ticket(visit: Visit) -> str:
 @router.post("/import")
 def import_file(visit: Operator) -> Response:
     """An upload gets its dry run. The ticket that comes with that confirms it."""
-    is_dry_run = not visit.text("confirm")
+    is_dry_run, ticket = not visit.text("confirm"), None
     try:
         path = visit.uploads.path(visit.name, ticket := _ticket(visit))
+        if visit.text("match"):
+            return _columns_page(visit, ticket)
         outcomes = visit.ledger.import_file(
             visit.text("kind"), path, retailer=visit.text("retailer") or None,
             sheet=visit.text("sheet") or None, dry_run=is_dry_run,
+            columns=_columns_chosen(visit) if visit.text("mapped") else None,
+            save_mapping=visit.text("save_mapping") or None,
             partial=is_dry_run or bool(visit.text("partial")), worded_by=lambda message: message,
         )  # fmt: skip
     except Refused as refusal:
+        if ticket and refusal.code in _MENDED_BY_MAPPING:
+            with suppress(Refused):
+                return _columns_page(visit, ticket, refusal)
         return _page(visit, 422, error=refusal)
     first = sorted(outcomes, key=lambda each: (each.outcome != "refused", not each.warnings))
     return visit.page(
         "import.html", ticket=ticket, file=path.name, is_dry_run=is_dry_run,
         counts=rows_by_outcome(outcomes), outcomes=first[:_ROWS_SHOWN],
         more=len(first[_ROWS_SHOWN:]),
+        chosen={_COLUMN + title: name or "-" for title, name in _columns_chosen(visit).items()},
     )  # fmt: skip
+
+
+def _columns_chosen(visit: Visit) -> dict[str, str | None]:
+    given = {each: visit.text(each) for each in visit.form if each.startswith(_COLUMN)}
+    return {
+        field.removeprefix(_COLUMN): None if name == "-" else name
+        for field, name in given.items()
+        if name
+    }
+
+
+def _columns_page(visit: Visit, ticket: str, error: Refused | None = None) -> Response:
+    path, kind = visit.uploads.path(visit.name, ticket), visit.text("kind")
+    choices = Choices(visit.text("sheet") or None, _columns_chosen(visit))
+    seen = mappings.first_rows(sheets_of(read_bytes(path), path.name), kind, choices)
+    if len(seen) < 2:
+        raise error or Refused(msg("This file has no columns to match.", code="no-columns"))
+    if error:
+        error = Refused(sentences(*(e for e in parts_of(error.message) if e != HOW_TO_MAP)))
+    needed = sorted(seen, key=lambda e: not e.is_in_doubt and e.name not in choices.columns)
+    names = [column.names.split() for column in mappings.columns_of(kind)]
+    return visit.page(
+        "columns.html", 422 if error else 200, error=error, ticket=ticket, file=path.name,
+        seen=[each for each in seen if each in needed[:_COLUMNS_SHOWN]],
+        names={each[0]: each[visit.language != "en"] for each in names},
+    )  # fmt: skip
+
+
+@router.post("/mappings/forget")
+def forget_mapping(visit: Operator) -> Response:
+    visit.ledger.forget_mapping(visit.text("name"))
+    return visit.go("/files")
 
 
 @router.post("/tariff")

@@ -212,8 +212,8 @@ def money(kind, rows):
             sheets_of(text.getvalue().encode(), "f"), "f", Choices(), TODAY
         )
         entries = [each for _, each in statement.entries()]
-        sound = [each for each in entries if not isinstance(each, Refused) and not each.doubt]
-        found = [(each.deposit.on, each.deposit.amount) for each in sound]
+        sound = [each for each in entries if not isinstance(each, Refused)]
+        found = [(each.on, each.amount) for each in sound]
         return found, len(sound) < len(entries) or is_cut(statement.table)
     rows, layout, found = table(kind, text.getvalue()), LAYOUTS[kind], []
     for row in rows:

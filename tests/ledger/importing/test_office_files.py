@@ -290,13 +290,22 @@ def test_overlapping_downloads_count_each_deposit_once_and_equal_ones_twice(coll
     assert sorted(e.amount for e in collecting.ledger.collection.suspense()) == [100, 100, 300]
 
 
-def test_a_confirmed_name_finds_its_account_unless_the_balance_is_in_doubt(collecting):
+def test_a_confirmed_name_finds_its_account(collecting):
     collecting.load("bank", HEAD + ROWS[0])
     collecting.do("assign", receipt="R20260520-0000001", account="1005")
-    outcomes = collecting.load("bank", HEAD + ROWS[1] + "2026/5/22,振込 ア,900,,1300\n")
-    assert outcomes[1].warning_codes == ("amount-in-doubt", "balance-does-not-follow")
+    collecting.load("bank", HEAD + ROWS[1])
     assert collecting.balance("1005") == 11680 - 200
-    assert told(collecting.load("bank", HEAD + ROWS[3] * 2)) == [(3, "statement-row-repeated")]
+
+
+def test_the_balance_must_follow_unless_it_is_ignored(collecting):
+    for second, code in (
+        (ROWS[0], "statement-row-repeated"),
+        (ROWS[2], "balance-does-not-follow"),
+        (ROWS[1].replace(",100,", ",900,"), "amount-in-doubt"),
+    ):
+        assert told(collecting.load("bank", HEAD + ROWS[0] + second)) == [(3, code)]
+    only_in = HEAD + ROWS[0] + ROWS[3]
+    assert collecting.loaded("bank", only_in, columns={"残高": None}) == ["recorded"] * 2
 
 
 def test_a_statement_takes_back_a_transfer_and_passes_over_lump_sums(collecting):

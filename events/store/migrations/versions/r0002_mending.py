@@ -23,6 +23,15 @@ CREATE INDEX personal_details_number ON personal_details
 CREATE INDEX invoice_by_tariff ON invoice (tariff, period_end) WHERE live;
 """
 
+MAPPINGS = """
+CREATE TABLE import_mapping (
+    name text PRIMARY KEY,
+    kind text NOT NULL,
+    titles text NOT NULL,
+    columns text NOT NULL
+);
+"""
+
 # A program checks the format only as it starts, and one that was running through the upgrade
 # would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
 FENCE = """
@@ -42,5 +51,5 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, MESSAGES, LOOKUPS, FENCE):
+    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, FENCE):
         op.execute(statements)
