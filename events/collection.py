@@ -91,6 +91,8 @@ class PayerConfirmed(Event):
     """Staff confirmed that transfers in a Payer's name are for this account."""
 
     details_digest: str
+    shared: bool | None = None
+    """Whether they are for other accounts too."""
 
 
 class PayersForgotten(Event):

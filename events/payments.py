@@ -73,6 +73,20 @@ class PaymentMatched(OfPayment):
     """Where the money of a notice is now assigned."""
 
     account: str
+    share: int | None = None
+    """Where other accounts have the rest."""
+
+
+class PaymentUnmatched(OfPayment):
+    """An account no longer has the money of a notice, or its share of it."""
+
+    account: str
+
+
+class NoticeReopened(OfPayment):
+    """It waits for staff again. Money that was dismissed is then received anew."""
+
+    reason: str
 
 
 class PaymentReversed(_MoneyBack, OfPayment):

@@ -60,7 +60,7 @@ WORDS = {
         "Late fees are not counted as paid."
     ],
     "basis": ["practice", "reading"],
-    "clue": ["number", "name", "balance"],
+    "clue": ["number", "name", "balance", "sum"],
     "run": [each.replace("_", " ") for each in status.SHOWN],
 
     "reason": [

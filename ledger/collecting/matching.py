@@ -11,6 +11,7 @@ from events.kana import folded
 from events.store import log
 from events.store.tables import among, personal_details
 from ledger.commands.banks import Notify
+from ledger.commands.collection import MOST_SHARES
 from ledger.queries.moment import Moment
 from projections.tables.schema import account, invoice, payer
 
@@ -61,8 +62,9 @@ class Matcher:
         matched = []
         for notice in notices:
             coded = codes.get(notice.payer_code)
-            accounts = {coded} if coded else names.get(folded(notice.payer or ""), set())
-            change: dict[str, str | None]
+            named = names.get(folded(notice.payer or ""), set())
+            accounts = {coded} if coded else named
+            change: dict[str, object]
             if len(accounts) == 1:
                 change = {"account": min(accounts), "note": None}
             elif accounts:
@@ -73,5 +75,7 @@ class Matcher:
                 }
             else:
                 change = {"note": notice.note or stored_messages.NO_MATCH()}
+            if 1 < len(named) <= MOST_SHARES and accounts <= named:
+                change["among"] = tuple(sorted(named))
             matched.append(notice.model_copy(update=change))
         return matched

@@ -31,10 +31,12 @@ class Notify(Command):
     account: str | None = None
     invoice: str | None = None
     note: str | None = None
+    among: tuple[str, ...] = ()
+    """The accounts that its payer's name is confirmed for, where there are several."""
 
     @property
     def accounts(self) -> tuple[str, ...]:
-        return (self.account,) if self.account else ()
+        return self.among or ((self.account,) if self.account else ())
 
 
 class RequestDebit(AccountCommand):

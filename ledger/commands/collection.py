@@ -6,9 +6,10 @@ from pydantic import Field
 
 from events.catalog import Collection
 from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
-from events.values import Day, Flag, Id, InvoiceNumber
-from ledger.commands.base import AccountCommand, Command, DatedCommand, Reason
+from events.values import Day, Flag, Id, InvoiceNumber, Yen
+from ledger.commands.base import AccountCommand, Command, DatedCommand, OptionalReason, Reason
 
+MOST_SHARES = 200
 Notice = Annotated[Id, Field(title="Notice", description="Its id, as `list suspense` gives it.")]
 
 
@@ -62,6 +63,32 @@ class Assign(AccountCommand):
     )
 
 
+class Split(Command):
+    """Share one transfer among several accounts (合算振込), as of the day it was paid."""
+
+    DO = "split"
+    TITLE = "Split a transfer"
+    SECTION = "collecting"
+    ARGUMENTS = "receipt"
+    EXAMPLES = ("R20260528-0000001 --shares 1001=41000 --shares 1002=21000",)
+    SERIAL = True
+
+    receipt: Notice
+    shares: Annotated[dict[Id, Yen], Field(min_length=2, max_length=MOST_SHARES)] = Field(
+        description="An account and its yen, such as 1001=41000."
+    )
+    once: Flag = Field(
+        default=False,
+        title="Only this once",
+        description="Do not match later transfers in this name.",
+    )
+    reason: OptionalReason = None
+
+    @property
+    def accounts(self) -> tuple[str, ...]:
+        return tuple(self.shares)
+
+
 class Dismiss(Command):
     """Take something out of suspense: it is no customer's money, or has been dealt with."""
 
@@ -70,6 +97,20 @@ class Dismiss(Command):
     SECTION = "collecting"
     ARGUMENTS = "receipt"
     EXAMPLES = ("R20260528-0000001 --reason 'bank interest'",)
+    SERIAL = True
+
+    receipt: Notice
+    reason: Reason
+
+
+class ReturnToSuspense(Command):
+    """Put back in suspense what was dismissed, assigned or split by mistake."""
+
+    DO = "return-to-suspense"
+    TITLE = "Return to suspense"
+    SECTION = "collecting"
+    ARGUMENTS = "receipt"
+    EXAMPLES = ("R20260528-0000001 --reason 'it was a customer after all'",)
     SERIAL = True
 
     receipt: Notice

@@ -397,6 +397,14 @@ def _notice(event: Event) -> str | None:
             return msg("The payer's name on {payment} erased", payment=event.payment)
         case payments.NoticeClosed():
             return msg("Notice {payment} dealt with", payment=event.payment)
+        case payments.NoticeReopened():
+            return msg("Notice {payment} put back in suspense", payment=event.payment)
+        case payments.PaymentUnmatched():
+            return msg(
+                "Payment {payment} no longer matched to account {account}",
+                payment=event.payment,
+                account=event.account,
+            )
         case payments.PaymentMatched():
             return msg(
                 "Payment {payment} matched to account {account}",

@@ -14,10 +14,13 @@ from events.payments import (
     NoticeClosed,
     NoticeKind,
     NoticeReceived,
+    NoticeReopened,
     NoticeRepeated,
     PaymentMatched,
     PaymentReversed,
+    PaymentUnmatched,
 )
+from events.stored_messages import CANCELS
 
 AT_A_COUNTER = ("store", "postal")
 
@@ -33,8 +36,16 @@ class Receipt(Struct, frozen=True):
     told: tuple[Told, ...]
     """By its own notice, and by each later one about it."""
     version: int = 1
-    account: str | None = None
+    shares: dict[str, int] = {}
+    """Yen by account."""
     closed: bool = False
+    is_dismissed: bool = False
+    """Whether staff closed it while it waited."""
+
+    @property
+    def account(self) -> str | None:
+        """The first, where it is shared."""
+        return next(iter(self.shares), None)
 
     @property
     def id(self) -> str:
@@ -72,10 +83,21 @@ def evolve(receipt: Receipt | None, event: Event) -> Receipt:
     match event:
         case NoticeRepeated():
             return replace(receipt, told=(*receipt.told, Told(event.channel, event.kind, event.on)))
+        case PaymentMatched(share=int(share)):
+            return replace(receipt, shares=receipt.shares | {event.account: share})
         case PaymentMatched():
-            return replace(receipt, account=event.account)
-        case PaymentReversed() | NoticeClosed():
-            return replace(receipt, closed=True)
+            return replace(receipt, shares={event.account: receipt.notice.amount})
+        case PaymentUnmatched():
+            shares = {name: yen for name, yen in receipt.shares.items() if name != event.account}
+            return replace(receipt, shares=shares)
+        case PaymentReversed():
+            return replace(
+                receipt, closed=True, is_dismissed=receipt.waiting and not receipt.is_cancelled
+            )
+        case NoticeClosed():
+            return replace(receipt, closed=True, is_dismissed=not CANCELS.recall(event.reason))
+        case NoticeReopened():
+            return replace(receipt, closed=False, is_dismissed=False)
     return receipt
 
 

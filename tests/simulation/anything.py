@@ -549,6 +549,26 @@ class Anything:
             elif some(True, 0.7):
                 self.transfer_money()
 
+    @step(3)
+    def pay_for_two(self):
+        """Staff split the first, and the second is split for them if it comes to what is owed."""
+        some, receipts = self.some, self.world.memory.receipts._known
+        both = sorted([self.name, self.random.choice(self.others() or ["none"])])
+        line = {"retailer": self.retailer, "channel": "statement", "on": self.world.today}
+        line |= {"payer": "ﾐﾎﾝ", "account": None}
+        if not self.do("notify", amount=700, reference=str(len(receipts)), **line):
+            return
+        receipt, shares = list(receipts)[-1], dict(zip(both, (300, 400), strict=True))
+        given = {"account": None, "receipt": receipt}
+        if self.do("split", shares=shares, once=some(True), reason=some("two"), **given):
+            owed = sum(max(0, self.world.state(each).balance) for each in both)
+            self.do("notify", amount=owed or 1, among=both, reference=str(len(receipts)), **line)
+        if some(True):
+            self.do("notify", amount=700, kind="cancellation", **line)
+        if some(True, 0.6):
+            given["receipt"] = self.random.choice([receipt, *list(receipts)[-4:]])
+            self.do("return-to-suspense", **given, **WHY)
+
     @step(1)
     def send_again(self):
         if self.sent:

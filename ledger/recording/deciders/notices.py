@@ -16,7 +16,6 @@ from events.payments import (
     NoticeReceived,
     NoticeRepeated,
     PaymentReceived,
-    PaymentUnassigned,
 )
 from events.store.details import seal
 from events.stored_messages import recalled
@@ -27,12 +26,14 @@ from ledger.recording.deciders.payments import (
     payment_warnings,
     recorded_by_hand,
 )
+from ledger.recording.deciders.splits import in_words, names_confirmed, shared, taken_off
 from ledger.recording.deciders.suspense import METHODS, assignment, reversal
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from ledger.recording.receipts import CANCELLED_WITHIN
 from projections.account.state import Account
 from projections.money.receipts import AT_A_COUNTER, Receipt
+from projections.money.shares import shares_of
 
 
 def notify(line: Notify, draft: DraftLedger) -> Decision:
@@ -88,7 +89,8 @@ class _Judge:
         if line.is_lump_sum:
             return self._passed_over()
         account, note = self._whose()
-        notice = self._notice(note)
+        shares = self._shares() if note in (None, line.note) else {}
+        notice = self._notice(None if shares else note)
         money = PaymentReceived(
             on=line.on,
             payment=notice.payment,
@@ -109,6 +111,10 @@ class _Judge:
                 msg("Recorded {what}, which {early} had cancelled.", what=what, early=early.id),
                 events,
             )
+        if shares:
+            of_each, warnings = shared(notice, shares, self._draft)
+            message = msg("Recorded {what}: {shares}.", what=what, shares=in_words(shares))
+            return Decision(message, [notice, money, *of_each], warnings=warnings)
         if not account:
             why = note if note and code_of(note) else coded("in-suspense", note or "")
             return Decision(
@@ -143,6 +149,19 @@ class _Judge:
         if paid := recorded_by_hand(account, line.on, line.amount, methods, draft):
             return None, stored_messages.RECORDED_BY_STAFF(payment=paid.payment)
         return account, None
+
+    def _shares(self) -> dict[str, int]:
+        """Where staff have split this payer's money before, and have recorded none of this."""
+        line, draft = self._line, self._draft
+        confirmed = (names_confirmed(draft.events(each)).values() for each in line.among)
+        if not (line.among and all(any(name.shared for name in each) for each in confirmed)):
+            return {}
+        accounts = {each: account_paying(each, line.on, draft) for each in line.among}
+        shares, methods = shares_of(line.amount, accounts.values()), (None, METHODS[line.channel])
+        for name, share in shares.items():
+            if recorded_by_hand(accounts[name], line.on, share, methods, draft):
+                return {}
+        return shares if not line.account or line.account in shares else {}
 
     def _is_cancelled_by(self, early: Receipt) -> bool:
         """By a cancellation from a file that was imported out of turn."""
@@ -190,18 +209,19 @@ class _Judge:
         taken_back = reversal(
             receipt.notice, line.on, stored_messages.CANCELLED_IN_FILE(channel=line.channel)
         )
-        if receipt.account:
-            draft.include(receipt.account)
-            draft.whole(receipt.account)
-            same = taken_back.model_dump(include={"on", "payment", "amount", "reason"})
-            events.append(PaymentUnassigned(cause="reversal", **same))
+        undone = taken_off(receipt, draft, on=line.on, cause="reversal", reason=taken_back.reason)
+        if len(undone) == 1:
+            # It stays matched, so that its payer's name is erased with that account's details.
+            events += [undone[receipt.account or ""][-1], taken_back]
+        else:
+            events += [taken_back, *(event for each in undone.values() for event in each)]
         message = msg(
             "Reversed {receipt} of ¥{amount:,}, which was cancelled.",
             code="payment-cancelled",
             receipt=receipt.id,
             amount=line.amount,
         )
-        return Decision(message, [*events, taken_back], warnings=[message], account=receipt.account)
+        return Decision(message, events, warnings=[message], account=receipt.account)
 
     def _likely_cancelled(self) -> list[Receipt]:
         """The payments that fit best: by their number, then by their day."""

@@ -14,6 +14,7 @@ from events.payments import (
     PaymentReceived,
     PaymentReversed,
     PaymentUnassigned,
+    PaymentUnmatched,
 )
 from ledger.commands import CorrectPayment, Pay, Refund, ReversePayment
 from ledger.recording.decision import DUPLICATE, Decision
@@ -250,6 +251,30 @@ def reverse_payment(command: ReversePayment, draft: DraftLedger) -> Decision:
     )
 
 
+def _matched_anew(
+    paid: PaymentAssigned, account: Account, target: Account, draft: DraftLedger
+) -> list[Event]:
+    receipt = draft.receipts.get(paid.payment)
+    matched = PaymentMatched(on=draft.today, payment=paid.payment, account=target.id)
+    if not (receipt and len(receipt.shares) > 1):
+        return [matched]
+    if target.id in receipt.shares:
+        raise Refused(
+            msg(
+                "Account {account} has a share of {receipt} already. Use split, or "
+                "return-to-suspense and assign.",
+                code="has-a-share",
+                account=target.id,
+                receipt=receipt.id,
+            ),
+            "to_account",
+        )
+    return [
+        PaymentUnmatched(on=draft.today, payment=paid.payment, account=account.id),
+        matched.model_copy(update={"share": paid.amount}),
+    ]
+
+
 def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
     account, target = (draft.whole(each) for each in command.accounts)
     wrong, taken_off = _named_payment(account, command.payment, draft)
@@ -286,7 +311,7 @@ def correct_payment(command: CorrectPayment, draft: DraftLedger) -> Decision:
     if (right.on, right.amount, right.method) == (wrong.on, wrong.amount, wrong.method):
         undone = undone[:1]  # The money came as recorded. Only its assignment was wrong.
         if moves and is_receipt(right.payment):
-            redone.append(PaymentMatched(on=draft.today, payment=right.payment, account=target.id))
+            redone += _matched_anew(right, account, target, draft)
     else:
         right = right.model_copy(update={"payment": next_payment_id(target)})
         redone.append(received(right, target))

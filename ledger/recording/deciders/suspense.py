@@ -45,18 +45,20 @@ def assignment(
     invoice: str | None,
     matched_on: date,
     catalog: Catalog,
+    share: int | None = None,
 ) -> tuple[PaymentMatched, PaymentAssigned]:
     assigned = PaymentAssigned(
         on=notice.on,
         payment=notice.payment,
-        amount=notice.amount,
+        amount=share or notice.amount,
         invoice=invoice,
         method=METHODS[notice.channel],
         reference=notice.reference,
     )
     check_payment(assigned, account)
     assigned = directed(assigned, account, catalog)
-    return PaymentMatched(on=matched_on, payment=notice.payment, account=account.id), assigned
+    matched = PaymentMatched(on=matched_on, payment=notice.payment, account=account.id, share=share)
+    return matched, assigned
 
 
 def reversal(notice: NoticeReceived, on: date, reason: str) -> PaymentReversed:
@@ -70,18 +72,27 @@ def reversal(notice: NoticeReceived, on: date, reason: str) -> PaymentReversed:
     )
 
 
-def _waiting(receipt_id: str, draft: DraftLedger) -> Receipt:
+def receipt_called(receipt_id: str, draft: DraftLedger) -> Receipt:
     receipt = draft.receipts.get(receipt_id)
     if receipt is None:
         raise Refused(
             msg("There is no {receipt} in suspense.", code="not-in-suspense", receipt=receipt_id),
             "receipt",
         )
+    return receipt
+
+
+def check_is_open(receipt: Receipt) -> None:
     if receipt.closed:
         raise Refused(
-            msg("{receipt} was cancelled or dismissed.", code="receipt-closed", receipt=receipt_id),
+            msg("{receipt} was cancelled or dismissed.", code="receipt-closed", receipt=receipt.id),
             "receipt",
         )
+
+
+def _waiting(receipt_id: str, draft: DraftLedger) -> Receipt:
+    receipt = receipt_called(receipt_id, draft)
+    check_is_open(receipt)
     if receipt.account:
         raise Refused(
             msg(
@@ -95,19 +106,17 @@ def _waiting(receipt_id: str, draft: DraftLedger) -> Receipt:
     return receipt
 
 
-def assign(command: Assign, draft: DraftLedger) -> Decision:
-    receipt = _waiting(command.receipt, draft)
-    notice, payer = receipt.notice, draft.receipts.payer(receipt)
+def account_for(notice: NoticeReceived, account_id: str, draft: DraftLedger) -> Account:
     if notice.kind != "payment":
         raise Refused(
             msg(
                 "{receipt} is a {kind}, not money. Deal with it, then dismiss it.",
                 code="receipt-not-money",
-                receipt=receipt.id,
+                receipt=notice.payment,
                 kind=word(notice.kind),
             )
         )
-    account = account_paying(command.account, notice.on, draft)
+    account = account_paying(account_id, notice.on, draft)
     if account.retailer != notice.retailer:
         raise Refused(
             msg(
@@ -117,6 +126,13 @@ def assign(command: Assign, draft: DraftLedger) -> Decision:
                 retailer=account.retailer,
             )
         )
+    return account
+
+
+def assign(command: Assign, draft: DraftLedger) -> Decision:
+    receipt = _waiting(command.receipt, draft)
+    notice, payer = receipt.notice, draft.receipts.payer(receipt)
+    account = account_for(notice, command.account, draft)
     matched, assigned = assignment(notice, account, command.invoice, draft.today, draft.catalog)
     events: list[Event] = [matched, assigned]
     message = sentences(
