@@ -23,6 +23,7 @@ from ledger.commands.base import Command, OptionalReason
 
 SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
 Confirmed = Annotated[Flag, Field(description="Vouch for it, even if it is far from the usual.")]
+Forgoing = Annotated[Flag, Field(description="Raise no bill that is issued already.")]
 
 
 class CloseMonth(Command):
@@ -48,7 +49,7 @@ class PublishPrices(Command):
     ARGUMENTS = "window"
     EXAMPLES = ("2025-11 --lng 85940 --lpg 81040",)
     FORM = "window lng lpg"
-    FORM_FOLDED = "propane butane reason confirmed"
+    FORM_FOLDED = "propane butane reason confirmed forgo_increases"
     ASKS_BEFORE_CORRECTING = True
 
     window: Month = Field(
@@ -65,6 +66,7 @@ class PublishPrices(Command):
     )
     reason: OptionalReason = None
     confirmed: Confirmed = False
+    forgo_increases: Forgoing = False
 
 
 class PublishSubsidy(Command):
@@ -75,13 +77,14 @@ class PublishSubsidy(Command):
     SECTION = "publishing"
     ARGUMENTS = "month per_m3"
     EXAMPLES = ("2026-04 6",)
-    FORM_FOLDED = "reason confirmed"
+    FORM_FOLDED = "reason confirmed forgo_increases"
     ASKS_BEFORE_CORRECTING = True
 
     month: Month = Field(description="The month of the read.")
     per_m3: SubsidyRate = Field(title="Yen per m³", description="Yen per m³, with tax.")
     reason: OptionalReason = None
     confirmed: Confirmed = False
+    forgo_increases: Forgoing = False
 
 
 class PublishReadDates(Command):
@@ -109,6 +112,7 @@ class PublishTariff(Command):
 
     tariff: Tariff
     reason: OptionalReason = None
+    forgo_increases: Forgoing = False
 
 
 class SetRetailer(Command):

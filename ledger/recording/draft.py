@@ -1,7 +1,7 @@
 """The ledger as one chunk of commands sees it: what is stored, plus what they have decided."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from functools import reduce
 
@@ -13,7 +13,13 @@ from events.catalog import ReadDatesPublished
 from events.collection import PayerConfirmed, PayerErased, PayersForgotten, ReminderSent
 from events.errors import Refused
 from events.messages import msg
-from events.payments import OfPayment, PaymentAssigned, PaymentReceived
+from events.payments import (
+    OfPayment,
+    PaymentAssigned,
+    PaymentMatched,
+    PaymentReceived,
+    PaymentUnmatched,
+)
 from events.store import log
 from events.store.details import Place, SealedDetails, V, erase, erased_by, read_details
 from events.store.tables import copy_rows, personal_details
@@ -21,6 +27,7 @@ from ledger.database import accounts
 from ledger.database.accounts import Loaded
 from ledger.recording import judging
 from ledger.recording.decision import Decision
+from ledger.recording.identity import Repeats
 from ledger.recording.neighbourhood import Neighbourhood
 from ledger.recording.others import Others
 from ledger.recording.payer_codes import PayerCodes
@@ -116,6 +123,9 @@ class DraftLedger:
         self._last_metered = last
         return last[2]
 
+    def repeats(self, identities: Sequence[log.Identity]) -> Repeats:
+        return Repeats(self._connection, identities)
+
     def details(self, model: type[V], account: Account, version: int) -> V | None:
         place = (log.account_stream(account.id), version)
         if place in self._details:
@@ -155,21 +165,28 @@ class DraftLedger:
         yield from filter(is_changing, map(self.recent, self._pending))
 
     def record(
-        self, account_id: str | None, decision: Decision, origin: log.Origin, identity: log.Identity
+        self,
+        account_id: str | None,
+        decision: Decision,
+        origin: log.Origin,
+        identity: log.Identity,
+        to_follow: judging.ToFollow = tuple,
     ) -> list[str]:
         """Takes all of a decision's events and gives warnings, or raises Refused and takes none."""
-        own = [event for event in decision.events if not isinstance(event, OfPayment)]
-        taken, warnings = self._take_states(account_id, own) if account_id and own else ([], [])
-        states, catalog = iter(taken), self.catalog
-        fact = identity.fact
+        addressed, own = list(_addressed(account_id, decision)), dict[str, list[Event]]()
+        for name, event in addressed:
+            if name and not isinstance(event, OfPayment):
+                own.setdefault(name, []).append(event)
+        states, warnings = self._take_states(own, to_follow)
+        catalog, fact = self.catalog, identity.fact
         if decision.details:
             identity = log.Identity(identity.key)
-        for event in decision.events:
+        for name, event in addressed:
             if isinstance(event, OfPayment):
                 place = self._take_for_payment(event, decision.details)
-            elif account_id:
-                state = next(states)
-                place = log.account_stream(account_id), state.version
+            elif name:
+                state = states[name].pop(0)
+                place = log.account_stream(name), state.version
                 self._rows.add_account_event(state, state.version, event, self.catalog)
             else:
                 self.catalog = catalog_fold.evolve(self.catalog, event)
@@ -181,9 +198,6 @@ class DraftLedger:
                 self._erased.append((place[0], erased_by(event, place[1])))
             self._events.append(log.new_event(*place, event, origin, identity))
             identity = log.NO_IDENTITY
-        if decision.elsewhere:
-            other, events = decision.elsewhere
-            self.record(other, Decision(events=events), origin, identity)
         if isinstance(published := decision.events[-1], ReadDatesPublished):
             warnings += judging.after_read_dates(published, catalog, self)
         return warnings
@@ -197,30 +211,51 @@ class DraftLedger:
         self._rows.add_payment_event(version, event, self.catalog)
         return log.payment_stream(event.payment), version
 
-    def _take_states(self, account_id: str, events: list[Event]) -> tuple[list[Account], list[str]]:
-        """The account after each of the events, once they are found to agree with the rest."""
-        before = after = self.recent(account_id) if self.exists(account_id) else None
-        if before and before.closed and any(_may_excuse_closed(each, before) for each in events):
-            before = after = self.whole(account_id)
+    def _take_states(
+        self, own: dict[str, list[Event]], to_follow: judging.ToFollow
+    ) -> tuple[dict[str, list[Account]], list[str]]:
+        """Each account after each of its events, once they are found to agree with the rest."""
+        before = {name: self._before(name, own[name]) for name in own if self.exists(name)}
+        states = {name: self._states(before.get(name), events) for name, events in own.items()}
+        warnings = []
+        # All are in place before any is judged, as one's supply may end where another's starts.
+        for name in before:
+            self._loaded[name].account = states[name][-1]
+        try:
+            for name, account in before.items():
+                warnings += judging.after_events(account, states[name][-1], self, to_follow)
+        except Refused:
+            for name, account in before.items():
+                self._loaded[name].account = account
+                self.neighbourhood.update(account)
+            raise
+        for name, events in own.items():
+            after = states[name][-1]
+            self._pending[name] += events
+            loaded = self._loaded.setdefault(name, Loaded(after))
+            if self._leaves_work(after, events):
+                earliest = min(self.today, *(event.on for event in events))
+                loaded.next_work = min(earliest, loaded.next_work or earliest)
+            self.neighbourhood.update(after)
+        return states, warnings
+
+    def _before(self, account_id: str, events: list[Event]) -> Account:
+        account = self.recent(account_id)
+        if account.closed and any(_may_excuse_closed(each, account) for each in events):
+            return self.whole(account_id)
+        return account
+
+    def _states(self, account: Account | None, events: list[Event]) -> list[Account]:
         states = []
         for event in events:
             if isinstance(event, AccountOpened):
-                after = fold.opened(event)
-                self.others.note_opened(after)
+                account = fold.opened(event)
+                self.others.note_opened(account)
             else:
-                assert after is not None
-                after = fold.evolve(after, event)
-            states.append(after)
-        assert after is not None
-        warnings = judging.after_events(before, after, self) if before else []
-        self._pending[account_id] += events
-        loaded = self._loaded.setdefault(account_id, Loaded(after))
-        loaded.account = after
-        if self._leaves_work(after, events):
-            earliest = min(self.today, *(event.on for event in events))
-            loaded.next_work = min(earliest, loaded.next_work or earliest)
-        self.neighbourhood.update(after)
-        return states, warnings
+                assert account is not None
+                account = fold.evolve(account, event)
+            states.append(account)
+        return states
 
     def _leaves_work(self, account: Account, events: list[Event]) -> bool:
         """Most payments leave none, which spares the next run a visit to every account."""
@@ -245,6 +280,17 @@ class DraftLedger:
         for stream, through in self._erased:
             erase(self._connection, stream, through)
         log.append(self._connection, self._events, {log.CATALOG: self._catalog_version_read})
+
+
+def _addressed(account_id: str | None, decision: Decision) -> Iterator[tuple[str | None, Event]]:
+    """Where a notice's event names an account, the events after it are that account's."""
+    for event in decision.events:
+        if isinstance(event, PaymentMatched | PaymentUnmatched):
+            account_id = event.account
+        yield account_id, event
+    if decision.elsewhere:
+        other, events = decision.elsewhere
+        yield from ((other, event) for event in events)
 
 
 def _may_excuse_closed(event: Event, account: Account) -> bool:

@@ -1,6 +1,6 @@
 """The one check of an account's timeline, made whenever any of its inputs changes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Protocol
 
@@ -16,6 +16,8 @@ from projections.contracts.timeline import Timeline
 from projections.metering.periods import Metering
 
 _MOST_TOLD = 20
+ToFollow = Callable[[], Sequence[Event]]
+"""Gives the corrections that later lines of a file make to the same account's readings."""
 
 
 class Surroundings(Protocol):
@@ -28,7 +30,9 @@ class Surroundings(Protocol):
     def changing(self, retailer: str) -> Iterable[Account]: ...
 
 
-def after_events(before: Account, after: Account, around: Surroundings) -> list[str]:
+def after_events(
+    before: Account, after: Account, around: Surroundings, to_follow: ToFollow
+) -> list[str]:
     """Refuses what cannot be, and gives warnings of what a decision did not allow for."""
     is_decision = after.changes is not before.changes
     schedule_stays = after.read_days is before.read_days and after.routes is before.routes
@@ -37,6 +41,9 @@ def after_events(before: Account, after: Account, around: Surroundings) -> list[
     try:
         around.metering(after)
     except Refused:
+        if later := to_follow():
+            around.metering(reduce(evolve, later, after))
+            return []
         # Published read dates can leave several entries out of place, to be voided one by one.
         is_void = len(after.meter_entries) < len(before.meter_entries)
         if not (is_void and contradiction(Timeline(before, around.catalog))):
@@ -53,12 +60,6 @@ def after_events(before: Account, after: Account, around: Surroundings) -> list[
     if is_decision and (final := [each.message for each in concerns if each.is_final]):
         raise Refused(final[0])
     return [each.message for each in concerns]
-
-
-def check_entries(account: Account, events: Iterable[Event], catalog: Catalog) -> None:
-    """For the second account of a decision, so that it is refused before the first has changed."""
-    if refusal := contradiction(Timeline(reduce(evolve, events, account), catalog)):
-        raise refusal
 
 
 def after_read_dates(event: ReadDatesPublished, before: Catalog, around: Surroundings) -> list[str]:

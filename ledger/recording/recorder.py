@@ -17,6 +17,7 @@ from ledger.commands import Command
 from ledger.commands.base import AccountCommand, DatedCommand
 from ledger.database.connection import Database
 from ledger.recording import slips, spool
+from ledger.recording.corrections import Corrections
 from ledger.recording.deciders import DECIDERS
 from ledger.recording.decision import DUPLICATE, Decision, Outcome, refused
 from ledger.recording.draft import DraftLedger
@@ -41,11 +42,12 @@ class Recorder:
     """For a file, as a message that can still be translated takes a kilobyte to keep."""
     _undone: set[str] = field(default_factory=set, init=False)
     """Accounts on which these commands have undone something."""
+    _corrections: Corrections = field(default_factory=Corrections, init=False)
 
     def record(self, lines: Iterable[Line], *, partial: bool = False) -> list[Outcome]:
         """Without `partial`, one refusal leaves nothing recorded, and only refusals are listed."""
         most = spool.MOST_PARTIAL if partial else spool.MOST_ALL_OR_NOTHING
-        with closing(Spool(lines, most)) as spooled:
+        with closing(Spool(self._corrections.noting(lines), most)) as spooled:
             outcomes = list(spooled.unreadable)
             if partial and not self.dry_run:
                 for chunk in spooled.chunks():
@@ -113,7 +115,7 @@ class Recorder:
             lock_serial(connection)
         draft = DraftLedger(connection, catalog, self.origin.today, spool.accounts_in(chunk))
         # Only now that the accounts are locked: a racing twin of a command has committed or waits.
-        repeats = Repeats(connection, [entry.identity for entry in chunk])
+        repeats = draft.repeats([entry.identity for entry in chunk])
         draft.receipts.expect(entry.command for entry in chunk)
         draft.others.expect(entry.command for entry in chunk)
         entries = takewhile(lambda _: not draft.is_full, chunk)
@@ -172,6 +174,7 @@ class Recorder:
         if decision.events:
             before, catalog = slips.accounts_before(account, decision, draft), draft.catalog
             warnings = self._take(entry, decision, draft)
+            before = self._corrections.to_compare(entry.line, command, before)
             note, noticed = slips.noticed(before, catalog, draft)
             if note or warnings or noticed:
                 decision = replace(
@@ -188,7 +191,9 @@ class Recorder:
             origin = origin._replace(source=f"{origin.source}:{entry.line}")
         if not isinstance(command, AccountCommand):
             return draft.record(decision.account, decision, origin, entry.identity)
-        warnings = draft.record(command.account, decision, origin, entry.identity)
+        restating = self.by_hand or command.account in self._undone
+        to_follow = bind(self._corrections.after, entry.line, command, draft, restating)
+        warnings = draft.record(command.account, decision, origin, entry.identity, to_follow)
         if command.UNDOES:
             self._undone.add(command.account)
         return warnings

@@ -477,9 +477,31 @@ class Anything:
     def spare_the_customers(self):
         subjects = [each.subject for each in self.world.catalog.republications[-3:]]
         given = {"account": None, "of": self.some(self.random.choice(subjects or [None])), **WHY}
-        self.do("forgo-increases", **given)
+        if self.some(True, 0.5):
+            self.do("forgo-increases", **given)
+        else:
+            self.republish_without_increases()
         if self.some(True, 0.4):
             self.do("restore-increases", **given)
+        # Prices and subsidies are the modelled account's too, and its model forgoes nothing.
+        for each in self.world.catalog.forgoing:
+            if each.subject not in self.tariffs:
+                self.do("restore-increases", **given | {"of": each.subject})
+
+    def republish_without_increases(self):
+        catalog, month = self.world.catalog, add_months(month_of(self.world.today), -1)
+        tariff = catalog.versions(self.tariffs[0])[0].tariff.model_dump(
+            mode="json", exclude_none=True
+        )
+        tariff["tables"][0]["basic"] = str(self.random.randrange(800, 5000))
+        do, given = self.random.choice(
+            [
+                ("publish-tariff", {"tariff": tariff}),
+                ("publish-prices", {"window": add_months(month, -5), "lng": 100_000}),
+                ("publish-subsidy", {"month": month, "per_m3": 0}),
+            ]
+        )
+        self.world.do(do, forgo_increases=True, **given, **WHY)
 
     @step(2)
     def reverse_refund(self):

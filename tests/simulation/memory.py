@@ -216,7 +216,9 @@ class _Work(DraftLedger):
 
     def neighbours(self, account):
         return [
-            self.timeline(name) if name in self._pending else Timeline(other, self.catalog)
+            self.timeline(name)
+            if dict.__contains__(self._loaded, name)
+            else Timeline(other, self.catalog)
             for name, other in sorted(self._memory.whole.items())
             if name != account.id
             and other.retailer == account.retailer
@@ -230,7 +232,7 @@ class _Work(DraftLedger):
         rows = sorted(self._memory.rows.items())
         return [self.recent(name) for name, row in rows if row.changing]
 
-    def record(self, name, decision, origin, identity):
-        if name is None:
-            self.publications += [e for e in decision.events if not isinstance(e, OfPayment)]
-        return super().record(name, decision, origin, identity)
+    def record(self, name, decision, origin, *rest):
+        if name is None and not any(isinstance(e, OfPayment) for e in decision.events):
+            self.publications += decision.events
+        return super().record(name, decision, origin, *rest)

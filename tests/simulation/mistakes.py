@@ -236,6 +236,33 @@ def record_a_refund_that_is_not_sent(account, random):
     return None
 
 
+def book_the_wrong_method(account, random):
+    def correct(payment, method):
+        return account.do("correct-payment", payment=payment, method=method, **WHY)
+
+    plain = [each for each in account.state.payments[-3:] if not each.late_by_retailer]
+    if plain and correct(random.choice(plain).id, "cash"):
+        wrong = f"{account.name}-P{account.state.payment_count}"
+        return lambda: correct(wrong, "transfer")
+    return None
+
+
+def place_a_strangers_money(account, random):
+    world, known = account.world, account.world.memory.receipts._known
+    line = {"retailer": account.state.retailer, "channel": "statement", "payer": "ﾖｿ"}
+    world.do("notify", on=world.today, amount=700, reference=str(len(known)), **line)
+    receipt = list(known)[-1]
+    match random.randrange(3):
+        case 0:
+            is_placed = account.do("assign", receipt=receipt)
+        case 1:
+            shares = {account.name: 300, _next_door(account): 400}
+            is_placed = world.do("split", receipt=receipt, shares=shares)
+        case 2:
+            is_placed = world.do("dismiss", receipt=receipt, **WHY)
+    return is_placed and (lambda: world.do("return-to-suspense", receipt=receipt, **WHY))
+
+
 def misdate_a_payment(account, random):
     def redate(payment, day):
         return account.do("correct-payment", payment=payment, paid_on=day, **WHY)
@@ -273,5 +300,7 @@ OF_PAYMENTS = [
     reverse_the_wrong_payment,
     extend_the_wrong_deadline,
     waive_the_wrong_fee,
+    book_the_wrong_method,
+    place_a_strangers_money,
     record_a_refund_that_is_not_sent,
 ]

@@ -31,6 +31,7 @@ from ledger.commands import (
 )
 from ledger.commands.parsing import parse
 from ledger.recording.deciders.reads import check_cycle
+from ledger.recording.deciders.republications import forgoing
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from ledger.recording.slips import figures
@@ -85,7 +86,7 @@ def publish_prices(command: PublishPrices, draft: DraftLedger) -> Decision:
         window=window,
         month=month_priced_by(window),
     )
-    return Decision(message, [event], warnings=warnings)
+    return Decision(message, forgoing(command, [event], draft), warnings=warnings)
 
 
 def _prices_given(command: PublishPrices) -> dict[Fuel, int]:
@@ -141,7 +142,7 @@ def publish_subsidy(command: PublishSubsidy, draft: DraftLedger) -> Decision:
             per_m3=event.per_m3,
             month=event.month,
         ),
-        [event],
+        forgoing(command, [event], draft),
         warnings=warnings,
     )
 
@@ -230,7 +231,7 @@ def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
         message = msg(
             "Published {tariff} for periods starting from {day}.", tariff=tariff.id, day=day
         )
-    return Decision(message, events, (), warnings)
+    return Decision(message, forgoing(command, events, draft), (), warnings)
 
 
 def set_retailer(command: SetRetailer, draft: DraftLedger) -> Decision:

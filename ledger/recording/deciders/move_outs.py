@@ -27,7 +27,6 @@ from events.meters import (
     SupplyInterrupted,
 )
 from ledger.commands import Cancel, CorrectMoveOut, Read, ReverseMoveOut, Withdraw
-from ledger.recording import judging
 from ledger.recording.deciders.applications import with_events
 from ledger.recording.deciders.endings import cancel
 from ledger.recording.deciders.reads import entries_on, reading_events
@@ -223,7 +222,6 @@ def correct_move_out(command: CorrectMoveOut, draft: DraftLedger) -> Decision:
         if day <= last_day
         and not any(a <= last_day and first <= b for a, b in new.account.interruptions)
     ]
-    judging.check_entries(new.account, events, draft.catalog)
 
     if paid := sum(e.amount for e in old.account.payments if e.on > moving[0].on) if moving else 0:
         warnings.append(
@@ -324,7 +322,6 @@ def reverse_move_out(command: ReverseMoveOut, draft: DraftLedger) -> Decision:
         if (first, last) not in new_before.interruptions
         and last in dict(old.interruptions).values()
     ]
-    judging.check_entries(new, there, draft.catalog)
     message = msg(
         "Account {account} has its supply and reads back from account {other}.",
         account=old.id,

@@ -1,11 +1,34 @@
 """Deciding whether a republication may raise issued bills."""
 
+from functools import reduce
+
+from events.base import Event
 from events.errors import Refused
 from events.messages import msg
 from events.republications import IncreasesForgone, IncreasesRestored
-from ledger.commands import ForgoIncreases, RestoreIncreases
+from ledger.commands import (
+    ForgoIncreases,
+    PublishPrices,
+    PublishSubsidy,
+    PublishTariff,
+    RestoreIncreases,
+)
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
+from projections.catalog import evolve
+
+
+def forgoing(
+    command: PublishPrices | PublishSubsidy | PublishTariff, events: list[Event], draft: DraftLedger
+) -> list[Event]:
+    """A publication's events. A first publication has nothing to forgo."""
+    if not command.forgo_increases:
+        return events
+    after = reduce(evolve, events, draft.catalog)
+    if after.republications is draft.catalog.republications:
+        return events
+    forgone = IncreasesForgone(on=draft.today, publication=after.version, reason=command.reason)
+    return [*events, forgone]
 
 
 def forgo_increases(command: ForgoIncreases, draft: DraftLedger) -> Decision:

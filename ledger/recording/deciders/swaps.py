@@ -7,7 +7,6 @@ from events.errors import Refused
 from events.messages import msg, plural
 from events.meters import MeterExchanged, ReadCorrected
 from ledger.commands import SwapMeters
-from ledger.recording import judging
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from projections.account.state import Account, MeterEntry
@@ -109,5 +108,4 @@ def swap_meters(command: SwapMeters, draft: DraftLedger) -> Decision:
         account=one.id,
         other=other.id,
     )
-    judging.check_entries(other, back, draft.catalog)
     return Decision(message, _given(pairs, other, command.reason), elsewhere=(other.id, back))

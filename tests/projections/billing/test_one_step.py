@@ -250,3 +250,13 @@ def test_a_republication_forgoes_all_its_increases(republished, run_between):
     books.do("restore-increases", **WHY)
     books.bill()
     assert books.bills("total")[-1] == 820
+
+
+def test_it_does_so_in_one_step(republished):
+    republished.do("publish-tariff", tariff=priced(800, 220), forgo_increases=True)
+    republished.bill()
+    assert republished.bills("total")[2:] == [-180]
+    # What another republication adds to that is billed.
+    republished.publish(priced(900, 220))
+    republished.bill()
+    assert republished.bills("total")[3:] == [100, 100]

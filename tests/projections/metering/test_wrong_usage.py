@@ -1,9 +1,12 @@
 """Usage that was counted wrongly, or billed to the wrong account. Gas is ¥1,000 + ¥200/m³."""
 
+from random import Random
+
 import pytest
-from books import simple_tariff
+from books import simple_tariff, slow
 
 from ledger import Refused
+from ledger.recording import spool
 
 WHY = {"reason": "made up"}
 PLAIN = "tochigi-gas-general"
@@ -173,3 +176,34 @@ def test_a_move_out_is_never_guessed_at(books):
     with pytest.raises(Refused, match="is not from A to B"):
         books.do("reverse-move-out", account="A", to_account="B", **WHY)
     assert books.events() == events
+
+
+@pytest.mark.database
+@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3)])
+def test_a_file_of_corrections_is_judged_by_what_it_leaves(books, monkeypatch, seed):
+    monkeypatch.setattr(spool, "CHUNK", 3)
+    four_months(books, 20)
+    four_months(books, 50, "B")
+    lines = [
+        {"do": "correct-read", "account": account, "on": on, "reading": monthly * count, **WHY}
+        for account, monthly in (("A", 50), ("B", 20))
+        for count, on in enumerate(READS, start=1)
+    ]
+    unfinished = books.ledger.record(lines[:2], partial=True)
+    assert [each.code for each in unfinished] == ["reading-below-previous"] * 2
+    Random(seed).shuffle(lines)
+    outcomes = books.ledger.record(lines, partial=seed % 2)
+    assert {(each.outcome, each.warnings) for each in outcomes} == {("recorded", ())}
+    books.bill()
+    assert (books.balance("A"), books.balance("B")) == (20000 + 24000, 44000 - 24000)
+
+
+def test_a_move_out_is_undone_where_the_premises_may_have_one_contract(books):
+    sole = simple_tariff(id="sole", kind="optional", contract={"sole_contract": True})
+    books.publish(sole)
+    books.start("sole", "2026-04-11")
+    books.read(READS[1], 40)
+    the_next_customer(books)
+    move_out(books)
+    books.do("reverse-move-out", account="A", to_account="B", **WHY)
+    assert (books.contracts("end"), books.contracts(account="B")) == ([(None,)], [])
