@@ -77,6 +77,12 @@ class PaymentMatched(OfPayment):
     """Where other accounts have the rest."""
 
 
+class PaymentSplit(OfPayment):
+    """Staff shared it among accounts (合算振込). A `PaymentMatched` follows for each."""
+
+    reason: str
+
+
 class PaymentUnmatched(OfPayment):
     """An account no longer has the money of a notice, or its share of it."""
 

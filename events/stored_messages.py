@@ -68,7 +68,6 @@ SHORT_NOTICE = Stored(
 ENDS_BEFORE = Stored("Supply ends before it.")
 NEEDLESS = Stored("An earlier change made it needless.")
 READ_AFTER_ALL = Stored("The meter was read after all.")
-SHARED_OUT = Stored("It was for several accounts.")
 CANCELLED_BY = Stored("Cancelled by {receipt}.")
 CANCELS = Stored("It cancels {receipt}.")
 CANCELLED_IN_FILE = Stored("Cancelled in a {channel} file.")

@@ -7,7 +7,7 @@ from pydantic import Field
 from events.catalog import Collection
 from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
 from events.values import Day, Flag, Id, InvoiceNumber, Yen
-from ledger.commands.base import AccountCommand, Command, DatedCommand, OptionalReason, Reason
+from ledger.commands.base import AccountCommand, Command, DatedCommand, Reason
 
 MOST_SHARES = 200
 Notice = Annotated[Id, Field(title="Notice", description="Its id, as `list suspense` gives it.")]
@@ -70,7 +70,8 @@ class Split(Command):
     TITLE = "Split a transfer"
     SECTION = "collecting"
     ARGUMENTS = "receipt"
-    EXAMPLES = ("R20260528-0000001 --shares 1001=41000 --shares 1002=21000",)
+    FORM = "receipt shares reason once"
+    EXAMPLES = ("R20260528-0000001 --shares 1001=41000 --shares 1002=21000 --reason 'two shops'",)
     SERIAL = True
 
     receipt: Notice
@@ -82,7 +83,7 @@ class Split(Command):
         title="Only this once",
         description="Do not match later transfers in this name.",
     )
-    reason: OptionalReason = None
+    reason: Reason
 
     @property
     def accounts(self) -> tuple[str, ...]:

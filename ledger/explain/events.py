@@ -399,6 +399,8 @@ def _notice(event: Event) -> str | None:
             return msg("Notice {payment} dealt with", payment=event.payment)
         case payments.NoticeReopened():
             return msg("Notice {payment} put back in suspense", payment=event.payment)
+        case payments.PaymentSplit():
+            return msg("Payment {payment} split among accounts", payment=event.payment)
         case payments.PaymentUnmatched():
             return msg(
                 "Payment {payment} no longer matched to account {account}",

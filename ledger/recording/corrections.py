@@ -71,11 +71,7 @@ class Corrections:
         last: dict[object, list[Event]] = {}
         for other, identity in zip(later, identities, strict=True):
             with suppress(Refused):  # It is refused in its own turn.
-                if (
-                    repeats.has_key(identity)
-                    if other.key
-                    else repeats.times(identity) and not restating
-                ):
-                    continue
-                last[other.on, other.meter, other.entry] = [*correct_read(other, draft).events]
+                was_said = repeats.times(identity) and not (other.key or restating)
+                if not (was_said or repeats.has_key(identity)):
+                    last[other.on, other.meter, other.entry] = [*correct_read(other, draft).events]
         return [event for events in last.values() for event in events]

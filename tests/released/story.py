@@ -100,7 +100,7 @@ def money(books):
     books.load("bank", type_03(rows[0]))
     books.do("assign", receipt="R20270120-0000001", account="4")
     books.do("dismiss", receipt="R20270120-0000004", **WHY)
-    books.do("split", receipt="R20270120-0000003", shares={"1": 1, "5": 2})
+    books.do("split", receipt="R20270120-0000003", shares={"1": 1, "5": 2}, **WHY)
     books.do("return-to-suspense", receipt="R20270120-0000003", **WHY)
     books.on("forget-payers", "2027-04-15", "4", **WHY)
     books.on("transfer", "2027-02-01", "4", customer="next", name="見本食堂")

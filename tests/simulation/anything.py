@@ -582,7 +582,7 @@ class Anything:
             return
         receipt, shares = list(receipts)[-1], dict(zip(both, (300, 400), strict=True))
         given = {"account": None, "receipt": receipt}
-        if self.do("split", shares=shares, once=some(True), reason=some("two"), **given):
+        if self.do("split", shares=shares, once=some(True), **given, **WHY):
             owed = sum(max(0, self.world.state(each).balance) for each in both)
             self.do("notify", amount=owed or 1, among=both, reference=str(len(receipts)), **line)
         if some(True):

@@ -257,7 +257,7 @@ def place_a_strangers_money(account, random):
             is_placed = account.do("assign", receipt=receipt)
         case 1:
             shares = {account.name: 300, _next_door(account): 400}
-            is_placed = world.do("split", receipt=receipt, shares=shares)
+            is_placed = world.do("split", receipt=receipt, shares=shares, **WHY)
         case 2:
             is_placed = world.do("dismiss", receipt=receipt, **WHY)
     return is_placed and (lambda: world.do("return-to-suspense", receipt=receipt, **WHY))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from events import stored_messages
 from events.base import Event
 from events.collection import Payer, PayerConfirmed, PayersForgotten
 from events.errors import Refused
@@ -12,6 +11,7 @@ from events.payments import (
     NoticeReopened,
     PaymentAssigned,
     PaymentReceived,
+    PaymentSplit,
     PaymentUnassigned,
     PaymentUnmatched,
 )
@@ -95,8 +95,7 @@ def split(command: Split, draft: DraftLedger) -> Decision:
             ),
             "shares",
         )
-    reason = command.reason or stored_messages.SHARED_OUT()
-    undone = taken_off(receipt, draft, on=notice.on, cause="correction", reason=reason)
+    undone = taken_off(receipt, draft, on=notice.on, cause="correction", reason=command.reason)
     message = msg("Split {receipt}: {shares}.", receipt=receipt.id, shares=in_words(command.shares))
     details, confirmed = None, []
     if payer and METHODS[notice.channel] == "transfer" and not command.once:
@@ -107,8 +106,9 @@ def split(command: Split, draft: DraftLedger) -> Decision:
             payer=payer,
         )
         message = sentences(message, later)
+    noted = PaymentSplit(on=draft.today, payment=receipt.id, reason=command.reason)
     events, warnings = shared(notice, command.shares, draft, *confirmed)
-    events = [*(event for each in undone.values() for event in each), *events]
+    events = [noted, *(event for each in undone.values() for event in each), *events]
     return Decision(message, events, warnings=warnings, details=details)
 
 

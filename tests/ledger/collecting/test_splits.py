@@ -40,9 +40,9 @@ def test_it_is_suggested_split_and_matched_the_same_way_next_month(two):
     [waiting] = two.ledger.collection.suspense()
     assert {each.account: each.share for each in waiting.suggestions} == SHARES
     with pytest.raises(Refused, match="come to ¥61,000"):
-        two.do("split", receipt=FIRST, shares=SHARES | {"1002": 20000})
-    two.do("split", receipt=FIRST, shares=SHARES)
-    assert two.do("split", receipt=FIRST, shares=SHARES).outcome == "duplicate"
+        two.do("split", receipt=FIRST, shares=SHARES | {"1002": 20000}, **WHY)
+    two.do("split", receipt=FIRST, shares=SHARES, **WHY)
+    assert two.do("split", receipt=FIRST, shares=SHARES, **WHY).outcome == "duplicate"
     assert balances(two) == [0, 0]
     [outcome] = june(two, 16000)
     assert "¥11,000 to account 1001, ¥5,000 to account 1002" in outcome.message
@@ -52,7 +52,7 @@ def test_it_is_suggested_split_and_matched_the_same_way_next_month(two):
 @pytest.mark.slow
 def test_another_amount_is_left_to_staff(two):
     two.load("bank", type_01(transfer(62000)))
-    two.do("split", receipt=FIRST, shares=SHARES)
+    two.do("split", receipt=FIRST, shares=SHARES, **WHY)
     assert june(two, 15999)[0].warning_codes == ("payer-of-several-accounts",)
     assert balances(two) == [11000, 5000]
 
@@ -60,7 +60,7 @@ def test_another_amount_is_left_to_staff(two):
 @pytest.mark.slow
 def test_money_that_a_payer_code_put_on_one_account_is_split(two):
     two.load("bank", type_01(transfer(62000, "1001")))
-    two.do("split", receipt=FIRST, shares=SHARES)
+    two.do("split", receipt=FIRST, shares=SHARES, **WHY)
     june(two, 16000, "1001")
     assert balances(two) == [0, 0]
 
@@ -68,7 +68,7 @@ def test_money_that_a_payer_code_put_on_one_account_is_split(two):
 @pytest.mark.slow
 def test_the_banks_cancellation_takes_back_each_share(two):
     two.load("bank", type_01(transfer(62000)))
-    two.do("split", receipt=FIRST, shares=SHARES)
+    two.do("split", receipt=FIRST, shares=SHARES, **WHY)
     two.start("tochigi-gas-general", "2026-04-11", "1003")
     share = {"account": "1002", "payment": FIRST, **WHY}
     with pytest.raises(Refused, match="has a share"):
@@ -83,7 +83,7 @@ def test_the_banks_cancellation_takes_back_each_share(two):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("do", "given"),
-    [("split", {"shares": SHARES}), ("assign", {"account": "1002"}), ("dismiss", WHY)],
+    [("split", {"shares": SHARES, **WHY}), ("assign", {"account": "1002"}), ("dismiss", WHY)],
 )
 def test_it_goes_back_to_suspense_as_if_nothing_had_been_done(two, do, given):
     two.load("bank", type_01(transfer(62000)))
