@@ -19,7 +19,6 @@ class ForgoIncreases(Command):
     DO = "forgo-increases"
     TITLE = "Forgo a republication's increases"
     SECTION = "publishing"
-    ROLE = "administrator"
     EXAMPLES = ("--of tochigi-ac --reason 'our mistake'",)
 
     reason: Reason
@@ -32,7 +31,6 @@ class RestoreIncreases(Command):
     DO = "restore-increases"
     TITLE = "Bill a republication's increases"
     SECTION = "publishing"
-    ROLE = "administrator"
     EXAMPLES = ("--reason 'the board decided to collect'",)
     ASKS_BEFORE_CORRECTING = True
 

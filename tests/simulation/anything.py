@@ -333,7 +333,7 @@ class Anything:
         on = entry.on if entry else self.past()
         error = {self.random.choice(["fast", "slow"]): self.random.choice([4, "12.5"])}
         if some(True, 0.5):
-            given = {"since": some(on - 40 * DAY), "until": some(on, 0.7), "meter": some("1")}
+            given = {"since": some(on - 40 * DAY, 0.6), "until": some(on, 0.7), "meter": some("1")}
             self.do("adjust-meter", **error, **given, **WHY)
         else:
             self.do("agree-usage", on=on, usage=self.random.randrange(100), **WHY)
@@ -343,7 +343,7 @@ class Anything:
     @step(3)
     def mix_up_two_accounts(self):
         some, other = self.some, self.random.choice(self.others() or [None])
-        on = self.entry().on if self.state.meter_entries else self.past()
+        on = self.random.choice([e.on for e in self.state.meter_entries[-4:-1]] or [self.past()])
         if some(True, 0.3):
             reason = self.random.choice(["crossed", "not crossed"])
             self.do("swap-meters", other_account=other, since=some(on, 0.7), reason=reason)
@@ -353,7 +353,7 @@ class Anything:
             self.do(
                 "open-account", account=other, retailer=self.retailer, premises=self.premises, **who
             )
-        given = {"reading": some(self.reading(on)), "moved_in": some(on + 3 * DAY, 0.5)}
+        given = {"reading": some(self.reading(on)), "moved_in": some(on + DAY, 0.5)}
         self.do("correct-move-out", on=on, to_account=other, **given, **WHY)
         if some(True, 0.7):
             self.do("reverse-move-out", to_account=other, **WHY)
@@ -447,7 +447,8 @@ class Anything:
                 **WHY,
             },
         }.get(do, {"invoice": self.invoice(), **WHY})
-        self.do(do, on=today, **given)
+        if self.do(do, on=today, **given) and do == "write-off" and self.some(True, 0.4):
+            self.do("reverse-write-off", on=today, **given)
 
     @step(2)
     def give_more_time(self):
