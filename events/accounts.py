@@ -1,12 +1,45 @@
 """Events about an account itself: one customer's supply at one premises."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Literal
+from unicodedata import normalize
+
+from pydantic import AfterValidator
 
 from events.base import Event
 from events.messages import msg
-from events.values import Text, Value, matching
+from events.values import Text, Value, matching, shown
 
 SupplyPoint = Annotated[str, matching(r"[0-9]{17}", msg("a supply point number of 17 digits"))]
+Honorific = Literal["sama", "onchu"]
+UseClass = Literal["household", "commercial", "industrial", "other"]
+
+_HYPHENS = str.maketrans("ー‐‑−―–—", "-------")
+_ORGANISATION = re.compile(
+    r"(株式|有限|合同|合資|合名|相互)会社|法人|組合|協会|役場|市役所|学校|幼稚園|保育園|病院"
+    r"|\((株|有|同|資|名|医|社|財|福|学)\)"
+)
+
+
+def _postal_code(text: str) -> str:
+    plain = normalize("NFKC", text).translate(_HYPHENS)
+    if not (found := re.fullmatch(r"〒? ?([0-9]{3})[- ]?([0-9]{4})", plain)):
+        raise ValueError(msg("{value} is not a postal code such as 328-0016", value=shown(text)))
+    return f"{found[1]}-{found[2]}"
+
+
+def _phone(text: str) -> str:
+    """Offices leave out the area code, and note whose number it is."""
+    plain = re.sub("(?<=[0-9])[ー‐‑−―–—]", "-", normalize("NFKC", text))
+    if len(re.findall("[0-9]", plain)) < 5 or len(plain) > 60:
+        raise ValueError(
+            msg("{value} is not a phone number such as 0282-00-0000", value=shown(text))
+        )
+    return plain
+
+
+PostalCode = Annotated[Text, AfterValidator(_postal_code)]
+Phone = Annotated[Text, AfterValidator(_phone)]
 
 
 class Details(Value):
@@ -15,7 +48,31 @@ class Details(Value):
     name: Text
     kana: Text | None = None
     address: Text | None = None
+    """Of the place of supply."""
     supply_point: SupplyPoint | None = None
+    postal_code: PostalCode | None = None
+    phone: Phone | None = None
+    mailing_postal_code: PostalCode | None = None
+    mailing_address: Text | None = None
+    honorific: Honorific | None = None
+    use_class: UseClass | None = None
+
+    @property
+    def addressee(self) -> str:
+        """With 様 or 御中. Where neither was chosen, the name says which."""
+        usual = "onchu" if _ORGANISATION.search(normalize("NFKC", self.name)) else "sama"
+        return f"{self.name} {'御中' if (self.honorific or usual) == 'onchu' else '様'}"
+
+    @property
+    def post_to(self) -> tuple[str | None, str | None]:
+        """The postal code and the address that papers go to."""
+        if self.mailing_address:
+            return self.mailing_postal_code, self.mailing_address
+        return self.postal_code, self.address
+
+
+OF_THE_PREMISES = {"address", "postal_code", "supply_point", "use_class"}
+"""The details that stay when the customer changes."""
 
 
 class AccountOpened(Event):
@@ -31,6 +88,8 @@ class AccountOpened(Event):
 
 class DetailsChanged(Event):
     details_digest: str
+    changed: tuple[str, ...] | None = None
+    """The names of the details, and never their values."""
 
 
 class AccountTransferred(Event):

@@ -109,8 +109,8 @@ def parties(issued: AsIssued) -> Parties:
     lines = [retailer.name, retailer.address, number and f"登録番号 {number}", contact]
     return Parties(
         issued.account.id,
-        (holder and holder.address) or "",
-        f"{holder.name} 様" if holder else "（お名前は消去済みです）",
+        (holder and holder.post_to[1]) or "",
+        holder.addressee if holder else "（お名前は消去済みです）",
         [line for line in lines if line],
         issued.to_former_holder,
     )

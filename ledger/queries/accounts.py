@@ -121,6 +121,12 @@ class AccountSummary:
     """Why the last run held it. A view of the past does not say."""
     notices: list[str] = field(default_factory=list)
     """Whose money it is, where a former holder's bills were corrected."""
+    postal_code: str | None = None
+    phone: str | None = None
+    mailing_postal_code: str | None = None
+    mailing_address: str | None = None
+    honorific: str | None = None
+    use_class: str | None = None
 
 
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
@@ -171,6 +177,12 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
             ((each.number, each.total) for each in invoices),
             partial(moment.details, Details, account.id),
         ),
+        postal_code=details.postal_code if details else None,
+        phone=details.phone if details else None,
+        mailing_postal_code=details.mailing_postal_code if details else None,
+        mailing_address=details.mailing_address if details else None,
+        honorific=details.honorific if details else None,
+        use_class=details.use_class if details else None,
     )
 
 

@@ -111,6 +111,11 @@ class Others:
             if number:
                 self._numbers[stream, version] = number
 
+    def has_id(self, kind: str, name: str) -> bool:
+        """Whether a stored account has this customer, or these premises."""
+        column = schema.holder.c.customer if kind == "customer" else schema.account.c.premises
+        return bool(self._connection.scalar(select(column).where(column == name).limit(1)))
+
     def replayed(self, account_id: str) -> Account:
         if account_id not in self._replayed:
             [self._replayed[account_id]] = accounts.replayed(self._connection, [account_id])

@@ -1,11 +1,13 @@
 """A list of customers, with the contracts, balances and mandates that they bring."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 
 from events.errors import Refused
 from events.kana import folded
-from events.messages import coded, msg
+from events.messages import coded, commas, msg
+from events.values import shown
 from ledger.commands import CarryOver, Command, OpenAccount
 from ledger.files import cells
 from ledger.files.columns import Column
@@ -16,6 +18,37 @@ from ledger.importing.layouts.base import ACCOUNT, NAME, Layout, Values, command
 def _read_day(cell: cells.Cell) -> object:
     plain = cells.code(cell).removeprefix("毎月").removesuffix("日")
     return 31 if plain in ("末", "月末") else cells.number(plain)
+
+
+def _postal_code(cell: cells.Cell) -> str:
+    """As a number, it has lost its leading zeros."""
+    return cells.digits(7)(cell) if isinstance(cell, Decimal) else cells.code(cell)
+
+
+def _phone(cell: cells.Cell) -> str:
+    text = cells.code(cell)
+    return f"0{text}" if text.isdigit() and text[0] != "0" and len(text) in (9, 10) else text
+
+
+def _one_of(**meanings: str) -> Callable[[cells.Cell], str]:
+    known = {folded(w): name for name, words in meanings.items() for w in (name, *words.split())}
+
+    def read(cell: cells.Cell) -> str:
+        if found := known.get(folded(cells.text(cell))):
+            return found
+        usual = commas(words.split()[0] for words in meanings.values())
+        raise ValueError(msg("{value} is none of {usual}", value=shown(cell), usual=usual))
+
+    return read
+
+
+_HONORIFIC = _one_of(sama="様 さま 殿", onchu="御中")
+_USE_CLASS = _one_of(
+    household="家庭用 家庭 住宅用",
+    commercial="商業用 商業 業務用",
+    industrial="工業用 工業 産業用",
+    other="その他 その他用 公用 医療用",
+)
 
 
 def _address(field: str, names: str, *more: str, in_template: bool = True) -> Column:
@@ -94,7 +127,7 @@ LAYOUT = Layout(
             cells.text,
             parts=("セイ 姓カナ", "メイ 名カナ"),
         ),
-        Column("postal_code", "postal_code 郵便番号 zip", cells.code),
+        Column("postal_code", "postal_code 郵便番号 zip", _postal_code),
         _address(
             "address",
             "address 住所 ご住所",
@@ -110,12 +143,19 @@ LAYOUT = Layout(
             "需要場所住所",
             in_template=False,
         ),
-        Column("phone", "phone 電話番号 電話 TEL", cells.code),
+        Column("phone", "phone 電話番号 電話 TEL", _phone),
         Column(
-            "mailing_postal_code", "mailing_postal_code 送付先郵便番号 請求先郵便番号", cells.code
+            "mailing_postal_code", "mailing_postal_code 送付先郵便番号 請求先郵便番号", _postal_code
         ),
         _address(
             "mailing_address", "mailing_address 送付先住所 送付先 請求先住所 請求書送付先 郵送先"
+        ),
+        Column("honorific", "honorific 敬称", _HONORIFIC, about="様, 御中"),
+        Column(
+            "use_class",
+            "use_class 用途 用途区分 用途別",
+            _USE_CLASS,
+            about="家庭用, 商業用, 工業用, その他",
         ),
         Column("read_day", "read_day 定例検針日 検針日 基準検針日", _read_day, True, about="1〜31"),
         Column("route", "route 検針ルート 検針区", cells.code),

@@ -1,8 +1,10 @@
 """Deciding commands about an account itself."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from events.accounts import (
+    OF_THE_PREMISES,
     AccountOpened,
     AccountTransferred,
     Details,
@@ -17,13 +19,15 @@ from events.messages import msg, tariff_text
 from events.store.details import seal
 from ledger.commands import ChangeDetails, Command, OpenAccount, SetAccount, Transfer
 from ledger.commands.parsing import parse
+from ledger.recording import ids
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
-from projections.account.state import in_force
+from projections.account.fold import replay
+from projections.account.state import Account, in_force
 from projections.contracts.timeline import Timeline
 
 
-def _details_in(command: Command) -> dict[str, object]:
+def details_in(command: Command) -> dict[str, object]:
     return command.model_dump(include=set(Details.model_fields), exclude_none=True)
 
 
@@ -38,13 +42,16 @@ def open_account(command: OpenAccount, draft: DraftLedger) -> Decision:
             "account",
         )
     retailer = draft.catalog.retailer(command.retailer)
-    details = seal(parse(Details, _details_in(command)))
+    holder = parse(Details, details_in(command))
+    warnings = ids.checked("customer", command.customer, holder, draft)
+    warnings += ids.checked("premises", command.premises, holder, draft)
+    details = seal(holder)
     event = AccountOpened(
         on=draft.today,
         account=command.account,
         retailer=retailer.id,
-        customer=command.customer,
-        premises=command.premises,
+        customer=command.customer or ids.own_id("customer", command.account, draft),
+        premises=command.premises or ids.own_id("premises", command.account, draft),
         payer_code=draft.payer_codes.take(command.account),
         read_day=command.read_day,
         route=command.route,
@@ -55,24 +62,40 @@ def open_account(command: OpenAccount, draft: DraftLedger) -> Decision:
         account=event.account,
         payer_code=event.payer_code,
     )
-    return Decision(message, [event], details=details)
+    return Decision(message, [event], warnings=warnings, details=details)
+
+
+def new_details(
+    account: Account, on: date, changes: Mapping[str, object], draft: DraftLedger
+) -> Decision:
+    """A change to None takes the detail away."""
+    stored = draft.details(Details, account, account.details_version)
+    before = stored.model_dump() if stored else {}
+    after = parse(Details, {k: v for k, v in (before | dict(changes)).items() if v is not None})
+    changed = tuple(name for name, value in after if value != before.get(name))
+    if not changed:
+        return DUPLICATE
+    details = seal(after)
+    return Decision(
+        msg("Changed the details of account {account}.", account=account.id),
+        [DetailsChanged(on=on, details_digest=details.digest, changed=changed)],
+        details=details,
+    )
 
 
 def change_details(command: ChangeDetails, draft: DraftLedger) -> Decision:
-    account = draft.recent(command.account)
-    stored = draft.details(Details, account, account.details_version)
-    before = stored.model_dump(exclude_none=True) if stored else {}
-    if not (changes := _details_in(command)):
+    account, given = draft.recent(command.account), details_in(command)
+    if not (given or command.clear):
         raise Refused(msg("Give at least one detail to change.", code="no-detail-given"))
-    if before | changes == before:
-        return DUPLICATE
-    details = seal(parse(Details, before | changes))
-    event = DetailsChanged(on=command.on, details_digest=details.digest)
-    return Decision(
-        msg("Changed the details of account {account}.", account=command.account),
-        [event],
-        details=details,
-    )
+    if both := [name for name in command.clear if name in given]:
+        raise Refused(
+            msg("A detail cannot be both given and taken away.", code="detail-given-and-removed"),
+            both[0],
+        )
+    gone = dict[str, object].fromkeys(command.clear)
+    if "mailing_address" in gone:
+        gone["mailing_postal_code"] = None
+    return new_details(account, command.on, gone | given, draft)
 
 
 def transfer(command: Transfer, draft: DraftLedger) -> Decision:
@@ -116,26 +139,34 @@ def transfer(command: Transfer, draft: DraftLedger) -> Decision:
                 )
             )
     before = draft.details(Details, account, account.details_version)
-    site = before.model_dump(include={"address", "supply_point"}) if before else {}
-    details = seal(parse(Details, site | _details_in(command)))
+    kept = before.model_dump(include=OF_THE_PREMISES) if before else {}
+    if before and not command.customer and before.name == command.name:
+        raise Refused(
+            msg(
+                "{customer} holds the account already. Use change-details.",
+                code="same-holder",
+                customer=command.name,
+            )
+        )
     undoes = None
     if command.on == account.holders[-1][0] and command.customer == account.holders[-2][1]:
-        versions = enumerate(draft.events(account.id), start=1)
-        undoes = max(version for version, e in versions if isinstance(e, AccountTransferred))
+        events = draft.events(account.id)
+        undoes = max(n for n, e in enumerate(events, 1) if isinstance(e, AccountTransferred))
+        former = draft.details(Details, account, replay(events[: undoes - 1]).details_version)
+        kept = former.model_dump() if former else kept
+    holder = parse(Details, kept | details_in(command))
+    warnings = ids.checked("customer", command.customer, holder, draft)
+    customer = command.customer or ids.own_id("customer", f"{account.id}-{account.version}", draft)
+    details = seal(holder)
     event = AccountTransferred(
         on=command.on,
-        customer=command.customer,
+        customer=customer,
         details_digest=details.digest,
         consent=command.consent,
         undoes=undoes,
     )
-    return Decision(
-        msg(
-            "Account {account} passes to {customer}.", account=account.id, customer=command.customer
-        ),
-        [event],
-        details=details,
-    )
+    message = msg("Account {account} passes to {customer}.", account=account.id, customer=customer)
+    return Decision(message, [event], warnings=warnings, details=details)
 
 
 def set_account(command: SetAccount, draft: DraftLedger) -> Decision:
