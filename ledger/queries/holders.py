@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from events.accounts import AccountOpened, AccountTransferred, Details, DetailsChanged
 from events.base import Event
-from events.invoices import InvoiceIssued
+from events.invoices import InvoiceIssued, InvoiceReissued
 from events.messages import aside, msg
 from projections.account.state import Account, in_force
 
@@ -23,11 +23,14 @@ def former_holders(account: Account, events: Iterable[Event]) -> dict[str, Holde
         return {}
     real = {customer for _, customer in account.holders}
     customer, details, had, found = "", dict[str, int](), dict[str, str](), {}
+    given_for: dict[int, str] = {}
     for version, event in enumerate(events, start=1):
         if isinstance(event, AccountOpened | AccountTransferred):
             customer = event.customer
         if isinstance(event, AccountOpened | AccountTransferred | DetailsChanged):
-            details[customer] = version
+            details[customer], given_for[version] = version, customer
+        elif isinstance(event, InvoiceReissued):
+            had[event.invoice] = given_for[event.details_version]
         elif isinstance(event, InvoiceIssued):
             whose = had.get(event.corrects or "", customer)
             on_last_day = in_force(account.holders, event.period_end or event.on)

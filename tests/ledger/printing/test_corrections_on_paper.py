@@ -205,3 +205,11 @@ def test_a_fast_meter_is_named_beside_the_readings_that_no_longer_give_the_usage
     )
     [alone] = pages(books.ledger.documents.invoice(number(3)))
     assert "0→20メーターの誤差による補正8%の速動ご使用量18m³" in alone
+
+
+def test_a_bill_that_was_reissued_to_the_next_holder_is_theirs(books):
+    billed_for(books, 1).on("transfer", "2026-04-20", "1001", customer="C2", name="次野 花子")
+    books.on("reissue", "2026-05-25", "1001", invoice=number(1), reason="told late")
+    reprice(books, 209)
+    assert "次野花子様" in pages(books.ledger.documents.invoice(number(2)))[0]
+    assert books.ledger.account("1001").notices == []
