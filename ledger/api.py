@@ -19,7 +19,6 @@ from events.values import Fuel
 from ledger.billing import effects, preview, run
 from ledger.billing.report import BillRun
 from ledger.commands import Command, PublishTariff
-from ledger.commands.base import AccountCommand
 from ledger.commands.parsing import parse, parse_command, parse_given
 from ledger.database.connection import Database
 from ledger.database.location import locate
@@ -207,7 +206,7 @@ class Ledger:
         checked, origin = _command(command), self._session.origin(writes=False)
         recorder = Recorder(self._database, origin, by_hand=True, another=another)
         with recorder.trial(checked) as draft:
-            if isinstance(checked, AccountCommand):
+            if draft.changed():
                 return preview.of_accounts(draft)
         return preview.of_publication(self._database, origin, draft, checked)
 

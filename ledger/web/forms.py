@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from events.errors import Refused, refusal_of
 from events.messages import msg, placed, word
-from events.values import Day, Month
+from events.values import Day, Id, Month, Yen
 from ledger.commands import Command
 from ledger.commands.parsing import bare_type, not_pairs, parse
 from ledger.database.accounts import plain_number
@@ -103,6 +103,8 @@ def _read(name: str, info: FieldInfo, text: str) -> object:
             raise not_pairs(name)
         if get_args(kind) == (Month, Day):
             return {cells.month(month): cells.day(day) for month, _, day in pairs}
+        if get_args(kind) == (Id, Yen):
+            return {plain_number(account): cells.yen(yen) for account, _, yen in pairs}
         return {key.strip(): value.strip() for key, _, value in pairs}
     if kind is bool:
         return text == "yes"

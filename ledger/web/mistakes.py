@@ -12,6 +12,7 @@ from ledger.queries.accounts import AccountSummary
 from ledger.queries.invoices import Invoice
 from ledger.web.actions import ACTIONS
 from projections.dates import DAY, month_of
+from projections.money.receipts import is_receipt
 from projections.rating.fuel import window_for
 
 _LATEST = 6
@@ -105,6 +106,12 @@ def _payments(case: Case) -> Ways:
     standing = [e for e in case.account.payments if e.id and e.amount > 0 and not e.reversed]
     for each in reversed([e for e in standing if e.method != "carried-over"][-_LATEST:]):
         yield f"{each.on} · {yen(each.amount)}", {"payment": each.id}
+
+
+def _transfers(case: Case) -> Ways:
+    for text, filled in _payments(case):
+        if is_receipt(str(filled["payment"])):
+            yield text, {"receipt": filled["payment"]}
 
 
 def _refunds(case: Case) -> Ways:
@@ -215,6 +222,9 @@ MISTAKES: dict[str, list[Mistake]] = {
     msg("A payment or a refund"): [
         Mistake(msg("A payment's date, amount or method is wrong"), "correct-payment", _payments),
         Mistake(msg("A payment is another customer's"), "correct-payment", _payments, "to_account"),
+        Mistake(msg("One transfer was for several accounts"), "split", _transfers, "shares"),
+        Mistake(msg("Money from a bank's file is not this customer's, and whose is not known"),
+                "return-to-suspense", _transfers),
         Mistake(msg("A payment never came, or was recorded twice"), "reverse-payment", _payments),
         Mistake(msg("The customer has paid too much"), "refund", _credit),
         Mistake(msg("A refund was never sent, or came back"), "reverse-refund", _refunds),

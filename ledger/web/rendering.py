@@ -92,7 +92,7 @@ def _not_yet(text: str, language: str) -> str:
     """What a command would say, in the tense of what has not happened."""
 
     def template(each: Message) -> str:
-        to_come = re.sub("ました(?=[。（])", "ます", template_in(language, each))
+        to_come = re.sub("ました(?=[。（：])", "ます", template_in(language, each))
         return _with_titles(to_come, language)
 
     return rendered(text, template)

@@ -25,6 +25,7 @@ router = APIRouter()
 
 
 _KEY = re.compile("console-[0-9a-f]{24}")
+_CHANGE_A_PAPER = ("reissue", "extend-deadline")
 
 
 class _Form:
@@ -159,7 +160,8 @@ def submit(visit: Operator, name: str) -> Response:
             return form.refused(refusal)
     # The key came with the preview, so a second click finds the first one's record.
     if _recorded_under(visit, key):
-        return visit.go(_next_page(form), done=key)
+        paper = form.typed["invoice"] if name in _CHANGE_A_PAPER else None
+        return visit.go(_next_page(form), done=key, paper=paper)
     read_as = {name: getattr(command, name) for name, text in form.typed.items() if text}
     return form.page(
         "preview.html", outcome=outcome, preview=preview, read_as=read_as, seen=seen,

@@ -3,6 +3,9 @@
 import re
 from html import unescape
 
+import pytest
+from bank_files import transfer, type_01
+from books import TOCHIGI
 from office import Tags, text_of
 
 from ledger.web.actions import ACTIONS
@@ -60,3 +63,33 @@ def test_a_message_calls_a_command_by_its_title_and_leaves_what_was_typed(office
         client.send_form("/do/transfer", customer="change-details", **typed | {"name": "三郎"})
     )
     assert "change-details holds the account already. Use “Change details”." in page
+
+
+@pytest.mark.slow
+def test_a_suggested_split_is_one_form_away(office):
+    books, client = office.books, office.console("operator")
+    books.start(TOCHIGI, "2026-04-11", "1002", customer="C1001")
+    books.read("2026-05-10", 50, "1002")  # 8,096 + 143.36 × 50 is 15,264.
+    books.bill()
+    books.load("bank", type_01(transfer(22432 + 15264)))
+    form = follow(client, client.get("/lists/suspense"), "Split it so")
+    assert "1001=22432 1002=15264" in text_of(form)
+    typed = {"shares": "１００１＝22,432円\n1002=15264", "reason": "two shops"}
+    preview = client.send_form("/do/split", **filled(form) | typed)
+    assert all(f"¥{yen} without it, ¥0 with it" in text_of(preview) for yen in ("22,432", "15,264"))
+    client.post("/do/split", data=Tags(preview).hidden())
+    assert (books.balance(), books.balance("1002")) == (0, 0)
+    assert "One transfer was for several" in text_of(client.get("/accounts/1002/wrong"))
+
+
+@pytest.mark.slow
+def test_a_reissue_leads_to_its_paper_and_the_api_has_statements(office):
+    office.books.on("change-details", "2026-05-20", "1001", name="見本食堂")
+    client, typed = office.console("operator"), {"account": "1001", "on": "2026-05-20"}
+    preview = client.send_form("/do/reissue", invoice=BILL, reason="misspelt", **typed)
+    done = client.post("/do/reissue", data=Tags(preview).hidden())
+    paper = follow(client, done, f"Print invoice {BILL} as it now reads")
+    documents = office.books.ledger.documents
+    assert paper.content == documents.invoice(BILL).data
+    statement = office.api("auditor").get(f"/bills/{BILL}/statement")
+    assert statement.content == documents.statement(BILL).data
