@@ -1,6 +1,7 @@
 """Deciding that a contract was on another tariff or plan from its first day."""
 
 from datetime import date
+from itertools import pairwise
 
 from events.contracts import ContractCorrected
 from events.errors import Refused
@@ -64,6 +65,21 @@ def correct_contract(command: CorrectContract, draft: DraftLedger) -> Decision:
                 day=closed_from,
             )
         )
+    for old, new in pairwise(timeline.contracts):
+        other = new if old is wrong else old
+        is_alike = other.tariff == tariff.id and (
+            other.plan == command.plan or other.tariff != wrong.tariff
+        )
+        if wrong in (old, new) and not old.ends_supply and is_alike:
+            warnings.append(
+                msg(
+                    "The contract is now on {tariff} both before and after the change on {day}. "
+                    "If that change is needless, use withdraw.",
+                    code="change-may-be-needless",
+                    tariff=tariff.id,
+                    day=new.start,
+                )
+            )
     message = msg(
         "The contract from {start} is on {tariff}, not on {wrong}. "
         "The next bill run corrects its bills.",

@@ -71,7 +71,8 @@ def test_an_earlier_contract_is_picked_by_its_start(billed):
         billed.do("correct-contract", start="2026-04-12", **right)
     with pytest.raises(Refused, match="needs a plan"):
         billed.do("correct-contract", account="A", tariff=TOCHIGI, **WHY)
-    billed.do("correct-contract", start="2026-04-11", **right)
+    outcome = billed.do("correct-contract", start="2026-04-11", **right)
+    assert outcome.warning_codes == ("change-may-be-needless",)
     billed.bill()
     assert billed.contracts("plan start") == [("small", "2026-04-11"), ("large", "2026-05-11")]
     assert billed.bills("total") == [11000, -11000, 9000]
