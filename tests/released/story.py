@@ -80,6 +80,7 @@ def money(books):
     books.on("forgo", "2027-04-15", "1", invoice=BILL, amount=100, **WHY)
     books.on("reverse-forgo", "2027-04-15", "1", invoice=BILL, **WHY)
     books.do("correct-contract", account="5", tariff=TOCHIGI, plan="1", start="2027-01-12", **WHY)
+    books.bill()
     books.do(
         "set-mandate",
         account="1",
