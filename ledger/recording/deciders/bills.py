@@ -42,6 +42,14 @@ def _invoice(account: Account, command: Reissue | Forgo | ReverseForgo) -> Invoi
     return invoice
 
 
+def _whose(invoice: InvoiceIssued, account: Account) -> str:
+    """The holder when its days were first billed, as the transfers now stand."""
+    first, by_number = invoice, {each.number: each for each in account.invoices}
+    while first.corrects:
+        first = by_number[first.corrects]
+    return in_force(account.holders, max(first.on, invoice.period_end or first.on))
+
+
 def _details_of(customer: str, events: Sequence[Event]) -> int:
     """The stream version of the last details that were given for one of an account's holders."""
     holder, versions = "", {}
@@ -65,7 +73,7 @@ def reissue(command: Reissue, draft: DraftLedger) -> Decision:
             ),
             "invoice",
         )
-    version = _details_of(in_force(account.holders, invoice.period_end or invoice.on), events)
+    version = _details_of(_whose(invoice, account), events)
     details = draft.details(Details, account, version)
     if details is None:
         raise Refused(

@@ -38,3 +38,8 @@ def test_it_needs_an_invoice_that_had_been_issued(reissue):
         reissue("2026-05-10")
     with pytest.raises(Refused, match="has no invoice"):
         reissue(invoice="0" * 16)
+
+
+def test_a_transfer_that_is_recorded_late_gives_it_to_the_new_holder(books, reissue):
+    books.on("transfer", "2026-05-11", customer="next", name="見本食堂", consent="letter")
+    assert reissue().message.endswith("to 見本食堂.")

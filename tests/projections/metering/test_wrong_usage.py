@@ -154,7 +154,7 @@ def test_nobody_is_billed_for_a_vacancy_and_later_reads_go_back_too(books):
     the_next_customer(books)
     books.pay("2026-07-20", 4000)
     outcome = move_out(books, READS[0], reading=None, moved_in="2026-06-11")
-    assert "paid-since-move-out" in outcome.warning_codes
+    assert outcome.warning_codes == ("paid-since-move-out", "next-customer-billed-late")
     assert (usages(books), usages(books, "B")) == ({READS[0]: 20}, dict.fromkeys(READS[2:], 20))
     books.at("2026-09-30").read("2026-09-10", 100, "B")
     books.do("reverse-move-out", account="A", to_account="B", **WHY)
