@@ -247,6 +247,8 @@ MISTAKES: dict[str, list[Mistake]] = {
         Mistake(msg("A charge was forgone by mistake"), "reverse-forgo", _forgone),
         Mistake(msg("A republication's increases were forgone by mistake"),
                 "restore-increases", _supplied),
+        Mistake(msg("This customer's money was dismissed from suspense by mistake"),
+                "return-to-suspense", _supplied, "receipt"),
         Mistake(msg("A late fee was waived by mistake"), "reverse-waiver", _invoice),
         Mistake(msg("A debt was written off by mistake"), "reverse-write-off", _written_off),
         Mistake(msg("A usage was adjusted or agreed by mistake"), "void-adjustment", _supplied),
