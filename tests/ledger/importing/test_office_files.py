@@ -153,9 +153,12 @@ def test_a_doubtful_cell_of_a_customer(books, name, column, cause):
         ("split-name.csv", {"name": "架空 太郎"}),
         (
             "split-address-and-balance.csv",
-            {"address": "見本市架空町2-1 見本荘101", "balance": 12300},
+            {"address": "見本市架空町2-1 見本荘101", "balance": 12300, "postal_code": "000-0001"},
         ),
-        ("mailing-and-premises.csv", {"address": "見本市架空町9-9"}),
+        (
+            "mailing-and-premises.csv",
+            {"address": "見本市架空町9-9", "mailing_address": "見本市架空町2-1"},
+        ),
         ("plan-names.csv", {}),
     ],
 )
