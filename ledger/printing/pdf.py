@@ -56,7 +56,7 @@ def render(pages: Sequence[Page]) -> Pdf:
                     "Check that the address still reaches them.",
                     code="addressed-to-former-holder",
                     account=parties.account,
-                    name=parties.name.removesuffix(" 様"),
+                    name=parties.name,
                 )
             )
     compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=_fonts())
