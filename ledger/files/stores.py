@@ -114,7 +114,7 @@ def check_text(data: bytes, name: str) -> None:
 
 
 def is_fixed_width(data: bytes) -> bool:
-    return bool(re.match(rb"1[^,\r\n]{8,119}[\r\n]*2[0-9]{14}.91[0-9]{42}", data))
+    return bool(re.match(rb"1[^,\r\n]{8,119}[ \t]{0,20}[\r\n]*2[0-9]{14}.91[0-9]{42}", data))
 
 
 def fixed_width(data: bytes) -> Sheet:

@@ -273,6 +273,8 @@ def test_a_fixed_width_store_result_is_the_same_payment_as_in_the_agents_csv(col
         "duplicate"
     ]
     assert paid(collecting) == {"1004": (9529, "store")}
+    padded = (FILES / "bank/store-fixed-120.txt").read_bytes().replace(b"\r\n", b"  \n")
+    assert collecting.loaded("bank", padded) == ["duplicate"]
     with pytest.raises(Refused, match="cut off"):
         collecting.load("bank", (FILES / "bank/store-fixed-120.txt").read_bytes()[:242])
 
