@@ -1,6 +1,7 @@
 """Events about an account itself: one customer's supply at one premises."""
 
 import re
+from datetime import date
 from typing import Annotated, Literal
 from unicodedata import normalize
 
@@ -8,7 +9,7 @@ from pydantic import AfterValidator
 
 from events.base import Event
 from events.messages import msg
-from events.values import Text, Value, matching, shown
+from events.values import Note, Text, Value, matching, shown
 
 SupplyPoint = Annotated[str, matching(r"[0-9]{17}", msg("a supply point number of 17 digits"))]
 Honorific = Literal["sama", "onchu"]
@@ -90,6 +91,8 @@ class DetailsChanged(Event):
     details_digest: str
     changed: tuple[str, ...] | None = None
     """The names of the details, and never their values."""
+    moves_out_on: date | None = None
+    """The last day of supply, where they came with a move-out."""
 
 
 class AccountTransferred(Event):
@@ -123,3 +126,18 @@ class DetailsErased(Event):
 
     through: int
     reason: str
+
+
+class NoteText(Value):
+    """It sits beside the log, as the other personal details do."""
+
+    text: Note
+
+
+class NoteAdded(Event):
+    details_digest: str
+
+
+class NoteVoided(Event):
+    note: int
+    """Its stream version."""

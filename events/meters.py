@@ -96,3 +96,18 @@ class SupplyInterrupted(Event):
 
 class InterruptionVoided(Event):
     reason: str
+
+
+class MeterDescribed(Event):
+    """What is on the plate of the meter that was in place at the end of that day."""
+
+    meter: str
+    serial: str | None = None
+    size: Decimal | None = None
+    expires: str | None = None
+    with_exchange: bool = False
+    """It is of that day's new meter, and lapses if the exchange is voided."""
+
+
+class WalkOrderSet(Event):
+    walk_order: int | None = None

@@ -12,6 +12,8 @@ from ledger.commands.collection import *
 from ledger.commands.contracts import *
 from ledger.commands.extensions import *
 from ledger.commands.meters import *
+from ledger.commands.moving import *
+from ledger.commands.notes import *
 from ledger.commands.payments import *
 from ledger.commands.republications import *
 from ledger.commands.usage import *

@@ -1,11 +1,13 @@
 """Commands at the meter."""
 
+from decimal import Decimal
 from typing import Annotated, Literal
+from unicodedata import normalize
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from events.values import Day, Flag, Id, Month, Volume, whole
-from ledger.commands.base import DatedCommand, OptionalReason, Reason
+from events.values import Day, Flag, Id, Month, Text, Volume, decimal, whole
+from ledger.commands.base import AccountCommand, DatedCommand, OptionalReason, Reason
 
 Meter = Annotated[Id | None, Field(description="Which meter, where there are several.")]
 Reading = Annotated[Volume, Field(description="What the meter shows (指針), in m³.")]
@@ -20,6 +22,25 @@ Cycle = Annotated[
 Entry = Annotated[
     Literal["opening", "read", "exchanged", "fitted", "removed"] | None,
     Field(description="Which entry, where the day has several. Else the last."),
+]
+Serial = Annotated[
+    Annotated[Text, AfterValidator(lambda text: normalize("NFKC", text).upper())] | None,
+    Field(title="Meter number", description="The serial number on the meter."),
+]
+Size = Annotated[
+    Annotated[Decimal, decimal(99_999, 1, low=1)] | None,
+    Field(title="Meter size", description="号数: the most that it passes, in m³ an hour."),
+]
+Expires = Annotated[
+    Month | None,
+    Field(title="Verification expires", description="The last month of its verification (検満)."),
+]
+Verified = Annotated[
+    Month | None,
+    Field(
+        title="Verified in",
+        description="Or the month it was verified: it lasts ten years, or seven above size 16.",
+    ),
 ]
 _RETAILER_DELAY = "The retailer read late, so a long period is not prorated."
 
@@ -113,14 +134,53 @@ class ExchangeMeter(DatedCommand):
     DO = "exchange-meter"
     TITLE = "Exchange a meter"
     SECTION = "meters"
-    EXAMPLES = ("1001 --old-reading 950 --new-reading 0",)
-    FORM_FOLDED = "meter rollover_digits reason"
+    EXAMPLES = ("1001 --old-reading 950 --new-reading 0 --serial A123456 --expires 2036-04",)
+    FORM_FOLDED = "verified meter rollover_digits reason"
 
     old_reading: Volume = Field(description="The last reading of the old meter.")
     new_reading: Volume = Field(description="The first reading of the new one.")
     meter: Meter = None
     rollover_digits: RolloverDigits = None
     reason: OptionalReason = None
+    serial: Serial = None
+    size: Size = None
+    expires: Expires = None
+    verified: Verified = None
+
+
+class SetMeter(AccountCommand):
+    """Note a meter's serial number, size and expiry (検満). What is left out stays."""
+
+    DO = "set-meter"
+    TITLE = "Meter number and expiry"
+    SECTION = "meters"
+    EXAMPLES = ("1001 --serial A123456 --size 6 --expires 2034-05", "1001 --forget")
+    FORM = "account serial size expires"
+    FORM_FOLDED = "verified meter in_place_on forget"
+
+    serial: Serial = None
+    size: Size = None
+    expires: Expires = None
+    verified: Verified = None
+    meter: Meter = None
+    in_place_on: Day | None = Field(
+        default=None, description="For a meter since exchanged: a day when it was in place."
+    )
+    forget: Flag = Field(default=False, description="First forget all that was noted of it.")
+
+
+class SetWalkOrder(AccountCommand):
+    """Give an account its place in the order in which its route is walked (検針順)."""
+
+    DO = "set-walk-order"
+    TITLE = "Set the walking order"
+    SECTION = "meters"
+    ARGUMENTS = "account walk_order"
+    EXAMPLES = ("1001 120",)
+
+    walk_order: Annotated[int, whole(0, 999_999_999)] = Field(
+        title="Walking order", description="Lower numbers come first. 0 takes its place away."
+    )
 
 
 class AddMeter(DatedCommand):

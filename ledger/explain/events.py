@@ -6,11 +6,21 @@ from events.extensions import DeadlineExtended, ExtensionVoided
 from events.messages import commas, msg, word
 from events.republications import IncreasesForgone, IncreasesRestored
 from events.stored_messages import recalled
+from ledger.explain import people
 from ledger.formatting import tariff_and_plan, yen
 
 
 def describe(event: Event) -> str:
-    subjects = (_money, _meter, _contract, _account, _collection, _notice, _catalog)
+    subjects = (
+        people.described,
+        _money,
+        _meter,
+        _contract,
+        _account,
+        _collection,
+        _notice,
+        _catalog,
+    )
     words = next(found for subject in subjects if (found := subject(event)))
     reason = _reason(event)
     return msg("{what}: {reason}", what=words, reason=reason) if reason else words

@@ -32,7 +32,7 @@ class Neighbourhood:
 
     def around(self, account: Account, in_chunk: Iterable[Account | None]) -> list[Account]:
         if (account.premises, account.customer) not in self._searched:
-            self._search([each for each in in_chunk if each])
+            self._search([account, *(each for each in in_chunk if each and each.id != account.id)])
         nearby = self._at_premises[account.premises] | self._invoiced_to[account.customer]
         others = (self._known[other] for other in sorted(nearby - {account.id}))
         return [other for other in others if other.retailer == account.retailer]

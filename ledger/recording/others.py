@@ -14,6 +14,7 @@ from events.store.tables import among, personal_details
 from ledger.commands import Command
 from ledger.database import accounts
 from ledger.database.reached import reached_by
+from ledger.recording.payer_codes import _FIRST_GIVEN_OUT
 from projections.account.state import Account
 from projections.catalog import Reach
 from projections.metering.checks import HISTORY
@@ -115,6 +116,15 @@ class Others:
         """Whether a stored account has this customer, or these premises."""
         column = schema.holder.c.customer if kind == "customer" else schema.account.c.premises
         return bool(self._connection.scalar(select(column).where(column == name).limit(1)))
+
+    def last_numbered(self) -> str | None:
+        """The stored account with the highest number that is its own payer code."""
+        table = schema.account.c
+        query = select(table.account).where(table.payer_code < str(_FIRST_GIVEN_OUT))
+        found: str | None = self._connection.scalar(
+            query.order_by(table.payer_code.desc()).limit(1)
+        )
+        return found
 
     def replayed(self, account_id: str) -> Account:
         if account_id not in self._replayed:

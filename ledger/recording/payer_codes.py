@@ -21,6 +21,7 @@ class PayerCodes:
     def __init__(self, connection: Connection, new_accounts: Collection[str]) -> None:
         self._connection = connection
         self._next: int | None = None
+        self._of: dict[str, str] = {}
         wanted = [code for code in map(_own_code, new_accounts) if code]
         self._taken = self._stored(wanted) if wanted else set()
 
@@ -29,10 +30,14 @@ class PayerCodes:
         return set(self._connection.scalars(query))
 
     def take(self, account_id: str) -> str:
+        """An account that was refused after it took one gets the same again."""
+        if account_id in self._of:
+            return self._of[account_id]
         code = _own_code(account_id)
         while code is None or code in self._taken:
             code = self._give_out()
         self._taken.add(code)
+        self._of[account_id] = code
         return code
 
     def _give_out(self) -> str:

@@ -16,6 +16,7 @@ from projections.account import (
     direct_debit,
     extensions,
     invoicing,
+    plates,
     refunds,
     waivers,
 )
@@ -78,6 +79,8 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     contracts.MoveOutCorrected,
     contracts.MoveOutReversed,
     accounts.DetailsErased,
+    accounts.NoteAdded,
+    accounts.NoteVoided,
     collection.PayerConfirmed,
     collection.PayersForgotten,
     invoices.InvoiceReissued,
@@ -146,6 +149,7 @@ def _decided(account: Account, event: Event) -> Account:
 
 def _with_entry(account: Account, entry: MeterEntry) -> Account:
     """Within a day the opening reading comes first, and the rest as they were recorded."""
+    account = plates.with_entry(account, entry)
     return replace(account, meter_entries=inserted(account.meter_entries, entry, _entry_order))
 
 
@@ -200,7 +204,16 @@ def _exchanged(account: Account, event: meters.MeterExchanged) -> Account:
     entries = tuple(
         entry if old.version == event.replaces else old for old in account.meter_entries
     )
+    account = plates.with_entry(plates.without_entry(account, event.replaces), entry)
     return replace(account, meter_entries=entries)
+
+
+_on(meters.MeterDescribed)(plates.described)
+
+
+@_on(meters.WalkOrderSet)
+def _walk_order(account: Account, event: meters.WalkOrderSet) -> Account:
+    return replace(account, walk_order=event.walk_order)
 
 
 @_on(meters.ReadCorrected)
@@ -229,6 +242,7 @@ def _unconfirmed(account: Account, event: Event) -> Account:
 @_on(meters.ReadVoided)
 def _voided(account: Account, event: meters.ReadVoided) -> Account:
     entries = tuple(entry for entry in account.meter_entries if entry.version != event.read)
+    account = plates.without_entry(account, event.read)
     return _unconfirmed(replace(account, meter_entries=entries), event)
 
 

@@ -57,6 +57,17 @@ class MeterEntry(Record, frozen=True):
     rules_version: int = RULES_VERSION
 
 
+class Plate(Record, frozen=True):
+    """What is written on a meter: its serial number, size (号数) and expiry (検満)."""
+
+    meter: str
+    on: date
+    serial: str | None = None
+    size: Decimal | None = None
+    expires: str | None = None
+    with_exchange: bool = False
+
+
 class Adjustment(Record, frozen=True):
     """A meter's error in percent, or a period's agreed usage."""
 
@@ -302,6 +313,10 @@ class Account(Record, frozen=True):
     reminded_on: date | None = None
     forgone: tuple[Forgone, ...] = ()
     adjustments: tuple[Adjustment, ...] = ()
+    plates: tuple[Plate, ...] = ()
+    fittings: tuple[tuple[int, str, date], ...] = ()
+    """The stream version, meter and day of each exchange, addition or removal of a meter."""
+    walk_order: int | None = None
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
 

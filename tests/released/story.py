@@ -159,6 +159,19 @@ def usage(books):
     books.do("reverse-move-out", account="6", to_account="7", **WHY)
 
 
+def people(books):
+    """Account 6 moves out and back, and account 8 makes way for account 9."""
+    books.do("set-meter", account="8", serial="A000001", size=6, expires="2033-04")
+    books.do("set-walk-order", account="8", walk_order=10)
+    for text in ("見本の電話", "見本の訪問"):
+        books.on("add-note", "2027-03-01", "8", text=text)
+    books.do("void-note", account="8")
+    for account in "68":
+        books.on("move-out", "2027-03-01", account, reading=90, mailing_address="例町1-2")
+    books.do("withdraw-move-out", account="6", **WHY)
+    books.on("move-in", "2027-03-02", "9", previous_account="8", name="見本", tariff="general")
+
+
 def write(folder):
     here = Path(__file__).with_name(schema.REVISION)
     assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
@@ -170,6 +183,7 @@ def write(folder):
     meters_and_contracts(books.at("2027-03-11"))
     mends(books)
     usage(books)
+    people(books)
     books.bill()
     money(books)
     books.bill()

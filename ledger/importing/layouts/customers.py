@@ -8,7 +8,7 @@ from events.errors import Refused
 from events.kana import folded
 from events.messages import coded, commas, msg
 from events.values import shown
-from ledger.commands import CarryOver, Command, OpenAccount
+from ledger.commands import CarryOver, Command, OpenAccount, SetMeter, SetWalkOrder
 from ledger.files import cells
 from ledger.files.columns import Column
 from ledger.importing.layouts import mandates
@@ -28,6 +28,10 @@ def _postal_code(cell: cells.Cell) -> str:
 def _phone(cell: cells.Cell) -> str:
     text = cells.code(cell)
     return f"0{text}" if text.isdigit() and text[0] != "0" and len(text) in (9, 10) else text
+
+
+def _size(cell: cells.Cell) -> Decimal:
+    return cells.number(cells.code(cell).upper().removeprefix("N").removesuffix("号"))
 
 
 def _one_of(**meanings: str) -> Callable[[cells.Cell], str]:
@@ -86,6 +90,22 @@ _CONTRACT = (
 )
 
 
+_METER = (
+    Column(
+        "serial",
+        "meter_serial メーター番号 メータ番号 メーターNo メータNo 計器番号 製造番号 serial",
+        cells.code,
+    ),
+    Column("size", "meter_size 号数 メーター号数 メータ号数", _size, about="2.5, 6"),
+    Column(
+        "expires",
+        "meter_expires 検満 検満年月 検定満了年月 検定有効期限",
+        cells.month,
+        about="2034年5月",
+    ),
+)
+
+
 def _addresses(values: Values) -> Values:
     """Beside the place of supply, a plain 住所 is where the customer takes post."""
     given = dict(values)
@@ -113,6 +133,10 @@ def _customer(values: Values) -> Iterator[Command]:
         elif balance < 0:
             carried["credit"] = -balance
         yield command(CarryOver, values, **carried)
+    if any(column.field in values for column in _METER):
+        yield command(SetMeter, values)
+    if "walk_order" in values:
+        yield command(SetWalkOrder, values)
     if any(each.field in values for each in mandates.COLUMNS if each.field != "account_type"):
         yield mandates.mandate(values)
 
@@ -159,6 +183,8 @@ LAYOUT = Layout(
         ),
         Column("read_day", "read_day 定例検針日 検針日 基準検針日", _read_day, True, about="1〜31"),
         Column("route", "route 検針ルート 検針区", cells.code),
+        Column("walk_order", "walk_order 検針順 検針順序 検針順路 順路", cells.number),
+        *_METER,
         Column("retailer", "retailer 事業者", cells.code, about="事業者が複数あるときだけ、そのID"),
         Column("customer", "customer 顧客ID customer_id", cells.code, about="空欄はお客さま番号"),
         Column("premises", "premises 需要場所ID 需要場所", cells.code, about="空欄はお客さま番号"),

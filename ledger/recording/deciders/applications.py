@@ -142,7 +142,10 @@ def standing_grounds(grounds: tuple[Ground, ...], override: str | None) -> bool:
 
 
 def apply(command: Apply | Switch, draft: DraftLedger) -> Decision:
-    timeline = draft.timeline(command.account)
+    return application_on(draft.timeline(command.account), command, draft)
+
+
+def application_on(timeline: Timeline, command: Apply | Switch, draft: DraftLedger) -> Decision:
     gas_start = command.gas_start if isinstance(command, Apply) else None
     accepted_on = command.accepted_on or command.on
     if not command.on <= accepted_on <= draft.today:

@@ -4,9 +4,12 @@ from events.errors import Refused
 from events.messages import msg
 from events.meters import InterruptionVoided, MeterExchanged, SupplyInterrupted
 from ledger.commands import AddMeter, ExchangeMeter, Interrupt, RemoveMeter, VoidInterruption
+from ledger.recording.deciders.plates import description
 from ledger.recording.deciders.reads import counted, meter_read, which_meter
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
+from projections.account.plates import plate_on
+from projections.account.state import Plate
 
 
 def exchange_meter(command: ExchangeMeter, draft: DraftLedger) -> Decision:
@@ -19,10 +22,17 @@ def exchange_meter(command: ExchangeMeter, draft: DraftLedger) -> Decision:
         new_reading=counted(command.new_reading, account, draft.catalog),
         rollover_digits=command.rollover_digits,
     )
+    plate = description(command, Plate(meter, day, with_exchange=True), draft.today)
+    described = [plate] if plate.serial or plate.size or plate.expires else []
     for entry in account.meter_entries:
         if (entry.on, entry.meter, entry.kind) == (day, meter, "exchanged"):
             if (entry.reading, entry.new_reading) == (exchange.old_reading, exchange.new_reading):
-                return DUPLICATE
+                known = plate_on(account, meter, day) or Plate(meter, day)
+                noted = known.serial, known.size, known.expires
+                if not described or noted == (plate.serial, plate.size, plate.expires):
+                    return DUPLICATE
+                message = msg("Noted the meter of account {account}.", account=account.id)
+                return Decision(message, described)
             if not command.reason:
                 raise Refused(
                     msg(
@@ -35,7 +45,8 @@ def exchange_meter(command: ExchangeMeter, draft: DraftLedger) -> Decision:
                 update={"replaces": entry.version, "reason": command.reason}
             )
     return Decision(
-        msg("Recorded the exchange of meter {meter} on {day}.", meter=meter, day=day), [exchange]
+        msg("Recorded the exchange of meter {meter} on {day}.", meter=meter, day=day),
+        [exchange, *described],
     )
 
 
