@@ -131,6 +131,7 @@ class CreditRefunded(_MoneyBack):
     taken_from: dict[str, int]
     """Yen by payment, so that a later correction cannot change what was given back."""
     reason: str
+    method: Method | None = None
 
 
 class RefundReversed(_Money):
@@ -139,6 +140,7 @@ class RefundReversed(_Money):
     refund: int
     taken_from: dict[str, int]
     reason: str
+    method: Method | None = None
 
 
 class FeeWaived(Event):

@@ -21,6 +21,7 @@ from events.messages import TARIFF, WORD
 from ledger import bundled
 from ledger.access.credentials import Token
 from ledger.access.roles import User
+from ledger.audit.takings import Taken
 from ledger.cli.app import app
 from ledger.commands.parsing import COMMANDS, bare_type
 from ledger.language.catalogue import FOLDER
@@ -38,7 +39,7 @@ EXPORTED = (
     ledger.EndingTerm, ledger.Entry, ledger.Erasable, ledger.FailedDebit, ledger.HeldAccount,
     ledger.InSuspense, ledger.Invoice, ledger.JournalLine, ledger.Listing, ledger.MissingRead,
     ledger.OverdueInvoice, ledger.RestrictionInForce, ledger.Retailer, ledger.Run, ledger.Sales,
-    ledger.SubsidyGranted, ledger.TrialBalanceLine, Token, User,
+    ledger.SubsidyGranted, ledger.TrialBalanceLine, Token, User, Taken,
 )  # fmt: skip
 
 
@@ -75,6 +76,8 @@ def in_python() -> Iterator[Marked]:
                     yield Marked("", None, file, code)
                 case "word", [str(text)]:
                     yield Marked(text, WORD, file)
+                case "word", [str(text), str(context)]:
+                    yield Marked(text, context, file)
 
 
 def in_rules() -> Iterator[Marked]:

@@ -14,6 +14,7 @@ from ledger.audit.feed import Feed, feed
 from ledger.audit.findings import Verification
 from ledger.audit.rebuild import Rebuilt, rebuild
 from ledger.audit.search import Entry, Kind, Search, recorded_under, search
+from ledger.audit.takings import Takings, takings
 from ledger.audit.verify import verify
 from ledger.audit.vouchers import vouchers
 from ledger.commands.parsing import parse_given
@@ -91,13 +92,16 @@ class Audit:
         last_month: str | None = None,
         known_at: KnownAt = None,
         after: int = 0,
+        split_cash: bool = False,
     ) -> Iterator[reports.JournalLine]:
         """Months are like "2026-04", and both ends are included.
 
         `after` is the position of the last line of an earlier page.
         """
         with self._session.moment(known_at) as known:
-            yield from reports.journal(known, _scope(retailer, first_month, last_month), after)
+            yield from reports.journal(
+                known, _scope(retailer, first_month, last_month), after, split_cash
+            )
 
     def journal_file(self, software: Software, retailer: str, month: str) -> bytes:
         """A month's journal for an accounting program: yayoi, freee or moneyforward."""
@@ -121,9 +125,20 @@ class Audit:
         first_month: str | None = None,
         last_month: str | None = None,
         known_at: KnownAt = None,
+        split_cash: bool = False,
     ) -> list[reports.TrialBalanceLine]:
+        """`cash` is all money, unless split into cash-on-hand, bank and agent by its method."""
         with self._session.moment(known_at) as known:
-            return reports.trial_balance(known, _scope(retailer, first_month, last_month))
+            return reports.trial_balance(
+                known, _scope(retailer, first_month, last_month), split_cash
+            )
+
+    def takings(
+        self, on: date | None = None, *, retailer: str | None = None, known_at: KnownAt = None
+    ) -> Takings:
+        """The money posted on a day, by method and clerk."""
+        with self._session.moment(known_at) as known:
+            return takings(known, on or known.today, retailer)
 
     def sales(
         self,

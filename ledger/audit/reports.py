@@ -1,6 +1,6 @@
 """Reports from the journal. They go by posting date, so a closed month stays put."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,7 @@ from sqlalchemy import (
     Select,
     Subquery,
     Table,
+    case,
     cast,
     func,
     literal,
@@ -24,6 +25,7 @@ from events.messages import msg
 from events.store import log
 from events.store.tables import event_log
 from events.values import Id, Month, Value
+from ledger.audit.holdings import HOLDINGS, STORED_HOLDING, holding
 from ledger.audit.search import entry
 from ledger.queries.moment import Moment
 from projections.dates import day_in, last_day
@@ -154,9 +156,11 @@ def postings(
             yield stored, row.posted_on, row.retailer, amounts
 
 
-def journal(moment: Moment, scope: Scope, after: int) -> Iterator[JournalLine]:
+def journal(moment: Moment, scope: Scope, after: int, split_cash: bool) -> Iterator[JournalLine]:
     for stored, posted_on, retailer, amounts in postings(moment, scope, after):
         source = entry(stored)
+        if split_cash:
+            amounts[holding(getattr(stored.event, "method", None))] = amounts.pop("cash")
         for heading, yen in sorted(amounts.items(), key=lambda line: line[1] < 0):
             if yen:
                 yield JournalLine(
@@ -165,18 +169,32 @@ def journal(moment: Moment, scope: Scope, after: int) -> Iterator[JournalLine]:
                 )  # fmt: skip
 
 
-def trial_balance(moment: Moment, scope: Scope) -> list[TrialBalanceLine]:
-    lines = _lines(moment, scope).c
+def trial_balance(moment: Moment, scope: Scope, split_cash: bool) -> list[TrialBalanceLine]:
+    lines = _balances(moment, scope, _lines(moment, scope), _HEADINGS)
+    if not split_cash:
+        return lines
+    held = [
+        case({name: _entry.cash}, value=STORED_HOLDING, else_=0).label(name) for name in HOLDINGS
+    ]
+    money = select(_entry.posted_on, *held).where(_entry.cash != 0, _same_event(event_log))
+    so_far = _scoped(money, moment, scope, from_start=True).subquery()
+    return _balances(moment, scope, so_far, HOLDINGS) + lines[1:]
+
+
+def _balances(
+    moment: Moment, scope: Scope, entries: Subquery, headings: Sequence[str]
+) -> list[TrialBalanceLine]:
+    lines = entries.c
     earlier = lines.posted_on < day_in(scope.first_month, 1)
     sums = [
         func.coalesce(func.sum(lines[name]).filter(part), 0)
-        for name in _HEADINGS
+        for name in headings
         for part in (earlier, ~earlier & (lines[name] > 0), ~earlier & (lines[name] < 0))
     ]
     totals = map(int, moment.connection.execute(select(*sums)).one())
     return [
         TrialBalanceLine(heading, opening, debit, -credit, opening + debit + credit)
-        for heading, opening, debit, credit in zip(_HEADINGS, totals, totals, totals, strict=True)
+        for heading, opening, debit, credit in zip(headings, totals, totals, totals, strict=True)
     ]
 
 

@@ -11,6 +11,7 @@ from decimal import Decimal
 from events.base import Event
 from events.invoices import InvoiceIssued, TaxLine
 from events.payments import CreditRefunded, RefundReversed, WriteOffReversed, WrittenOff
+from ledger.audit.holdings import holding
 from ledger.audit.reports import Scope, postings
 from ledger.files.journals import Side, Voucher
 from ledger.formatting import percent
@@ -18,7 +19,6 @@ from ledger.queries.moment import Moment
 from projections.catalog import Catalog
 from projections.rating.rounding import tax_within
 
-_HELD_AS = {"cash": "cash", "store": "agent", "card": "agent"}
 _UNTAXED = ("receivables", "customer-credit", "suspense", "opening-balances")
 
 
@@ -60,7 +60,7 @@ def sides_of(event: Event, entry: dict[str, int], catalog: Catalog) -> Iterator[
     """A debit is positive, as in the entry. Tax goes with the amount that it is in."""
     for heading in _UNTAXED:
         yield Side(heading, "untaxed", "", entry[heading], 0)
-    held_as = _HELD_AS.get(getattr(event, "method", None) or "", "bank")
+    held_as = holding(getattr(event, "method", None)).removesuffix("-on-hand")
     yield Side(held_as, "untaxed", "", entry["cash"], 0)
     tax = entry["consumption-tax"]
     if isinstance(event, WrittenOff | WriteOffReversed):

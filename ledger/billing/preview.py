@@ -42,6 +42,8 @@ class Covered:
     amount: int
     unpaid: int
     late_fee: int
+    paid_late: bool = False
+    """Otherwise the fee is on the rest of the invoice, and not on this part."""
 
 
 @dataclass(slots=True)
@@ -82,8 +84,13 @@ def _covered(before: Account, after: Account, draft: DraftLedger) -> Iterator[Co
         standings = [each for each in allocation.standings if each.debt.invoice == number]
         if paid := sum(part.amount for s in standings for part in s.parts if part.payment in new):
             unpaid = sum(each.unpaid for each in standings)
+            is_late = any(
+                part.payment in new and part.payment.on > each.debt.deadline
+                for each in standings
+                for part in each.parts
+            )
             late_fee = fixed[number] + accruing[number]
-            yield Covered(after.id, number, ends.get(number), paid, unpaid, late_fee)
+            yield Covered(after.id, number, ends.get(number), paid, unpaid, late_fee, is_late)
     if left := sum(part.amount for part in allocation.credits if part.payment in new):
         yield Covered(after.id, None, None, left, 0, 0)
 

@@ -80,3 +80,13 @@ def reminders(file: Path, on: date | None, account: str | None, retailer: str | 
 def receipt(account: str, payment: str, file: Path) -> None:
     """A receipt (領収書) for a payment."""
     _write([common.open_ledger().documents.receipt(account, payment)], file)
+
+
+@print_pdf.command(examples=["print takings day.pdf --on 2026-05-20"])
+@_file
+@click.option("--on", type=parse_day, metavar="DATE", help="Default: the business date.")
+@options.one_retailer
+def takings(file: Path, on: date | None, retailer: str | None) -> None:
+    """A day's takings (入金日計表), by method and clerk."""
+    ledger = common.open_ledger()
+    _write([ledger.documents.takings(on or ledger.today, retailer)], file)

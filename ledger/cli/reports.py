@@ -10,6 +10,7 @@ import click
 
 from events.catalog import Software
 from events.messages import commas, msg
+from events.values import parse_day
 from ledger.cli import common, options
 from ledger.cli.common import echo
 from ledger.cli.rows import print_rows, print_written, wants_table
@@ -47,7 +48,7 @@ def _print_scope(
     echo("")
 
 
-def _monthly(name: str, fields: str, about: str) -> None:
+def _monthly(name: str, fields: str, about: str, has_cash: bool = False) -> None:
     """A report from the journal, over a range of months."""
 
     @report.command(
@@ -69,6 +70,8 @@ def _monthly(name: str, fields: str, about: str) -> None:
             raise common.WrongCall(msg("Give --month, or --from and --to.", code="month-and-range"))
         audit = common.open_ledger().audit
         ask: Callable[..., Iterable[object]] = getattr(audit, name.replace("-", "_"))
+        if has_cash and wants_table():
+            rest["split_cash"] = True
         rows = ask(first_month=month or first, last_month=month or last, **rest)
         if wants_table():
             _print_scope(
@@ -79,13 +82,41 @@ def _monthly(name: str, fields: str, about: str) -> None:
             )
         print_rows(rows, fields, msg("Nothing was posted."), total=True)
 
+    if has_cash:
+        about = msg("In JSON and files too, show cash on hand, the bank and agents apart.")
+        click.option("--split-cash", is_flag=True, help=about)(run)
+
+
+@report.command(examples=["report takings", "report takings --on 2026-05-20 --xlsx day.xlsx"])
+@click.option("--on", type=parse_day, metavar="DATE", help="Default: the business date.")
+@options.retailer
+@options.known_at
+@options.export
+def takings(on: date | None, **rest: Any) -> None:
+    """A day's takings (入金日計表), by method and clerk."""
+    taken = common.open_ledger().audit.takings(on, **rest)
+    if common.wants_json() and "export" not in click.get_current_context().meta:
+        common.print_json(taken)
+        return
+    fields = "method clerk entries> received> paid_out> net>"
+    print_rows(taken.by_clerk, fields, msg("No money came in or went out that day."), total=True)
+    if wants_table() and taken.by_clerk:
+        echo("")
+        print_rows(taken.journal, "heading net>", total=True)
+
 
 _monthly(
     "trial-balance",
     "heading opening> debit> credit> closing>",
     "The trial balance (試算表). A debit balance is positive.",
+    has_cash=True,
 )
-_monthly("journal", "posted_on reference heading debit> credit>", "The journal's lines (仕訳).")
+_monthly(
+    "journal",
+    "posted_on reference heading debit> credit>",
+    "The journal's lines (仕訳).",
+    has_cash=True,
+)
 _monthly(
     "sales",
     "month tariff sales> late_fees> tax>",

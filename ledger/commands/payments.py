@@ -1,6 +1,6 @@
 """Commands about money."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -100,11 +100,14 @@ class Refund(DatedCommand):
     SECTION = "money"
     ARGUMENTS = "account amount"
     EXAMPLES = ("1001 700 --reason overpaid",)
-    FORM = "account amount reason on"
+    FORM = "account amount method reason on"
     KNOWN_BY = frozenset({"account", "on", "amount"})
 
     amount: Yen
     reason: Reason
+    method: Literal["cash", "transfer"] | None = Field(
+        default=None, description="Without it, journals book it to the bank."
+    )
 
 
 class ReverseRefund(DatedCommand):

@@ -23,6 +23,13 @@ _LABELS = {
     "receipt": "Notice",
 }
 _HOLD_WORDS = ("kind", "heading", "method", "channel", "role", "job", "outcome")
+# As a heading, `cash` is all money, and as a method it is notes and coins.
+_MONEY: dict[object, str] = {
+    "cash": word("cash", "heading"),
+    "cash-on-hand": word("cash-on-hand", "heading"),
+    "bank": word("bank", "heading"),
+    "agent": word("agent", "heading"),
+}
 
 
 class Column(NamedTuple):
@@ -46,6 +53,10 @@ def columns(spec: str) -> list[Column]:
 
 def cell(field: str, value: object) -> object:
     """An enumerated value becomes a word. Any other text is a message already, or a user's own."""
+    if field == "heading" and value in _MONEY:
+        return _MONEY[value]
+    if field == "method" and value == "not-stated":
+        return msg("not stated")
     return word(value) if field in _HOLD_WORDS and isinstance(value, str) else value
 
 

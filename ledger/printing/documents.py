@@ -20,6 +20,7 @@ from events.payments import PaymentAssigned, PaymentUnassigned
 from events.store import log
 from events.store.tables import event_log
 from events.values import shown
+from ledger.audit.takings import takings
 from ledger.database import accounts
 from ledger.database.catalogs import CatalogHistory
 from ledger.printing.bills import bill_page
@@ -28,10 +29,11 @@ from ledger.printing.page import AsIssued, Page
 from ledger.printing.papers import papers
 from ledger.printing.pdf import Pdf, render
 from ledger.printing.statements import statement_page
+from ledger.printing.takings import takings_page
 from ledger.queries.holders import former_holders
 from ledger.queries.invoices import find_invoice
 from ledger.queries.moment import Moment
-from ledger.session import Session
+from ledger.session import KnownAt, Session
 from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice
 
@@ -130,6 +132,11 @@ class Documents:
                     msg("No such reminder is dated {day}.", code="no-reminder-to-print", day=on)
                 )
             return PdfParts(self._session, places, _each(reminder_page))
+
+    def takings(self, on: date, retailer: str | None = None, *, known_at: KnownAt = None) -> Pdf:
+        with self._session.moment(known_at) as known:
+            whose = known.catalog.retailer(known.catalog.named_or_only(retailer))
+            return render([takings_page(takings(known, on, whose.id), whose, known.position)])
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:

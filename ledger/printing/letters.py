@@ -1,13 +1,21 @@
 """Reminders (督促状) and receipts (領収書) as pages."""
 
+from collections import Counter
+from decimal import Decimal
+
 from events.collection import ReminderSent
+from events.invoices import TaxLine
 from events.payments import PaymentAssigned
+from ledger.files.stores import USUAL_STAMP_FROM_YEN
+from ledger.formatting import percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Page, day, yen
 from projections.money.allocation import allocate
+from projections.rating.rounding import tax_within
 
 _METHODS = {
-    "cash": "現金", "transfer": "お振込", "debit": "口座振替", "store": "払込票", "card": "カード",
+    "cash": "現金", "transfer": "お振込", "debit": "口座振替", "store": "払込票",
+    "card": "クレジットカード",
 }  # fmt: skip
 
 
@@ -47,18 +55,38 @@ def reminder_page(issued: AsIssued) -> Page:
     )
 
 
+def _settled(issued: AsIssued, payment: str) -> tuple[Counter[str], list[TaxLine]]:
+    """What a payment went to by invoice, and the tax within that."""
+    covered, by_rate = Counter[str](), Counter[tuple[str, Decimal]]()
+    for standing in allocate(issued.account).standings:
+        debt = standing.debt
+        rate = issued.catalog.published_tariffs[debt.tariff_version].tax.rate
+        if amount := sum(part.amount for part in standing.parts if part.payment.id == payment):
+            covered[debt.invoice] += amount
+            if taxed_at := rate if debt.kind == "charge" else debt.fee_tax_rate:
+                by_rate[debt.invoice, taxed_at] += amount
+    # An invoice that is paid whole has the tax that it stated, however its tariff rounds.
+    stated = {
+        (e.number, t.rate, t.taxable): t.tax for e in issued.account.invoices for t in e.taxes
+    }
+    return covered, [
+        TaxLine(rate=at, taxable=part, tax=stated.get((number, at, part), tax_within(part, at)))
+        for (number, at), part in by_rate.items()
+    ]
+
+
 def receipt_page(issued: AsIssued) -> Page:
     paid = issued.stored.event
     assert isinstance(paid, PaymentAssigned)
-    covered: dict[str, int] = {}
-    for standing in allocate(issued.account).standings:
-        for part in standing.parts:
-            if part.payment.id == paid.payment:
-                number = standing.debt.invoice
-                covered[number] = covered.get(number, 0) + part.amount
-    table = _invoices(issued, covered, "充当額")
-    if rest := paid.amount - sum(covered.values()):
+    covered, lines = _settled(issued, paid.payment)
+    table, total, taxes = _invoices(issued, covered, "充当額"), paid.amount, Counter[Decimal]()
+    if rest := total - covered.total():
         table.append(["前受金", "—", "—", yen(rest)])
+    for line in lines:
+        taxes[line.rate] += line.tax
+    # Tax that is stated is no part of the amount that stamp duty goes by, and a card bears none.
+    stamp_from = issued.catalog.collection(issued.account.retailer).stamp_from_yen
+    needs_stamp = total - taxes.total() >= (stamp_from or USUAL_STAMP_FROM_YEN)
     return Page(
         title="領収書",
         facts=[
@@ -67,11 +95,16 @@ def receipt_page(issued: AsIssued) -> Page:
         ],
         parties=page.parties(issued),
         lead="ガス料金として、下記の金額を領収いたしました。",
-        amount=("領収金額（税込）", yen(paid.amount)),
+        amount=("領収金額（税込）", yen(total)),
         terms=[
+            *((f"うち消費税等（{percent(rate)}）", yen(tax)) for rate, tax in taxes.items()),
             ("領収日", day(paid.on)),
             *([("お支払方法", _METHODS[paid.method])] if paid.method else []),
         ],
         table=table,
-        notes=["税率ごとの金額と消費税額は、各請求書に記載しています。"],
+        notes=[
+            "税率ごとの金額と消費税額は、各請求書に記載しています。",
+            *["前受金の消費税等は、充当する請求書に記載します。"] * bool(rest),
+        ],
+        boxes=["収入印紙"] * (needs_stamp and paid.method != "card"),
     )

@@ -72,6 +72,8 @@ class Page(Struct, kw_only=True):
     notes: list[str] = []
     how_to_pay: list[str] = []
     slip: Slip | None = None
+    boxes: list[str] = []
+    """Empty ones, each with its caption: for a revenue stamp, or a seal."""
 
 
 class AsIssued(Struct, frozen=True):

@@ -107,15 +107,15 @@
         block(above: 3.5mm, box(inset: (x: 2mm, y: 1.3mm), radius: 1mm, stroke: 0.5pt + accent, text(fill: accent, it.badge)))
       }
     },
-    pairs(it.facts + (("お客さま番号", it.parties.account),)),
+    pairs(it.facts + if it.parties.account != "" { (("お客さま番号", it.parties.account),) }),
   )
   v(5mm)
   grid(
     columns: (1fr, 62mm), column-gutter: 10mm,
-    block(inset: (left: 5mm), {
+    if it.parties.name != "" { block(inset: (left: 5mm), {
       shrunk(it.parties.address, 9.5pt, 60)
       block(above: 3mm, width: 100%, inset: (bottom: 2mm), stroke: (bottom: 0.5pt + ink), shrunk(it.parties.name, 13pt, 30))
-    }),
+    }) },
     {
       strong-text(shrunk(it.parties.issuer.first(), 10.5pt, 30))
       for line in it.parties.issuer.slice(1) { block(above: 1.9mm, shrunk(line, 8.3pt, 50)) }
@@ -146,6 +146,12 @@
     v(2.5mm)
     title-bar("お支払い")
     for line in it.how_to_pay { block(above: 2.2mm, wrapped(line)) }
+  }
+  if it.boxes.len() > 0 {
+    v(4mm)
+    align(right, stack(dir: ltr, spacing: 3mm, ..it.boxes.map(caption => rect(
+      width: 26mm, height: 30mm, stroke: 0.5pt + faint, align(center, text(size: 8pt, fill: faint, caption)),
+    ))))
   }
   if it.slip != none {
     v(1fr)

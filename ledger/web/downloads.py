@@ -29,3 +29,11 @@ def download_list(
     file = io.BytesIO()
     write_records(file, form, rows, columns(spec), language)
     return download(file.getvalue(), f"{name}.{form}")
+
+
+def in_browser(pdf: bytes, name: str) -> Response:
+    """To be printed at once, rather than saved."""
+    response = download(pdf, name)
+    disposition = response.headers["Content-Disposition"]
+    response.headers["Content-Disposition"] = disposition.replace("attachment", "inline", 1)
+    return response

@@ -441,7 +441,7 @@ class Anything:
         do = self.random.choice(["waive-fee", "write-off", *["reverse-write-off", "refund"] * 2])
         given_up = [debt.invoice for debt in self.state.debts if debt.written_off]
         given = {
-            "refund": {"amount": max(1, -self.state.balance), **WHY},
+            "refund": {"amount": max(1, -self.state.balance), "method": "cash", **WHY},
             "reverse-write-off": {
                 "invoice": self.random.choice(given_up or [self.invoice()]),
                 **WHY,

@@ -356,7 +356,11 @@ def refund(command: Refund, draft: DraftLedger) -> Decision:
             )
         )
     event = CreditRefunded(
-        on=command.on, amount=command.amount, taken_from=taken_from, reason=command.reason
+        on=command.on,
+        amount=command.amount,
+        taken_from=taken_from,
+        reason=command.reason,
+        method=command.method,
     )
     message = sentences(
         msg("Refunded ¥{amount:,}.", amount=event.amount),

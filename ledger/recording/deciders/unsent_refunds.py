@@ -53,6 +53,7 @@ def reverse_refund(command: ReverseRefund, draft: DraftLedger) -> Decision:
         refund=version,
         taken_from=refund.taken_from,
         reason=command.reason,
+        method=refund.method,
     )
     message = msg("Reversed the refund of ¥{amount:,} on {day}.", amount=event.amount, day=day)
     return Decision(sentences(message, balance_text(account.balance - event.amount)), [event])

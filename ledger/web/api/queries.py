@@ -12,6 +12,7 @@ from ledger.audit import balances, reports
 from ledger.audit.diff import AccountDiff
 from ledger.audit.feed import Feed
 from ledger.audit.search import Entry, Kind
+from ledger.audit.takings import Takings
 from ledger.collecting.debits import DebitDay, FailedDebit
 from ledger.collecting.suspense import InSuspense
 from ledger.explain.invoice import Explanation
@@ -172,8 +173,15 @@ OnADay = Annotated[dict[str, Any], Depends(_day)]
 
 
 @router.get("/reports/trial-balance", response_model=list[reports.TrialBalanceLine])
-def trial_balance(caller: Auditor, scope: Months) -> Response:
-    return json(caller.ledger.audit.trial_balance(**scope))
+def trial_balance(caller: Auditor, scope: Months, split_cash: bool = False) -> Response:
+    return json(caller.ledger.audit.trial_balance(split_cash=split_cash, **scope))
+
+
+@router.get("/reports/takings", response_model=Takings)
+def takings(
+    caller: Auditor, on: Day | None = None, retailer: Id | None = None, known_at: KnownAt = None
+) -> Response:
+    return json(caller.ledger.audit.takings(on, retailer=retailer, known_at=known_at))
 
 
 @router.get("/reports/sales", response_model=list[reports.Sales])
@@ -187,8 +195,15 @@ def subsidy(caller: Auditor, scope: Months) -> Response:
 
 
 @router.get("/reports/journal", response_model=Page[reports.JournalLine])
-def journal(caller: Auditor, scope: Months, cursor: Position = 0, limit: Limit = PAGE) -> Response:
-    return json(page_of(caller.ledger.audit.journal(after=cursor, **scope), "position", limit))
+def journal(
+    caller: Auditor,
+    scope: Months,
+    cursor: Position = 0,
+    limit: Limit = PAGE,
+    split_cash: bool = False,
+) -> Response:
+    lines = caller.ledger.audit.journal(after=cursor, split_cash=split_cash, **scope)
+    return json(page_of(lines, "position", limit))
 
 
 @router.get("/reports/ageing", response_model=Page[balances.Ageing])

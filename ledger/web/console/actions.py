@@ -136,6 +136,8 @@ def blank(visit: Operator, name: str) -> Response:
         if isinstance(info.default, str)
     }
     usual |= {"on": visit.ledger.today.isoformat()} | _current_settings(form)
+    if name == "pay":
+        usual["method"] = "cash"  # Left blank, what was taken at the counter would go to the bank.
     form.typed = {name: text or usual.get(name, "") for name, text in form.typed.items()}
     if visit.text("ask") in form.typed:
         form.typed[visit.text("ask")] = ""
@@ -147,7 +149,7 @@ def submit(visit: Operator, name: str) -> Response:
     form, ledger, another = _Form(visit, name), visit.ledger, bool(visit.text("another"))
     if visit.text("back"):
         return form.page("form.html")
-    key = visit.text("key") if _KEY.fullmatch(visit.text("key")) else ""
+    key = key_given(visit)
     try:
         command = form.command()
         outcome = ledger.submit(command, another=another, dry_run=True)
@@ -156,10 +158,10 @@ def submit(visit: Operator, name: str) -> Response:
         if key and seen == visit.text("seen"):
             ledger.submit(command.model_copy(update={"key": key}))
     except Refused as refusal:
-        if not _recorded_under(visit, key):
+        if not recorded_under(visit, key):
             return form.refused(refusal)
     # The key came with the preview, so a second click finds the first one's record.
-    if _recorded_under(visit, key):
+    if recorded_under(visit, key):
         paper = form.typed["invoice"] if name in _CHANGE_A_PAPER else None
         return visit.go(_next_page(form), done=key, paper=paper)
     read_as = {name: getattr(command, name) for name, text in form.typed.items() if text}
@@ -175,11 +177,15 @@ def _next_page(form: _Form) -> str:
     return f"/accounts/{plain_number(account)}" if (account := form.typed.get("account")) else "/"
 
 
+def key_given(visit: Visit) -> str:
+    return visit.text("key") if _KEY.fullmatch(visit.text("key")) else ""
+
+
 def just_recorded(visit: Visit) -> list[Entry]:
     """The events of the confirmation that led to this page."""
-    found = _recorded_under(visit, visit.text("done"))
+    found = recorded_under(visit, visit.text("done"))
     return [each for each in found if each.account] or found
 
 
-def _recorded_under(visit: Visit, key: str) -> list[Entry]:
+def recorded_under(visit: Visit, key: str) -> list[Entry]:
     return visit.ledger.audit.recorded_under(key) if _KEY.fullmatch(key) else []

@@ -98,6 +98,8 @@ def _rows(visit: Visit, name: str, after: str) -> Iterable[Any]:
         given |= {each: visit.value(each, cells.month) for each in ("first_month", "last_month")}
     else:
         given |= {"on": visit.as_of, "after": after}
+    if name in ("journal", "trial-balance"):
+        given["split_cash"] = True
     if name == "journal" and after:
         given["after"] = min(int(visit.required("after", cells.number)), 2**62)
     rows: Iterable[Any] = getattr(visit.ledger.audit, name.replace("-", "_"))(**given)

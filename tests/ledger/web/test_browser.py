@@ -113,7 +113,7 @@ def test_a_clerks_day(demo, tmp_path):
     page.keyboard.press("Enter")
     button = page.get_by_role("button", name="確定して記録")
     form = button.evaluate("button => Object.fromEntries(new FormData(button.form))")
-    assert page.request.post("/do/pay", form=form).ok
+    assert page.request.post("/counter", form=form).ok
     button.dblclick()
     page.get_by_role("status").get_by_role("link", name="1001").click()
     paid = page.locator("#payments tr", has_text="2027-12-13")
