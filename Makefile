@@ -6,7 +6,7 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 # Tests start the program many times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo console test test-slow soak lint translations bench
+.PHONY: install demo console test test-slow soak lint translations guards bench
 
 install: $(READY)
 
@@ -42,6 +42,9 @@ lint: $(READY)
 
 translations: $(READY)
 	$(BIN)/python tools/translations.py
+
+guards: $(READY)
+	$(BIN)/python tools/guards.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py

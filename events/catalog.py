@@ -48,6 +48,7 @@ class Retailer(Value):
     retention_years: RetentionYears = 10
     late_bills: LateBills = "keep-deadlines"
     allocation: AllocationOrder = "oldest"
+    operator_limit: Yen | None = None
 
 
 class Collection(Value):

@@ -53,6 +53,9 @@ if TYPE_CHECKING:
     from ledger.explain.invoice import Source as Source
     from ledger.explain.rules import Rule as Rule
     from ledger.explain.steps import Step as Step
+    from ledger.operations.control import Finding as Finding
+    from ledger.operations.control import Operations as Operations
+    from ledger.operations.control import TrailEntry as TrailEntry
     from ledger.operations.status import JobStatus as JobStatus
     from ledger.operations.status import Status as Status
     from ledger.pricing.plans import PlanComparison as PlanComparison

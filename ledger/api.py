@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from ledger.audit.findings import Verification
     from ledger.audit.questions import Audit
     from ledger.collecting.collection import Collecting
+    from ledger.operations.control import Operations
     from ledger.operations.dashboard import Dashboard
     from ledger.operations.status import Status
     from ledger.pricing.plans import PlanComparison
@@ -360,22 +361,44 @@ class Ledger:
         with self._session.moment() as now:
             return compare_plans(now, account)
 
-    def backup(self, file: PathLike, *, progress: Progress | None = None) -> "Anchor":
-        """Of one instant, while others go on recording. Gives the head that it holds."""
-        from ledger.backup import backup
+    def backup(
+        self,
+        file: PathLike,
+        *,
+        progress: Progress | None = None,
+        key: PathLike | None = None,
+        salvage: bool = False,
+    ) -> "Anchor":
+        """Of one instant, while others go on recording. Gives the head that it holds.
 
-        return backup(self._database, Path(file), progress)
+        `key` is the file of a key to encrypt with. With `salvage`, it need not verify.
+        """
+        from ledger.backup import writing
+        from ledger.backup.file import BackupFile
+
+        write = writing.salvage if salvage else writing.backup
+        return write(self._database, BackupFile.at(file, key), progress)
 
     @staticmethod
     def restore(
-        file: PathLike, db: PathLike | None = None, *, progress: Progress | None = None
+        file: PathLike,
+        db: PathLike | None = None,
+        *,
+        progress: Progress | None = None,
+        key: PathLike | None = None,
+        salvage: bool = False,
     ) -> "Verification":
-        """Into a new folder or an empty database. What does not verify is not restored."""
-        from ledger.backup import read_head, restore
+        """Into a new folder or an empty database. What does not verify is not restored.
 
-        head = read_head(Path(file))
+        With `salvage` it is, as far as it can be, and the result lists all that is in doubt.
+        """
+        from ledger.backup.file import BackupFile
+        from ledger.backup.restoring import restore
+
+        backup = BackupFile.at(file, key)
+        backup.header()
         with closing(Database(locate(db), create=True)) as database:
-            return restore(database, Path(file), head, progress)
+            return restore(database, backup, progress, salvage=salvage)
 
     def last_upgrade(self) -> Upgrade:
         """Opening a ledger of an earlier format upgrades it. This is what that found."""
@@ -385,8 +408,7 @@ class Ledger:
     def status(self) -> "Status":
         from ledger.operations.status import status
 
-        with self._session.moment() as now:
-            return status(now)
+        return status(self._session)
 
     def runs(self, job: str | None = None, *, limit: int = 20) -> list[history.Run]:
         with self._database.transaction() as connection:
@@ -401,19 +423,39 @@ class Ledger:
         workers: int,
         against: Sequence[str],
         poll_seconds: int,
+        backup_to: PathLike | None = None,
+        backup_at: str | None = "04:00",
+        prove_at: str | None = "sun 05:00",
+        keep: int = 14,
+        key: PathLike | None = None,
+        alarm_command: str | None = None,
+        worded_by: Callable[[str], str] = str,
     ) -> "Scheduler":
         """With the options of `schedule`, and not yet running. A time of None is off."""
-        from ledger.operations.jobs import jobs
+        from ledger.backup.generations import Generations
+        from ledger.operations.jobs import Backups, jobs
+        from ledger.operations.notifying import Watch
         from scheduler.service import Scheduler
 
-        timed = jobs(self._session, bill_at, checks_at, verify_at, workers, against)
-        return Scheduler(self._database.session, timed, poll_seconds)
+        backups, database = None, self._database
+        if backup_to:
+            generations = Generations(Path(backup_to), max(keep, 1), Path(key) if key else None)
+            backups = Backups(generations, backup_at, prove_at)
+        timed = jobs(self._session, bill_at, checks_at, verify_at, workers, against, backups)
+        look = Watch(self._session, alarm_command, worded_by).look
+        return Scheduler(database.session, timed, poll_seconds, look, database.patience.stopping)
+
+    @property
+    def operations(self) -> "Operations":
+        from ledger.operations.control import Operations
+
+        return Operations(self._session)
 
     @property
     def access(self) -> "Access":
         from ledger.access.control import Access
 
-        return Access(self._database)
+        return Access(self._database, self._session.actor)
 
     @property
     def dashboard(self) -> "Dashboard":

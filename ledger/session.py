@@ -16,6 +16,7 @@ from events.messages import msg
 from events.store import log, schema
 from events.values import is_control
 from ledger import clock
+from ledger.access import giving
 from ledger.database import upgrade
 from ledger.database.connection import Database
 from ledger.database.location import describe, locate
@@ -34,6 +35,7 @@ class Session:
         self._actor = actor_named(actor)
         self._source = source
         self.database = Database(locate(db), create=create)
+        self.database.judge_events_by(giving.check)
         try:
             with self.database.transaction() as connection:
                 revision = self.database.check_schema(connection, create=create)
@@ -61,6 +63,10 @@ class Session:
     @property
     def today(self) -> date:
         return self._rehearsal_date or clock.date_in_japan()
+
+    @property
+    def actor(self) -> str:
+        return self._actor
 
     def catalog(self) -> Catalog:
         with self.database.transaction() as connection:

@@ -1,6 +1,6 @@
 """The scheduler's tables, for queries. The migrations create them."""
 
-from sqlalchemy import Column, DateTime, Integer, Table, Text
+from sqlalchemy import Column, DateTime, Integer, Interval, Table, Text
 from sqlalchemy.dialects.postgresql import JSONB
 
 from events.store.tables import metadata
@@ -17,6 +17,7 @@ job_run = Table(
     Column("summary", JSONB),
     Column("error", Text),
     Column("error_message", JSONB(none_as_null=True)),
+    Column("moved_after", Interval),
 )
 
 job_timetable = Table(
@@ -25,4 +26,5 @@ job_timetable = Table(
     Column("job", Text, primary_key=True),
     Column("timing", Text),
     Column("since", DateTime(timezone=True)),
+    Column("alive_until", DateTime(timezone=True)),
 )

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from apscheduler.triggers.cron import CronTrigger
-from sqlalchemy import Connection, delete, func, select
+from sqlalchemy import Connection, case, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from events.messages import msg
-from scheduler import history
+from scheduler import history, locks
 from scheduler.tables import job_timetable
 
 TOKYO = ZoneInfo("Asia/Tokyo")
@@ -48,8 +48,21 @@ def store(connection: Connection, timings: Mapping[str, str]) -> None:
         )
 
 
+def show_life(connection: Connection, lasts: timedelta) -> None:
+    """For a standby, which cannot see the leader's lock."""
+    connection.execute(update(job_timetable).values(alive_until=func.now() + lasts))
+
+
+def someone_leads(connection: Connection) -> bool:
+    lives = select(job_timetable).where(job_timetable.c.alive_until > func.now()).exists()
+    leads = case((func.pg_is_in_recovery(), lives), else_=locks.someone_leads())
+    return bool(connection.scalar(select(leads)))
+
+
 def next_runs(connection: Connection) -> dict[str, tuple[str, datetime]]:
+    timed = job_timetable.c
+    query = select(timed.job, timed.timing, func.least(timed.since, func.now()))
     return {
         job: (timing, next_due(connection, job, timing) or since)
-        for job, timing, since in connection.execute(select(job_timetable)).all()
+        for job, timing, since in connection.execute(query).all()
     }

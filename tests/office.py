@@ -10,6 +10,7 @@ from fastapi.testclient import TestClient
 from pwdlib.hashers.argon2 import Argon2Hasher
 
 from ledger.access import credentials
+from ledger.access.record import recording
 from ledger.access.roles import ROLES
 from ledger.web.app import create_app
 from ledger.web.visit import COOKIE
@@ -25,8 +26,10 @@ def _hash():
 
 def add_users(books):
     """Each is named after its role."""
-    for role in ROLES:
-        books.sql("INSERT INTO app_user VALUES (%s, %s, %s, false)", role, role, _hash())
+    with books.session.database.transaction() as connection, recording(connection, "clerk"):
+        for role in ROLES:
+            user = role, role, _hash()
+            connection.exec_driver_sql("INSERT INTO app_user VALUES (%s, %s, %s, false)", user)
 
 
 def text_of(response):
@@ -89,7 +92,6 @@ class Office:
 
     def api(self, role):
         client = self.anyone(base_url="http://testserver/api/v1")
-        with self.session.database.transaction() as connection:
-            token = credentials.add_token(connection, role, secrets.token_hex(4), 1)
+        token = self.books.ledger.access.add_token(role, secrets.token_hex(4), 1)
         client.headers["Authorization"] = f"Bearer {token}"
         return client

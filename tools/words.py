@@ -16,7 +16,8 @@ _VALUES = """
     reapplication mid-term-switch arrears closed conditions notice
     general optional lng lpg propane butane yayoi freee moneyforward
     auditor operator administrator
-    bill prices overdue missing-reads verify upgrade ok attention failed stopped running interrupted
+    bill prices overdue missing-reads verify backup prove-restore alarm upgrade
+    ok attention failed stopped running interrupted
     none True False recorded duplicate declined refused
     events bills payments customers mandates reads
 """

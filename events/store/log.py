@@ -13,7 +13,7 @@ from events import registry
 from events.base import Event
 from events.errors import Unavailable
 from events.messages import message_of, msg
-from events.store import chain, locks, schema
+from events.store import chain, locks, schema, trail
 from events.store.tables import among, copy_rows, event_log, log_head
 
 CATALOG = "catalog"
@@ -21,6 +21,9 @@ ACCOUNTS = "account/"
 PAYMENTS = "payment/"
 LAST = "\U0010ffff"
 """Sorts after any id."""
+
+JUDGE = "judge_of_events"
+"""An execution option: a function that sees what was appended, and may still refuse it."""
 
 _HEAD_LOCK = 0x6761_7300
 _TAKE_HEAD = select(func.pg_advisory_xact_lock(locks.key(_HEAD_LOCK)), schema.SAYS_FORMAT)
@@ -105,7 +108,8 @@ def append(
         if stream_version(connection, stream) != version:
             raise Conflict(f"{stream} has moved on from version {version}")
     # A clock that is set back must not put the log out of time order.
-    time = chain.time_text(max(now, previous_time))
+    is_in_order = now >= previous_time or position in clock_corrections(connection)
+    time = chain.time_text(now if is_in_order else previous_time)
     rows = []
     for body, text in events:
         position += 1
@@ -115,6 +119,13 @@ def append(
         copy_rows(connection, event_log, rows)
     except UniqueViolation as error:
         raise Conflict(error.diag.message_detail) from error
+    if judge := connection.get_execution_options().get(JUDGE):
+        judge(connection, events)
+
+
+def clock_corrections(connection: Connection) -> dict[int, datetime]:
+    """Positions that were dated by a clock that was ahead, and when an operator said so."""
+    return {int(each.subject): each.recorded_at for each in trail.entries(connection, "clock")}
 
 
 def new_event(
@@ -191,11 +202,14 @@ def head_position(connection: Connection) -> int:
 
 def position_at(connection: Connection, time: datetime) -> int:
     """The last position recorded by then, or 0. Times never fall, so no index is needed."""
+    corrections = clock_corrections(connection).items()
 
     def time_of(position: int) -> datetime:
         at = select(_log.recorded_at).where(_log.position == position)
         recorded_at: datetime = connection.execute(at).scalar_one()
-        return recorded_at
+        return min(
+            [recorded_at, *(by_then for through, by_then in corrections if position <= through)]
+        )
 
     return bisect_right(range(1, head_position(connection) + 1), time, key=time_of)
 

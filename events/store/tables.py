@@ -65,6 +65,18 @@ personal_details = Table(
     Column("fact", Text),
 )
 
+trail = Table(
+    "trail",
+    metadata,
+    Column("position", BigInteger, primary_key=True, autoincrement=False, nullable=True),
+    Column("recorded_at", DateTime(timezone=True)),
+    Column("actor", Text),
+    Column("kind", Text),
+    Column("subject", Text),
+    Column("facts", Text),
+    Column("hash", LargeBinary),
+)
+
 
 def among(column: ColumnElement[str], values: Iterable[str]) -> ColumnElement[bool]:
     """Like IN, for values without line breaks.

@@ -1,1 +1,1 @@
-"""Who may use the console and the API. None of this is in the event log."""
+"""Who may use the console and the API. Changes go into the trail, and not the event log."""

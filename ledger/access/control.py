@@ -1,10 +1,14 @@
 """`Ledger.access`: users, their logins and their tokens. Each call is one transaction."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from weakref import WeakKeyDictionary
+
+from sqlalchemy import Connection
 
 from events.errors import Refused
 from events.messages import msg
-from ledger.access import credentials, users
+from ledger.access import credentials, record, users
 from ledger.access.roles import Role, User
 from ledger.access.standby import StandbyLogins
 from ledger.database.connection import Database, is_standby
@@ -13,16 +17,21 @@ _ON_STANDBY = WeakKeyDictionary[Database, StandbyLogins]()
 
 
 class Access:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, actor: str) -> None:
+        self._database, self._actor = database, actor
         self._standby = _ON_STANDBY.setdefault(database, StandbyLogins())
+
+    @contextmanager
+    def _changing(self) -> Iterator[Connection]:
+        with self._database.transaction() as connection, record.recording(connection, self._actor):
+            yield connection
 
     def users(self) -> list[User]:
         with self._database.transaction() as connection:
             return users.everyone(connection)
 
     def add_user(self, name: str, role: Role, password: str | None) -> None:
-        with self._database.transaction() as connection:
+        with self._changing() as connection:
             users.add(connection, name, role, password)
 
     def change_user(
@@ -33,7 +42,7 @@ class Access:
         password: str | None = None,
         disabled: bool | None = None,
     ) -> None:
-        with self._database.transaction() as connection:
+        with self._changing() as connection:
             users.change(connection, name, role=role, password=password, disabled=disabled)
 
     def check_password(self, name: str, password: str, address: str) -> None:
@@ -76,9 +85,9 @@ class Access:
 
     def add_token(self, name: str, label: str, days: int | None = None) -> str:
         lasts = credentials.USUAL_TOKEN_DAYS if days is None else days
-        with self._database.transaction() as connection:
+        with self._changing() as connection:
             return credentials.add_token(connection, name, label, lasts)
 
     def revoke_token(self, token_id: int) -> None:
-        with self._database.transaction() as connection:
+        with self._changing() as connection:
             credentials.revoke_token(connection, token_id)

@@ -76,9 +76,11 @@ def note_attempt(connection: Connection, name: str, address: str) -> None:
         delete(login_attempt).where(login_attempt.c.tried_at < func.now() - ATTEMPTS_WITHIN)
     )
     by_name, by_address = _attempts(name, address)
-    counts = (func.count().filter(each) for each in (by_name & by_address, by_name, by_address))
-    of_name_here, of_name, of_address = connection.execute(select(*counts)).one()
-    check_attempts(of_name_here, of_name, of_address)
+    count = func.count()
+    counts = select(
+        count.filter(by_name & by_address), count.filter(by_name), count.filter(by_address)
+    )
+    check_attempts(*connection.execute(counts).one())
     connection.execute(
         insert(login_attempt).values(name_hash=_hash(name), address=address, tried_at=func.now())
     )

@@ -11,8 +11,8 @@ from sqlalchemy import Connection, select
 
 from events.errors import Refused
 from events.messages import msg
-from events.store import chain, log
-from events.store.tables import log_head
+from events.store import chain, log, trail
+from events.store.tables import event_log, log_head
 from events.values import Value, matching, whole
 from ledger.audit.findings import Verification, report
 from ledger.commands.parsing import parse
@@ -22,6 +22,7 @@ from ledger.files.text import open_text
 from ledger.progress import Progress
 
 _EVERY = 5000
+_Hash = Annotated[str, matching("[0-9a-f]{64}", msg("a SHA-256 hash in lower-case hex"))]
 
 
 class Anchor(Value):
@@ -30,12 +31,29 @@ class Anchor(Value):
     model_config = ConfigDict(extra="ignore")
 
     position: Annotated[int, whole(1, 2**62)]
-    head: Annotated[str, matching("[0-9a-f]{64}", msg("a SHA-256 hash in lower-case hex"))]
+    head: _Hash
+    trail_position: Annotated[int, whole(0, 2**62)] = 0
+    trail_head: _Hash | None = None
 
     @classmethod
     def of(cls, connection: Connection) -> Self:
         head = connection.execute(select(log_head)).one()
-        return cls(position=head.position, head=head.hash.hex())
+        length, last = trail.head(connection)
+        # Unchecked, as a damaged ledger must still be able to say where it ends.
+        return cls.model_construct(
+            position=head.position, head=head.hash.hex(), trail_position=length, trail_head=last
+        )
+
+
+def holds(connection: Connection, anchor: Anchor) -> bool:
+    """Whether the log goes on from this head. Verify also checks the events before it."""
+    stored = select(event_log.c.hash).where(event_log.c.position == anchor.position)
+    return bool(connection.scalar(stored) == bytes.fromhex(anchor.head))
+
+
+def save_anchor(path: Path, head: Anchor | Verification) -> None:
+    with replacing(path) as file:
+        file.write(json.encode({name: getattr(head, name) for name in Anchor.model_fields}) + b"\n")
 
 
 def read_anchor(path: str | os.PathLike[str]) -> Anchor:
@@ -106,6 +124,32 @@ def check_chain(
             anchored=max(anchored),
         )
         report(result, "anchor", message, end + 1)
+    return None
+
+
+def check_trail(connection: Connection, result: Verification, anchors: Iterable[Anchor]) -> None:
+    unseen, previous = (
+        {(a.trail_position, a.trail_head) for a in anchors if a.trail_head},
+        chain.GENESIS,
+    )
+    for position, (columns, stored_hash) in enumerate(trail.walk(connection), start=1):
+        if chain.link(previous, "\n".join(map(str, columns))) != stored_hash:
+            message = msg(
+                "Entry {position} of the trail was altered or removed.", position=position
+            )
+            return report(result, "trail", message)
+        previous, result.trail_position, result.trail_head = (
+            stored_hash,
+            position,
+            stored_hash.hex(),
+        )
+        unseen.discard((position, result.trail_head))
+    for position, _ in sorted(unseen):
+        message = msg(
+            "The trail was rewritten or cut off: entry {position} is not the one that was saved.",
+            position=position,
+        )
+        report(result, "trail", message)
     return None
 
 

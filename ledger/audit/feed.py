@@ -10,6 +10,7 @@ from sqlalchemy import select
 from events.errors import Refused
 from events.messages import msg
 from events.store.tables import event_log
+from ledger.audit.verify import check_no_loss
 from ledger.queries.moment import Moment
 
 
@@ -47,6 +48,7 @@ def feed(moment: Moment, after: int, limit: int) -> Feed:
             ),
             "after",
         )
+    check_no_loss(moment.connection)
     columns = [event_log.c[name] for name in LoggedEvent.__annotations__]
     query = select(*columns).where(event_log.c.position > after).order_by(event_log.c.position)
     items = [

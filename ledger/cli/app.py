@@ -33,7 +33,7 @@ _SECTIONS: dict["Section", tuple[str, str]] = {
     "audit": (
         msg("Accounting and audit"),
         "reports:report * reports:export-journal audit:history audit:search audit:diff "
-        "audit:verify audit:rebuild audit:export-log",
+        "audit:verify audit:findings audit:acknowledge audit:trail audit:rebuild audit:export-log",
     ),
     "what-if": (msg("What if"), "what_if:what-if what_if:compare-plans"),
     "data": (msg("Keeping data"), "database:backup database:restore * database:db"),

@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import click
-from msgspec import json
 
 from events.messages import joined, msg
 from events.values import parse_day
 from ledger.cli import common, counted, options
 from ledger.cli.common import echo
+from ledger.cli.database import tidy_when_stopped
 from ledger.cli.rows import print_rows, wants_table
 from ledger.clock import as_moment
-from ledger.files.output import replacing
 
 _PAGE = 50
 _FILE = click.Path(path_type=Path, readable=False)
@@ -132,15 +131,14 @@ def diff(
 )
 def verify(against: tuple[Path, ...], save_head: Path | None) -> None:
     """Check the hash chain, every issued bill, the read tables and the journal."""
-    if save_head and save_head.exists():
-        from ledger.audit.chain import read_anchor
+    from ledger.audit.chain import save_anchor
 
-        read_anchor(save_head)  # Only a head may be replaced by one.
+    if save_head and save_head.exists():
+        against += (save_head,)  # Only a head that the log still holds may be replaced.
     with common.progress_bar(msg("Verifying")) as progress:
         result = common.open_ledger().audit.verify(against=against, progress=progress)
     if save_head and result.ok:
-        with replacing(save_head) as file:
-            file.write(json.encode({"position": result.position, "head": result.head}) + b"\n")
+        save_anchor(save_head, result)
     if common.wants_json():
         common.print_json(result)
     elif result.ok:
@@ -194,13 +192,15 @@ def rebuild() -> None:
                 events=counted.events(done.events),
             )
         )
+        if done.overwritten:
+            echo(msg("Rows overwritten, and kept in the trail: {count:,}.", count=done.overwritten))
 
 
 @click.command("export-log", cls=common.Command, examples=["export-log log.jsonl"])
 @click.argument("file", type=_FILE)
 def export_log(file: Path) -> None:
     """Write the log as JSON Lines, whose chain can be checked without this program."""
-    with common.progress_bar(msg("Exporting")) as progress:
+    with tidy_when_stopped(), common.progress_bar(msg("Exporting")) as progress:
         head = common.open_ledger().audit.export_log(file, progress=progress)
     if common.wants_json():
         common.print_json(head)
@@ -213,3 +213,35 @@ def export_log(file: Path) -> None:
                 head=head.head,
             )
         )
+
+
+@click.command(cls=common.Command, examples=["findings"])
+@options.export
+def findings() -> None:
+    """List what was found wrong, and is not yet acknowledged."""
+    found = common.open_ledger().operations.findings()
+    print_rows(found, "id found_at message", msg("No finding is open."))
+
+
+@click.command(cls=common.Command, examples=["acknowledge 12 --reason 'restored from June 1'"])
+@click.argument("finding", type=int)
+@click.option("--reason", required=True, help="What caused it, and what was done.")
+def acknowledge(finding: int, reason: str) -> None:
+    """End a finding's alarm. The trail keeps the finding, your name and your reason."""
+    common.open_ledger().operations.acknowledge(finding, reason)
+    if common.wants_json():
+        common.print_json({"id": finding})
+    else:
+        echo(msg("Acknowledged finding {id}.", id=finding))
+
+
+@click.command(cls=common.Command, examples=["trail", "trail --json"])
+def trail() -> None:
+    """Show changes to users and tokens, findings, restores, and what a rebuild overwrote."""
+    entries = common.open_ledger().operations.trail()
+    if common.wants_json():
+        common.print_json_list(entries)
+    else:
+        from ledger.cli.views.audit import print_trail
+
+        print_trail(entries)

@@ -1,13 +1,19 @@
 """Running unattended, and serving the console."""
 
 import signal
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
+from events.errors import LedgerError
 from events.messages import msg
 from ledger.cli import common, options
 from ledger.cli.common import echo
+from ledger.cli.database import key_option
+from ledger.cli.language import spoken
+from ledger.language.catalogue import translate
 
 
 def _timing(text: str) -> str | None:
@@ -27,11 +33,41 @@ def _time_option(name: str, default: str, what: str) -> click.Option:
     )  # fmt: skip
 
 
+_alarm_option = click.option(
+    "--alarm-command",
+    envvar="GAS_LEDGER_ALARM_COMMAND",
+    show_envvar=True,
+    metavar="COMMAND",
+    help="A shell command that takes alarms to a person. It reads them from standard input.",
+)
+
+
+def _worded() -> Callable[[str], str]:
+    return partial(translate, language=spoken.get())
+
+
 def _timetable() -> list[click.Parameter]:
     return [
         _time_option("bill", "02:00", "The bill run."),
         _time_option("checks", "06:00", "The checks for prices, overdue bills and missing reads."),
         _time_option("verify", "sun 03:00", "Verifying the whole ledger."),
+        click.Option(
+            ["--backup-to"],
+            envvar="GAS_LEDGER_BACKUP_TO",
+            show_envvar=True,
+            metavar="FOLDER",
+            help="Where to keep backups and saved heads. Without it, none is taken.",
+        ),
+        _time_option("backup", "04:00", "The backup."),
+        _time_option("prove", "sun 05:00", "Restoring the latest backup, to prove that it can be."),
+        click.Option(
+            ["--keep"],
+            type=click.IntRange(1, 10_000),
+            default=14,
+            show_default=True,
+            metavar="N",
+            help="How many backups to keep.",
+        ),
         click.Option(
             ["--against"], multiple=True, metavar="FILE", help="A saved head for verify to check."
         ),
@@ -52,6 +88,8 @@ def _timetable() -> list[click.Parameter]:
     params=_timetable(),
 )
 @options.workers
+@key_option
+@_alarm_option
 def schedule(**timetable: Any) -> None:
     """Run billing, the daily checks and a weekly verify, until stopped.
 
@@ -61,7 +99,7 @@ def schedule(**timetable: Any) -> None:
     from scheduler.logs import log_to_standard_error
 
     log_to_standard_error()
-    scheduler = common.open_ledger(source="scheduler").scheduler(**timetable)
+    scheduler = common.open_ledger(source="scheduler").scheduler(**timetable, worded_by=_worded())
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, lambda *_: scheduler.stop())
     scheduler.run()
@@ -74,6 +112,8 @@ def schedule(**timetable: Any) -> None:
 @options.port
 @click.option("--schedule", "with_schedule", is_flag=True, help="Run the scheduler alongside.")
 @options.workers
+@key_option
+@_alarm_option
 def serve(host: str, port: int, with_schedule: bool, **timetable: Any) -> None:
     """Serve the web console and /api/v1, until stopped. Add a login first with `user add`.
 
@@ -88,13 +128,22 @@ def serve(host: str, port: int, with_schedule: bool, **timetable: Any) -> None:
             echo(msg("Nobody can sign in yet: gas-ledger user add NAME --role administrator"))
 
     ledger = common.open_ledger(source="scheduler")
-    serve(ledger, host, port, announce, ledger.scheduler(**timetable) if with_schedule else None)
+    scheduler = ledger.scheduler(**timetable, worded_by=_worded()) if with_schedule else None
+    serve(ledger, host, port, announce, scheduler)
 
 
 @click.command(cls=common.Command, examples=["status", "status --json"])
-def status() -> None:
+@_alarm_option
+def status(alarm_command: str | None) -> None:
     """Show the last and next runs, and what needs attention. If anything does, exit with 1."""
-    found = common.open_ledger().status()
+    from ledger.operations.notifying import notify
+
+    try:
+        found = common.open_ledger().status()
+    except LedgerError as error:
+        if alarm_command:
+            notify(alarm_command, [error.message], _worded())
+        raise
     if common.wants_json():
         common.print_json(found)
     else:
@@ -102,4 +151,6 @@ def status() -> None:
 
         print_status(found)
     if not found.ok:
+        if alarm_command:
+            notify(alarm_command, found.attention, _worded())
         raise SystemExit(1)

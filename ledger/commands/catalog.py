@@ -18,7 +18,7 @@ from events.catalog import (
     Weekend,
 )
 from events.tariff.schema import Tariff
-from events.values import Day, Flag, Fuel, Id, Month, Text, Volume, YenPerTonne, decimal
+from events.values import Day, Flag, Fuel, Id, Month, Text, Volume, Yen, YenPerTonne, decimal
 from ledger.commands.base import Command, OptionalReason
 
 SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
@@ -164,6 +164,11 @@ class SetRetailer(Command):
         default=None,
         description="Whether a payment goes to the oldest debt (as it does unless set), "
         "or first to an invoice that asks for just that amount.",
+    )
+    operator_limit: Yen | None = Field(
+        default=None,
+        description="The most yen that an operator may refund, write off and forgo on an account "
+        "in a day. More needs an administrator. Unless set, there is no limit.",
     )
 
 

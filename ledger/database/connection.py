@@ -3,19 +3,21 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 import psycopg
 from psycopg import errors
-from sqlalchemy import Connection, create_engine, func, select
+from sqlalchemy import Connection, Engine, create_engine, func, select
 from sqlalchemy.exc import DBAPIError
 
 from events.errors import LedgerError, Unavailable
 from events.messages import msg
-from events.store import log, schema
+from events.store import log, schema, trail
+from events.store.details import DetailsAltered
 from events.store.tables import event_log
 from ledger.database import settings
 from ledger.database.embedded import EmbeddedServer
@@ -24,6 +26,7 @@ from ledger.database.location import Location, ReadOnly, describe
 from ledger.database.remote import RemoteServer
 from ledger.database.waiting import LimitedConnection, Patience
 from projections.catalog import Catalog, evolve
+from scheduler import history
 
 T = TypeVar("T")
 
@@ -61,6 +64,12 @@ class Database:
             # A request to the console can hold three at once, and must not wait for another's.
             max_overflow=60,
             use_native_hstore=False,
+        )
+
+    def judge_events_by(self, judge: Callable[..., None]) -> None:
+        """It is given the catalog that the writer read, the connection and the new events."""
+        self._engine.update_execution_options(
+            **{log.JUDGE: partial(judge, lambda: self._catalog[0])}
         )
 
     def close(self) -> None:
@@ -107,6 +116,10 @@ class Database:
     def _explained(self) -> Iterator[None]:
         try:
             yield
+        except DetailsAltered as error:
+            # Or whoever edited them could put them back, and leave no trace.
+            keep_finding(self._engine, error.message)
+            raise
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             if isinstance(cause, errors.DeadlockDetected):
@@ -134,6 +147,7 @@ class Database:
 
     def retrying(self, work: Callable[[Connection], T]) -> T:
         """Run work in a transaction, again from the start if another writer got in first."""
+        history.moved()
         for attempt in range(_ATTEMPTS):
             try:
                 with self.transaction() as connection:
@@ -188,3 +202,9 @@ class Database:
 
 def is_standby(connection: Connection) -> bool:
     return bool(connection.scalar(select(func.pg_is_in_recovery())))
+
+
+def keep_finding(engine: Engine, message: str) -> None:
+    """In a transaction of its own. An auditor who may only read leaves none."""
+    with suppress(DBAPIError, LedgerError), engine.begin() as connection:
+        trail.add_finding(connection, "gas-ledger", message)

@@ -37,6 +37,7 @@ from ledger.web.limits import REQUESTS_AT_ONCE, Guard, Limits
 from ledger.web.uploads import Uploads
 from ledger.web.visit import SignInNeeded, Visit, no_such_page
 
+_METRICS = "/metrics"
 _STATUSES = ((NotFound, 404), (Forbidden, 403), (TooManyAttempts, 429), (Refused, 422))
 
 
@@ -58,6 +59,7 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.add_middleware(Guard)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_api_route("/healthz", _health, include_in_schema=False)
+    app.add_api_route(_METRICS, _metrics, include_in_schema=False)
     for page in (login, today, accounts, actions, lists, files, audit, what_if, settings):
         app.include_router(page.router, include_in_schema=False)
     for part in (queries, documents, commands, specification):
@@ -77,11 +79,15 @@ async def _health(request: Request) -> Response:
     return JSONResponse({"ok": True})
 
 
+def _metrics(caller: common.Auditor) -> Response:
+    return Response(caller.ledger.operations.metrics(), media_type="text/plain; version=0.0.4")
+
+
 def _on_error(request: Request, error: Exception) -> Response:
     if isinstance(error, SignInNeeded):
         return RedirectResponse(error.login_page, 303)
     status, detail = _explained(error)
-    if request.url.path.startswith("/api/"):
+    if request.url.path.startswith(("/api/", _METRICS)):
         field = getattr(error, "field", None)
         if isinstance(error, RequestValidationError):
             field = str(error.errors()[0]["loc"][-1])

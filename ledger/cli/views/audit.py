@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
-from events.messages import aside, msg
+from events.messages import aside, commas, msg
 from ledger.audit.diff import AccountDiff
 from ledger.audit.search import Entry
 from ledger.cli.language import said
 from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.clock import JAPAN
+from ledger.operations.control import TrailEntry
 
 
 def _what(entry: Entry) -> Text:
@@ -51,3 +52,22 @@ def print_diffs(diffs: Iterable[AccountDiff]) -> None:
         changed = True
     if not changed:
         say(msg("Nothing changed."))
+
+
+def print_trail(entries: Iterable[TrailEntry]) -> None:
+    def shown(name: str, value: object) -> str:
+        if isinstance(value, list):
+            value = len(value)
+        elif name in ("password", "secret"):
+            value = str(value)[:8]  # Enough to see that it changed.
+        return f"{name}={value}"
+
+    rows = (
+        [
+            *(str(each.position), each.recorded_at, each.actor, f"{each.kind} {each.subject}"),
+            each.facts.get("message") or commas(shown(*fact) for fact in each.facts.items()),
+        ]
+        for each in entries
+    )
+    headers = [right(msg("Position")), msg("Recorded"), msg("By"), msg("What"), msg("Details")]
+    print_table(headers, rows, empty=msg("Nothing was found."))

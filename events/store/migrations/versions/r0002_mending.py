@@ -2,6 +2,8 @@
 
 from alembic import op
 
+from events.store.migrations.operations import upgrade_operations
+
 revision = "0002"
 down_revision = "0001"
 
@@ -53,3 +55,4 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 def upgrade() -> None:
     for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, FENCE):
         op.execute(statements)
+    upgrade_operations()
