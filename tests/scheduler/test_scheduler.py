@@ -153,3 +153,76 @@ def test_sigterm_ends_a_run_after_its_chunk(books_over_tcp):
         assert scheduler.wait(30) == 0
     assert [run.outcome for run in books.ledger.runs()] == ["stopped"]
     assert books.bill().issued == 1000
+
+
+ONLY_BILL = ("--checks-at=off", "--verify-at=off")
+
+
+@pytest.mark.slow
+def test_a_forgotten_lock_stops_neither_other_jobs_nor_the_alarm(shop, tmp_path):
+    told = tmp_path / "told"
+    settings = {"GAS_LEDGER_WAIT_SECONDS": "1", "GAS_LEDGER_ALARM_COMMAND": f"cat >> {told}"}
+    with shop.process(*SCHEDULE, env=settings) as scheduler:
+        with shop.log_held():
+            log_until(scheduler, "run finished", job="verify")
+            wait_for(lambda: told.exists() and "bill run failed: Gave up" in told.read_text())
+        log_until(scheduler, "run finished", job="bill")
+        wait_for(lambda: told.read_text().endswith("Nothing needs attention.\n"))
+        stop(scheduler)
+
+
+@pytest.mark.slow
+def test_sigterm_ends_a_run_that_waits_on_a_lock(shop):
+    with shop.log_held(), shop.process(*SCHEDULE, env={"GAS_LEDGER_WAIT_SECONDS": "600"}) as one:
+        shop.wait_for_writers(1)
+        stop(one)
+    assert len(shop.bills("total")) == 1
+
+
+@pytest.mark.slow
+def test_a_failure_that_cannot_be_recorded_alarms_and_so_does_a_lost_alarm(shop):
+    """The check refuses new rows as a full disk would."""
+    shop.sql("ALTER TABLE job_run ADD CONSTRAINT no_room CHECK (job = 'alarm')")
+    with shop.process(*SCHEDULE, *ONLY_BILL, "--alarm-command", "exit 1") as scheduler:
+        expected = ["failure-unrecorded", "alarm-undelivered"]
+        wait_for(lambda: shop.ledger.status().attention_codes == expected)
+        shop.sql("ALTER TABLE job_run DROP CONSTRAINT no_room")
+        log_until(scheduler, "run finished", job="bill")
+        wait_for(lambda: "failure-unrecorded" not in shop.ledger.status().attention_codes)
+        stop(scheduler)
+
+
+@pytest.mark.slow
+def test_a_saved_head_that_is_missing_is_refused_or_alarms(shop, tmp_path):
+    head = tmp_path / "kept.head"
+    assert "kept.head" in shop.invoke("schedule", "--against", head).stderr
+    shop.invoke("verify", "--save-head", head)
+    with shop.process(*SCHEDULE, "--against", head) as scheduler:
+        log_until(scheduler, "run finished", job="missing-reads")
+        head.unlink()
+        shop.sql("DELETE FROM job_run WHERE job = 'verify'")
+        wait_for(lambda: shop.ledger.status().attention_codes == ["run-failed"])
+        stop(scheduler)
+
+
+@pytest.mark.slow
+def test_it_takes_backups_keeps_generations_and_proves_a_restore(shop, tmp_path):
+    key, kept = tmp_path / "key", tmp_path / "kept"
+    shop.invoke("db", "new-key", key)
+    line = (*SCHEDULE, *ONLY_BILL, "--backup-to", kept, "--keep", 2, "--key", key)
+    assert "no folder" in shop.invoke(*line).stderr
+    kept.mkdir()
+    for day in "123":
+        shop.ledger.backup(kept / f"gas-ledger-2026010{day}T040000.backup", key=key)
+    (stranger := kept / "gas-ledger-20250101T040000.backup").write_text("of another ledger")
+    shop.sql("DELETE FROM job_run")
+    with shop.process(*line) as scheduler:
+        proof = log_until(scheduler, "run finished", job="prove-restore")
+        assert shop.ledger.status().ok
+        stop(scheduler)
+    *older, newest = sorted(kept.glob("*.backup"))
+    assert older == [stranger, kept / "gas-ledger-20260103T040000.backup"]
+    assert proof["summary"] == {"position": shop.events(), "file": str(newest)}
+    assert shop.ledger.audit.verify(against=[newest.with_suffix(".head")]).ok
+    shop.sql("UPDATE job_run SET started_at = started_at - interval '2 days' WHERE job = 'backup'")
+    assert "The backup run is over an hour late." in shop.ledger.status().attention

@@ -12,6 +12,7 @@ from ledger.commands.parsing import COMMANDS
 from ledger.web.actions import ACTIONS
 from ledger.web.visit import COOKIE
 
+FOR_TOKENS = ("/api/", "/metrics")
 OPEN = {"GET /healthz", "GET /login", "POST /login"}
 FOR_ADMINISTRATORS = re.compile(
     r".*(/admin.*|/files/tariff|publish-tariff|close-month|erase-details"
@@ -48,7 +49,7 @@ def test_every_route_for_every_role(office, role):
     for method, path in every:
         if (line := f"{method} {path}") in OPEN:
             continue
-        if path.startswith("/api/"):
+        if path.startswith(FOR_TOKENS):
             response = api.request(method, f"http://testserver{path}", json={})
         else:
             response = console.request(method, path, data={"csrf": console.csrf})
@@ -68,7 +69,7 @@ def test_every_route_without_a_login_or_a_token(office):
     for method, path in routes(office.app):
         for client in (nobody, crossed) if f"{method} {path}" not in OPEN else ():
             response = client.request(method, path)
-            if path.startswith("/api/"):
+            if path.startswith(FOR_TOKENS):
                 assert (response.status_code, response.json()["status"]) == (401, 401), path
             else:
                 assert response.headers["location"].startswith("/login"), path
@@ -219,3 +220,25 @@ def test_an_administrator_manages_users_and_a_new_password_ends_old_logins(offic
     admin.send_form("/admin/users/change", name="suzuki", role="auditor", disabled="1")
     assert admin.get("/api/v1/status", headers=bearer).status_code == 401
     assert office.books.events() == before
+
+
+def test_giving_more_than_the_retailers_limit_needs_an_administrator(office):
+    books, operator = office.books, office.api("operator")
+    books.do("set-retailer", retailer="tochigi-gas", operator_limit=1000)
+    why = {"account": "1001", "on": "2026-05-20", "reason": "agreed"}
+    bill = why | {"invoice": SAMPLES["number"]}
+
+    def given(client, do, body):
+        response = client.post(f"/commands/{do}", json=body)
+        return response.status_code, response.json().get("code")
+
+    refused, recorded = (403, "over-operator-limit"), (201, None)
+    assert [given(operator, do, bill) for do in ("write-off", "forgo")] == [refused] * 2
+    form = bill | {"key": "console-" + "0" * 24}
+    page = office.console("operator").send_form("/do/write-off", **form)
+    assert "needs an administrator" in text_of(page)
+    books.pay("2026-05-20", 30000, "1001")
+    refunds = [given(operator, "refund", why | {"amount": yen}) for yen in (1001, 600, 400, 1)]
+    assert refunds == [refused, recorded, recorded, refused]
+    assert given(office.api("administrator"), "refund", why | {"amount": 5000}) == recorded
+    assert books.balance() == 22432 - 30000 + 6000

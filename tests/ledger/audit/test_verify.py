@@ -243,3 +243,10 @@ def test_an_auditor_who_may_only_read_can_verify(history, embedded_server):
     ):
         assert history.invoke(*line, env=as_auditor).stderr == ""
     assert "permission denied" in history.invoke("pay", "1001", "5", env=as_auditor).stderr
+
+
+@pytest.mark.slow
+def test_a_column_that_differs_from_its_payload_is_caught_even_under_a_sound_chain(billed):
+    tamper(billed, "UPDATE event_log SET amount = 1 WHERE type = 'InvoiceIssued'")
+    rehash(billed)
+    assert "amount is 1, and the log gives 22432" in first_problem(billed).message
