@@ -64,6 +64,8 @@ class DebitRequested(Event):
     mandate: int
     """The stream version of the mandate."""
     novelty: Literal["first", "changed"] | None = None
+    payer: str | None = None
+    """Another account whose mandate it is, and in whose one debit these yen are."""
 
     @property
     def yen(self) -> int:

@@ -6,7 +6,7 @@ from typing import Literal
 from events.base import Event
 
 Method = Literal["cash", "transfer", "debit", "store", "card"]
-Channel = Literal["transfer-notice", "statement", "debit", "store", "postal"]
+Channel = Literal["transfer-notice", "statement", "debit", "store", "postal", "counter"]
 NoticeKind = Literal["payment", "cancellation", "correction"]
 
 

@@ -8,8 +8,10 @@ from events import (
     extensions,
     invoices,
     meters,
+    payers,
     payments,
     republications,
+    stops,
 )
 from events.base import Event
 from events.errors import Unavailable
@@ -25,8 +27,10 @@ EVENT_TYPES: dict[str, type[Event]] = {
         extensions,
         invoices,
         meters,
+        payers,
         payments,
         republications,
+        stops,
     )
     for name, model in vars(module).items()
     if isinstance(model, type)

@@ -121,3 +121,20 @@ def send_reminders(pay_by: date, days_overdue: int, retailer: str | None, dry_ru
             if dry_run
             else msg("Recorded {reminders}.", reminders=reminders)
         )
+
+
+@click.command("send-stop-notices", cls=common.Command, examples=["send-stop-notices --dry-run"])
+@options.retailer
+@options.dry_run
+def send_stop_notices(retailer: str | None, dry_run: bool) -> None:
+    """Record each notice of a supply stop (供給停止予告) that is due.
+
+    `print stop-notices` then writes the letters.
+    """
+    told = common.open_ledger().collection.send_stop_notices(retailer, dry_run=dry_run)
+    if common.wants_json():
+        common.print_json({"accounts": told})
+    elif dry_run:
+        echo(msg("Notices would be recorded for {count} accounts.", count=len(told)))
+    else:
+        echo(msg("Recorded notices for {accounts}.", accounts=counted.accounts(len(told))))

@@ -142,3 +142,23 @@ def erasable(retailer: str | None) -> None:
     """Former customers whose retention period is over. See erase-details."""
     found = common.open_ledger().erasable(retailer)
     print_rows(found, "account earlier_holders_only", msg("Nobody's details may be erased yet."))
+
+
+@lists.command(examples=["list stops"])
+@options.retailer
+@options.export
+def stops(retailer: str | None) -> None:
+    """The notices, supply stops and reconnections that are due."""
+    due = common.open_ledger().collection.stops(retailer)
+    fields = "account name step unpaid> stop_on"
+    print_rows(due, fields, msg("No notice, stop or reconnection is due."))
+
+
+@lists.command(examples=["list payers"])
+@options.retailer
+@options.export
+def payers(retailer: str | None) -> None:
+    """Those who pay for several premises (一括請求). See bill-with."""
+    found = common.open_ledger().collection.payers(retailer)
+    fields = "account name accounts=number_of_accounts> unpaid>"
+    print_rows(found, fields, msg("Nobody pays for another account."))

@@ -90,3 +90,25 @@ def takings(file: Path, on: date | None, retailer: str | None) -> None:
     """A day's takings (入金日計表), by method and clerk."""
     ledger = common.open_ledger()
     _write([ledger.documents.takings(on or ledger.today, retailer)], file)
+
+
+@print_pdf.command("stop-notices", examples=["print stop-notices notices.pdf"])
+@_file
+@click.option(
+    "--on", type=parse_day, metavar="DATE", help="Their date. Default: the business date."
+)
+@click.option("--account", help="Only this account's.")
+@options.retailer
+def stop_notices(file: Path, on: date | None, account: str | None, retailer: str | None) -> None:
+    """The notices of a supply stop (供給停止予告) recorded for a day."""
+    ledger = common.open_ledger()
+    _write(ledger.documents.stop_notices(on or ledger.today, retailer, account=account), file)
+
+
+@print_pdf.command(examples=["print payers payers.pdf", "print payers one.pdf --account 1001"])
+@_file
+@click.option("--account", help="Only this account's.")
+@options.retailer
+def payers(file: Path, account: str | None, retailer: str | None) -> None:
+    """The statement (合算請求書) of each payer for several premises who owes anything."""
+    _write([common.open_ledger().documents.joint_statements(account, retailer)], file)

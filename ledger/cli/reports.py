@@ -87,6 +87,15 @@ def _monthly(name: str, fields: str, about: str, has_cash: bool = False) -> None
         click.option("--split-cash", is_flag=True, help=about)(run)
 
 
+@report.command(examples=["report payer 1001"])
+@click.argument("account")
+@options.export
+def payer(account: str) -> None:
+    """What is unpaid on all the accounts that one payer pays for."""
+    lines = common.open_ledger().collection.joint_statement(account).lines
+    print_rows(lines, "account address number period_end due unpaid>", total=True)
+
+
 @report.command(examples=["report takings", "report takings --on 2026-05-20 --xlsx day.xlsx"])
 @click.option("--on", type=parse_day, metavar="DATE", help="Default: the business date.")
 @options.retailer

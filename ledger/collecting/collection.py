@@ -10,8 +10,10 @@ from events.errors import Refused
 from events.messages import msg
 from ledger.collecting import debits, suspense
 from ledger.collecting.debits import DebitDay, DebitRequest, FailedDebit
+from ledger.collecting.payers import JointPayer, JointStatement, joint_statements, payers
+from ledger.collecting.stops import StopStep, steps_due
 from ledger.collecting.suspense import InSuspense
-from ledger.commands import Command, Remind
+from ledger.commands import Command, GiveStopNotice, Remind
 from ledger.commands.banks import RequestDebit, WithdrawDebit
 from ledger.commands.parsing import parse
 from ledger.recording.decision import unless_refused
@@ -108,6 +110,28 @@ class Collecting:
             ]
         self._record((Remind(account=each, on=today, pay_by=pay_by) for each in late), dry_run)
         return late
+
+    def stops(self, retailer: str | None = None, *, after: str = "") -> Iterator[StopStep]:
+        """The notices, supply stops and reconnections that are due."""
+        with self._session.moment(after=after) as now:
+            yield from steps_due(now, retailer)
+
+    def send_stop_notices(self, retailer: str | None = None, *, dry_run: bool = False) -> list[str]:
+        """Record each notice of a supply stop that is due. Gives the accounts."""
+        due = [each.account for each in self.stops(retailer) if each.step.endswith("notice")]
+        today = self._session.today
+        self._record((GiveStopNotice(account=each, on=today) for each in due), dry_run)
+        return due
+
+    def payers(self, retailer: str | None = None, *, after: str = "") -> Iterator[JointPayer]:
+        """Those who pay for other accounts besides their own."""
+        with self._session.moment(after=after) as now:
+            yield from payers(now, retailer)
+
+    def joint_statement(self, account: str) -> JointStatement:
+        """What is unpaid on all the accounts that this one's holder pays for."""
+        with self._session.moment() as now:
+            return next(joint_statements(now, [account]))
 
     def _record(self, commands: Iterable[Command], dry_run: bool = False) -> None:
         origin = self._session.origin(writes=not dry_run)

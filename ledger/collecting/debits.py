@@ -14,6 +14,7 @@ from events.messages import msg
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import event_log
+from ledger.collecting.payers import payer_of
 from ledger.database import accounts
 from ledger.files.zengin import debits as zengin
 from ledger.formatting import yen
@@ -94,7 +95,7 @@ def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[
     amounts, left_out = {}, []
     for each in now.owing(retailer):
         try:
-            if request := debits.request(each, now.today, day):
+            if request := debits.request(each, now.today, day, payer_of(now, each)):
                 if request.yen > zengin.MOST_YEN:
                     raise Refused(
                         msg(
@@ -173,13 +174,29 @@ def request_file(now: Moment, retailer: str, day: date) -> bytes:
                 day=day,
             )
         )
-    places = [(stream, request.mandate) for stream, _, request in asked]
-    sources = read_details(now.connection, BankAccount, places)
-    rows = [
-        zengin.Debit(payer_code, sources[place], request.yen, request.novelty)
-        for place, (_, payer_code, request) in zip(places, asked, strict=True)
-    ]
+    rows = _records(now, asked)
     return zengin.request_file(now.catalog.collection(retailer), day, rows)
+
+
+def _records(now: Moment, asked: list[tuple[str, str, DebitRequested]]) -> list[zengin.Debit]:
+    """One for each mandate, so a payer for several accounts has one, under their own code."""
+    payers = {request.payer for *_, request in asked if request.payer}
+    codes = {each.id: each.payer_code for each in now.states(payers)}
+    parts: dict[tuple[str, int, str], list[DebitRequested]] = {}
+    for stream, code, request in asked:
+        if request.payer:
+            stream, code = log.account_stream(request.payer), codes[request.payer]
+        parts.setdefault((stream, request.mandate, code), []).append(request)
+    sources = read_details(now.connection, BankAccount, [key[:2] for key in parts])
+    return [
+        zengin.Debit(
+            code,
+            sources[stream, mandate],
+            sum(each.yen for each in requests),
+            requests[0].novelty if all(each.novelty for each in requests) else None,
+        )
+        for (stream, mandate, code), requests in parts.items()
+    ]
 
 
 def _of(now: Moment, retailer: str | None) -> list[ColumnElement[bool]]:

@@ -14,8 +14,10 @@ from ledger.commands.extensions import *
 from ledger.commands.meters import *
 from ledger.commands.moving import *
 from ledger.commands.notes import *
+from ledger.commands.payers import *
 from ledger.commands.payments import *
 from ledger.commands.republications import *
+from ledger.commands.stops import *
 from ledger.commands.usage import *
 
 if not TYPE_CHECKING:

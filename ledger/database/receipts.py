@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterator
 from itertools import groupby
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from events.collection import Payer
 from events.payments import NoticeReceived
 from events.store import log
 from events.store.details import read_details
 from projections.money.receipts import Receipt, replay
+from projections.tables.schema import receipt
 
 
 def read_receipts(
@@ -22,3 +23,8 @@ def read_receipts(
         events, payer = [each.event for each in history], payers.get((stream, 1))
         if isinstance(events[0], NoticeReceived):
             yield replay(events), payer.payer if payer else None
+
+
+def waiting_streams(connection: Connection, retailer: str) -> list[str]:
+    query = select(receipt.c.stream).where(receipt.c.waiting, receipt.c.retailer == retailer)
+    return list(connection.scalars(query))

@@ -7,6 +7,7 @@ from events.messages import commas, msg, word
 from events.republications import IncreasesForgone, IncreasesRestored
 from events.stored_messages import recalled
 from ledger.explain import people
+from ledger.explain.stops import of_stop
 from ledger.formatting import tariff_and_plan, yen
 
 
@@ -19,6 +20,7 @@ def describe(event: Event) -> str:
         _account,
         _collection,
         _notice,
+        of_stop,
         _catalog,
     )
     words = next(found for subject in subjects if (found := subject(event)))

@@ -15,6 +15,7 @@ from events.kana import bare, folded
 from events.messages import msg, parts_of, placed, sentences
 from events.payments import Channel
 from ledger.collecting.matching import Matcher
+from ledger.collecting.payers import debited_together
 from ledger.commands.banks import AnswerDebit, Notify
 from ledger.files import statements, stores
 from ledger.files.choosing import mentions
@@ -152,9 +153,12 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
         )
     days = {each: _debit_day(each, retailer, now) for each in {e.month_and_day for e in results}}
     accounts = Matcher(now, retailer).by_code(each.customer for each in results)
+    together = {day: debited_together(now, retailer, day) for day in days.values()}
     for each in results:
         on = days[each.month_and_day]
-        if account := accounts.get(each.customer):
+        if shares := together[on].get(accounts.get(each.customer, "")):
+            yield from ((each.line, answer) for answer in _answers(each, on, shares))
+        elif account := accounts.get(each.customer):
             yield (
                 each.line,
                 AnswerDebit(
@@ -182,6 +186,25 @@ def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterat
                 payer_code=each.customer, payer=each.holder or None,
                 note=stored_messages.NUMBER_UNKNOWN(),
             )  # fmt: skip
+
+
+def _answers(
+    result: debits.Result, on: date, shares: dict[str, int]
+) -> Iterator[AnswerDebit | Refused]:
+    """A payer's one debit answers the request of each account that it was for."""
+    if (total := sum(shares.values())) != result.amount:
+        yield Refused(
+            msg(
+                "The request for {day} asked this payer for ¥{total:,}, not ¥{amount:,}.",
+                code="joint-debit-amount-differs",
+                day=on,
+                total=total,
+                amount=result.amount,
+            )
+        )
+        return
+    for account, amount in shares.items():
+        yield AnswerDebit(account=account, on=on, amount=amount, failure=result.failure)
 
 
 def _debit_day(month_and_day: tuple[int, int], retailer: str, now: Moment) -> date:

@@ -22,7 +22,7 @@ _LABELS = {
     "another": "This really is a second one",
     "receipt": "Notice",
 }
-_HOLD_WORDS = ("kind", "heading", "method", "channel", "role", "job", "outcome")
+_HOLD_WORDS = ("kind", "heading", "method", "channel", "role", "job", "outcome", "step")
 # As a heading, `cash` is all money, and as a method it is notes and coins.
 _MONEY: dict[object, str] = {
     "cash": word("cash", "heading"),

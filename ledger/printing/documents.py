@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
+from msgspec.structs import replace
 from sqlalchemy import Row, func, select
 
 from events.accounts import Details
@@ -17,16 +18,20 @@ from events.extensions import DeadlineExtended
 from events.invoices import InvoiceIssued, InvoiceReissued
 from events.messages import coded, msg
 from events.payments import PaymentAssigned, PaymentUnassigned
+from events.stops import StopNoticeSent
 from events.store import log
 from events.store.tables import event_log
 from events.values import shown
 from ledger.audit.takings import takings
+from ledger.collecting.payers import joint_statements, payers
 from ledger.database import accounts
 from ledger.database.catalogs import CatalogHistory
+from ledger.database.receipts import read_receipts
 from ledger.printing.bills import bill_page
-from ledger.printing.letters import receipt_page, reminder_page
-from ledger.printing.page import AsIssued, Page
+from ledger.printing.letters import receipt_page, reminder_page, stop_notice_page
+from ledger.printing.page import AsIssued, Page, parties
 from ledger.printing.papers import papers
+from ledger.printing.payers import joint_page
 from ledger.printing.pdf import Pdf, render
 from ledger.printing.statements import statement_page
 from ledger.printing.takings import takings_page
@@ -34,6 +39,7 @@ from ledger.queries.holders import former_holders
 from ledger.queries.invoices import find_invoice
 from ledger.queries.moment import Moment
 from ledger.session import KnownAt, Session
+from projections.account.paid_by import payer_named
 from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice
 
@@ -133,6 +139,31 @@ class Documents:
                 )
             return PdfParts(self._session, places, _each(reminder_page))
 
+    def stop_notices(
+        self, on: date, retailer: str | None = None, *, account: str | None = None
+    ) -> PdfParts:
+        """The notices of a supply stop that are dated a day, but for those that were voided."""
+        with self._session.moment() as now:
+            sent = _dated(now, StopNoticeSent, on, retailer, account)
+            states = now.states({name for name, _ in sent})
+            standing = {(e.id, notice.version) for e in states for notice in e.chased.notices}
+            if not (places := [each for each in sent if (each[0], *each[1]) in standing]):
+                raise NotFound(
+                    msg("No such notice is dated {day}.", code="no-notice-to-print", day=on)
+                )
+            return PdfParts(self._session, places, _each(stop_notice_page))
+
+    def joint_statements(self, account: str | None = None, retailer: str | None = None) -> Pdf:
+        """One payer's statement for several premises as of today, or that of each who owes."""
+        with self._session.moment() as now:
+            wanted = (
+                [account] if account else [e.account for e in payers(now, retailer) if e.unpaid]
+            )
+            if not wanted:
+                raise NotFound(msg("No such payer owes anything.", code="no-payer-to-print"))
+            statements = joint_statements(now, wanted)
+            return render([joint_page(_as_it_stands(now, e.account), e) for e in statements])
+
     def takings(self, on: date, retailer: str | None = None, *, known_at: KnownAt = None) -> Pdf:
         with self._session.moment(known_at) as known:
             whose = known.catalog.retailer(known.catalog.named_or_only(retailer))
@@ -140,12 +171,7 @@ class Documents:
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:
-            entries = [
-                stored
-                for stored in now.history(account)
-                if isinstance(stored.event, PaymentAssigned | PaymentUnassigned)
-                and stored.event.payment == payment
-            ]
+            entries = _entries(now.history(account), payment)
             if not entries:
                 raise Refused(
                     msg(
@@ -163,6 +189,8 @@ class Documents:
                         payment=payment,
                     )
                 )
+            if joint := _joint_receipt(now, payment):
+                return render([joint])
             return _pdf(now, [(account, [entries[-1].version])], _each(receipt_page))
 
 
@@ -218,6 +246,38 @@ def _as_issued(now: Moment, catalogs: CatalogHistory, history: History, version:
     )
     is_former = details_version != account.details_version
     return AsIssued(stored, account, holder, catalog, is_former, _extensions(history))
+
+
+def _as_it_stands(now: Moment, account_id: str) -> AsIssued:
+    history = now.history(account_id)
+    account = accounts.state_from(history)
+    holder = now.details(Details, account.id, account.details_version)
+    return AsIssued(history[-1], account, holder, now.catalog)
+
+
+def _joint_receipt(now: Moment, payment: str) -> Page | None:
+    """Cash that was spread over a payer's accounts has one receipt, in the payer's name."""
+    found = [each for each, _ in read_receipts(now.connection, [log.payment_stream(payment)])]
+    if not (found and found[0].notice.channel == "counter"):
+        return None
+    catalogs, shares = CatalogHistory(), list[AsIssued]()
+    catalogs.catch_up(now.connection)
+    for history in now.histories(found[0].shares):
+        if isinstance((last := _entries(history, payment)[-1]).event, PaymentAssigned):
+            shares.append(_as_issued(now, catalogs, history, last.version))
+    history = now.history(payer_named(shares[0].account) or shares[0].account.id)
+    version = sum(each.position <= shares[0].stored.position for each in history)
+    payer = _as_issued(now, catalogs, history, version)
+    return replace(receipt_page(*shares), parties=parties(payer))
+
+
+def _entries(history: History, payment: str) -> History:
+    return [
+        stored
+        for stored in history
+        if isinstance(stored.event, PaymentAssigned | PaymentUnassigned)
+        and stored.event.payment == payment
+    ]
 
 
 def _extensions(history: History) -> dict[str, date]:

@@ -1,4 +1,4 @@
-"""Reminders (督促状) and receipts (領収書) as pages."""
+"""Reminders (督促状), notices of a supply stop (供給停止予告) and receipts (領収書) as pages."""
 
 from collections import Counter
 from decimal import Decimal
@@ -6,10 +6,12 @@ from decimal import Decimal
 from events.collection import ReminderSent
 from events.invoices import TaxLine
 from events.payments import PaymentAssigned
+from events.stops import StopNoticeSent
 from ledger.files.stores import USUAL_STAMP_FROM_YEN
 from ledger.formatting import percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Page, day, yen
+from projections.dates import DAY
 from projections.money.allocation import allocate
 from projections.rating.rounding import tax_within
 
@@ -55,6 +57,31 @@ def reminder_page(issued: AsIssued) -> Page:
     )
 
 
+def stop_notice_page(issued: AsIssued) -> Page:
+    notice = issued.stored.event
+    assert isinstance(notice, StopNoticeSent)
+    stop_on = day(notice.stop_on)
+    asked = "先にお知らせした" if notice.final else "督促状でお知らせした"
+    return Page(
+        title="ガス供給停止のお知らせ",
+        badge="供給停止予告（最終）" if notice.final else "供給停止予告",
+        facts=[("発行日", day(notice.on))],
+        parties=page.parties(issued),
+        lead=f"{asked}下記のガス料金のご入金を確認できておりません。"
+        f"期日までにお支払いがない場合は、{stop_on}以降、ガスの供給を停止いたします。",
+        amount=("未納額（税込）", yen(notice.yen)),
+        terms=[("お支払期日", day(notice.stop_on - DAY)), ("供給停止予定日", f"{stop_on}以降")],
+        table=_invoices(issued, notice.invoices, "未納額"),
+        notes=[
+            "供給を停止した場合は、お支払いを確認したうえで再開いたします。",
+            "お支払いが難しいご事情がある場合は、期日までにご相談ください。",
+            "遅収加算額・延滞利息が生じる場合は、後日ご請求いたします。",
+            "本状と行き違いでお支払い済みの場合は、ご容赦ください。",
+        ],
+        how_to_pay=page.how_to_transfer(issued),
+    )
+
+
 def _settled(issued: AsIssued, payment: str) -> tuple[Counter[str], list[TaxLine]]:
     """What a payment went to by invoice, and the tax within that."""
     covered, by_rate = Counter[str](), Counter[tuple[str, Decimal]]()
@@ -75,15 +102,19 @@ def _settled(issued: AsIssued, payment: str) -> tuple[Counter[str], list[TaxLine
     ]
 
 
-def receipt_page(issued: AsIssued) -> Page:
+def receipt_page(issued: AsIssued, *other_shares: AsIssued) -> Page:
     paid = issued.stored.event
     assert isinstance(paid, PaymentAssigned)
-    covered, lines = _settled(issued, paid.payment)
-    table, total, taxes = _invoices(issued, covered, "充当額"), paid.amount, Counter[Decimal]()
-    if rest := total - covered.total():
+    table, taxes = _invoices(issued, {}, "充当額"), Counter[Decimal]()
+    total = rest = sum(each.stored.event.yen or 0 for each in (issued, *other_shares))
+    for share in (issued, *other_shares):
+        covered, lines = _settled(share, paid.payment)
+        table += _invoices(share, covered, "充当額")[1:]
+        rest -= covered.total()
+        for line in lines:
+            taxes[line.rate] += line.tax
+    if rest:
         table.append(["前受金", "—", "—", yen(rest)])
-    for line in lines:
-        taxes[line.rate] += line.tax
     # Tax that is stated is no part of the amount that stamp duty goes by, and a card bears none.
     stamp_from = issued.catalog.collection(issued.account.retailer).stamp_from_yen
     needs_stamp = total - taxes.total() >= (stamp_from or USUAL_STAMP_FROM_YEN)

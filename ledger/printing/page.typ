@@ -138,7 +138,7 @@
     periods(it.listing)
     v(2.5mm)
   }
-  block(breakable: it.listing == none, listing(it.table))
+  if it.table.len() > 0 { block(breakable: it.listing == none, listing(it.table)) }
   v(2.5mm)
   if it.chart.len() > 0 { chart(it.chart) }
   for note in it.notes { block(above: 2.4mm, text(size: 8pt, fill: faint, "※ " + note)) }

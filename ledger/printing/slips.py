@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from events.invoices import InvoiceIssued
 from ledger.files import stores
 from ledger.printing.page import AsIssued, Pair, Slip, day, how_to_transfer, yen
+from projections.account.paid_by import payer_named
 from projections.money.allocation import Standing
 from projections.money.debits import in_open_requests
 
@@ -27,6 +28,8 @@ def how_to_pay(
 ) -> tuple[list[str], Slip | None]:
     if issued.account.debit.mandate and issued.account.balance > 0 and not issued.to_former_holder:
         return ["ご指定の口座から振替いたします。"], None
+    if to_pay and (payer := payer_named(issued.account)) and not issued.to_former_holder:
+        return [f"お客さま番号 {payer} の合算請求書で、まとめてお支払いいただきます。"], None
     if not to_pay:
         return ["今回のお支払いは不要です。"], None
     settings, lines = issued.catalog.collection(issued.account.retailer), how_to_transfer(issued)

@@ -13,6 +13,7 @@ from events.catalog import ReadDatesPublished
 from events.collection import PayerConfirmed, PayerErased, PayersForgotten, ReminderSent
 from events.errors import Refused
 from events.messages import msg
+from events.payers import PayerJoined
 from events.payments import (
     OfPayment,
     PaymentAssigned,
@@ -34,6 +35,7 @@ from ledger.recording.payer_codes import PayerCodes
 from ledger.recording.receipts import Receipts
 from projections import catalog as catalog_fold
 from projections.account import direct_debit, fold
+from projections.account.paid_by import payer_named, pays_for
 from projections.account.state import Account
 from projections.billing.plan import fees_are_in_order
 from projections.catalog import Catalog
@@ -52,6 +54,7 @@ _PRICE_NOTHING = (
 
 
 class DraftLedger:
+    _joined: tuple[str, ...] = ()
     _last_metered: tuple[Account, Catalog, Metering] | None = None
 
     def __init__(
@@ -149,6 +152,19 @@ class DraftLedger:
         if account_id not in self._loaded:
             self._loaded |= accounts.snapshots(self._connection, [account_id], lock=True)
 
+    def payer_of(self, account: Account) -> Account | None:
+        if not (named := payer_named(account)):
+            return None
+        self.include(named)
+        return payer if pays_for(payer := self.recent(named), account) else None
+
+    def paid_for_by(self, payer: Account) -> list[str]:
+        """The other accounts that its holder pays for."""
+        likely = sorted({*self.others.ever_joined.get(payer.id, ()), *self._joined})
+        for each in likely:
+            self.include(each)
+        return [each for each in likely if pays_for(payer, self.recent(each))]
+
     def neighbours(self, account: Account) -> list[Timeline]:
         nearby = self.neighbourhood.around(
             account, (each.account for each in self._loaded.values())
@@ -196,6 +212,8 @@ class DraftLedger:
                 self.others.note_details(place, decision.details)
             elif isinstance(event, DetailsErased | PayerErased):
                 self._erased.append((place[0], erased_by(event, place[1])))
+            elif name and isinstance(event, PayerJoined):
+                self._joined += (name,)
             self._events.append(log.new_event(*place, event, origin, identity))
             identity = log.NO_IDENTITY
         if isinstance(published := decision.events[-1], ReadDatesPublished):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from sqlalchemy import Connection, Text, literal_column, select
 
@@ -13,6 +14,7 @@ from events.store.details import Place, SealedDetails
 from events.store.tables import among, personal_details
 from ledger.commands import Command
 from ledger.database import accounts
+from ledger.database.payers import ever_joined
 from ledger.database.reached import reached_by
 from ledger.recording.payer_codes import _FIRST_GIVEN_OUT
 from projections.account.state import Account
@@ -125,6 +127,10 @@ class Others:
             query.order_by(table.payer_code.desc()).limit(1)
         )
         return found
+
+    @cached_property
+    def ever_joined(self) -> dict[str, set[str]]:
+        return ever_joined(self._connection)
 
     def replayed(self, account_id: str) -> Account:
         if account_id not in self._replayed:

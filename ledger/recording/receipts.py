@@ -13,7 +13,7 @@ from events.store import log
 from events.store.details import SealedDetails
 from ledger.commands import Command
 from ledger.commands.banks import Notify
-from ledger.database.receipts import read_receipts
+from ledger.database.receipts import read_receipts, waiting_streams
 from projections.dates import DAY
 from projections.money.receipts import Receipt, clue, evolve
 from projections.tables.schema import receipt as table
@@ -37,6 +37,7 @@ class Receipts:
         self._payers: dict[str, str | None] = {}
         self._by_amount: defaultdict[int, list[str]] = defaultdict(list)
         self._last_numbers: dict[date, int] = {}
+        self._searched: set[str] = set()
 
     def expect(self, commands: Iterable[Command]) -> None:
         """Loads in one go what `equal_to` will be asked for."""
@@ -66,6 +67,18 @@ class Receipts:
 
     def payer(self, receipt: Receipt) -> str | None:
         return self._payers[receipt.id]
+
+    def waiting(self, retailer: str) -> list[tuple[Receipt, str | None]]:
+        """All that is in suspense, with its payers."""
+        if retailer not in self._searched:
+            self._searched.add(retailer)
+            self._load_waiting(retailer)
+        found = (e for e in self._known.values() if e.waiting and e.notice.retailer == retailer)
+        return [(each, self.payer(each)) for each in sorted(found, key=lambda each: each.id)]
+
+    def _load_waiting(self, retailer: str) -> None:
+        known = set(map(log.payment_stream, self._known))
+        self._load(set(waiting_streams(self._connection, retailer)) - known)
 
     def equal_to(self, notice: Notify) -> list[Receipt]:
         """The retailer's receipts of that amount, near that day, oldest first."""

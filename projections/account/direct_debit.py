@@ -27,7 +27,8 @@ def evolve(account: Account, event: Event) -> DirectDebit:
         case MandateEnded():
             return without_mandate(debit)
         case DebitRequested():
-            request = DebitRequest(event.debit_on, event.invoices, event.excused, event.mandate)
+            mandate = -event.mandate if event.payer else event.mandate
+            request = DebitRequest(event.debit_on, event.invoices, event.excused, mandate)
             return replace(debit, requests=(*debit.requests, request))
         case DebitWithdrawn():
             return _closed(debit, event.debit_on)
@@ -41,6 +42,18 @@ def evolve(account: Account, event: Event) -> DirectDebit:
             debit = replace(debit, presented=answered.mandate, failed=failed)
     assert isinstance(event, DebitAnswered)
     return replace(_closed(debit, event.on), failure=event.failure)
+
+
+def through_payer(account: Account, payer: Account) -> DirectDebit:
+    """The payer's mandate has a negative number here, so that it is never taken for its own."""
+    assert account.paid_by and payer.debit.mandate
+    mandate, own = -payer.debit.mandate, account.debit
+    debit = replace(own, mandate=mandate, since=max(payer.debit.since, account.paid_by.since))
+    if payer.debit.needs_new_mandate:
+        return replace(debit, presented=mandate, failure=payer.debit.failure)
+    if payer.debit.presented == payer.debit.mandate and own.presented != mandate:
+        return replace(debit, presented=mandate, failure=None)
+    return debit
 
 
 def request_of(debit: DirectDebit, day: date) -> DebitRequest | None:

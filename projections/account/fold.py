@@ -10,12 +10,15 @@ from msgspec.structs import replace
 from events import accounts, collection, contracts, invoices, meters, payments
 from events.base import RULES_VERSION, Event
 from events.extensions import DeadlineExtended, ExtensionVoided
+from events.payers import PayerJoined, PayerLeft
 from projections.account import (
+    chasing,
     debts,
     decisions,
     direct_debit,
     extensions,
     invoicing,
+    paid_by,
     plates,
     refunds,
     waivers,
@@ -318,6 +321,8 @@ def _waived(account: Account, event: payments.FeeWaived) -> Account:
     return debts.with_fee_waived(account, event.invoice)
 
 
+_on(PayerJoined)(paid_by.joined)
+_on(PayerLeft)(paid_by.left)
 _on(DeadlineExtended)(extensions.extended)
 _on(ExtensionVoided)(extensions.voided)
 _on(payments.WaiverReversed)(waivers.without_waiver)
@@ -366,6 +371,12 @@ def _debited(account: Account, event: Event) -> Account:
     return replace(account, direct_debit=direct_debit.evolve(account, event))
 
 
+@_on(*chasing.EVENTS)
+def _chased(account: Account, event: Event) -> Account:
+    return replace(account, chasing=chasing.evolve(account.chased, event, account.version))
+
+
 @_on(collection.ReminderSent)
 def _reminded(account: Account, event: collection.ReminderSent) -> Account:
+    account = _chased(account, event)
     return replace(account, reminded_on=max(event.on, account.reminded_on or event.on))

@@ -11,6 +11,7 @@ from msgspec import Struct
 from events.base import RULES_VERSION
 from events.collection import NEED_NEW_MANDATE
 from events.invoices import InvoiceIssued, InvoiceKind
+from projections.account.chasing import NOT_CHASED, Chasing
 
 T = TypeVar("T")
 
@@ -257,6 +258,15 @@ class DirectDebit(Record, frozen=True):
 NO_DEBIT = DirectDebit()
 
 
+class PaidBy(Record, frozen=True):
+    """The payer's own account and its holder, and who held this one when that was agreed."""
+
+    account: str
+    customer: str
+    for_customer: str
+    since: date
+
+
 class Usage(Record, frozen=True):
     end: date
     days: int
@@ -317,6 +327,8 @@ class Account(Record, frozen=True):
     fittings: tuple[tuple[int, str, date], ...] = ()
     """The stream version, meter and day of each exchange, addition or removal of a meter."""
     walk_order: int | None = None
+    chasing: Chasing | None = None
+    paid_by: PaidBy | None = None
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
 
@@ -324,6 +336,10 @@ class Account(Record, frozen=True):
     def debit(self) -> DirectDebit:
         """Most accounts have none, and their snapshots are the smaller for it."""
         return self.direct_debit or NO_DEBIT
+
+    @property
+    def chased(self) -> Chasing:
+        return self.chasing or NOT_CHASED
 
     @property
     def customer(self) -> str:

@@ -10,6 +10,7 @@ from projections.billing.bills import billed_through
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months
 from projections.metering.periods import Metering
+from projections.metering.stops import is_off
 
 HISTORY = timedelta(days=397)
 """Thirteen months, so that the same season of last year is always in it."""
@@ -46,6 +47,8 @@ def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
     opened = {entry.on for entry in timeline.account.meter_entries if entry.kind == "opening"}
     billed = billed_through(timeline.account) or date.min
     missing = {period.end: "parallel" for period in metering.periods if period.unread}
+    chased = timeline.account.chased
+    missing |= {e.on: "closing" for e in chased.stops if e.on > billed and e.on not in read}
     for contract in timeline.contracts:
         if closed and contract.end and contract.end <= closed.through:
             continue
@@ -57,7 +60,7 @@ def missing_reads(timeline: Timeline, today: date) -> list[tuple[date, str]]:
                 missing.setdefault(contract.start - DAY, "opening")
         month = calendar.cycle_of(max(contract.start, billed + DAY))
         while (day := calendar.read_date(month)) < min(today, contract.end or today):
-            if month not in calendar.taken:
+            if month not in calendar.taken and not is_off(chased, day, contract.supply_since):
                 missing.setdefault(day, "regular")
             month = add_months(month, 1)
         if contract.end and contract.end not in read:

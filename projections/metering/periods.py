@@ -14,6 +14,7 @@ from projections.contracts.timeline import Contract, Timeline
 from projections.dates import DAY, days_from
 from projections.metering.dials import Dials, used
 from projections.metering.estimates import EstimateKind, settle
+from projections.metering.stops import problem_of_stop, stop_before
 from projections.rating.charge import is_prorated
 
 
@@ -51,6 +52,7 @@ class Metering:
         self.periods: list[Period] = []
         self.earlier_usages = closed.usages if closed else ()
         self._adjustments = timeline.account.adjustments
+        self._chased = timeline.account.chased
         counted = (closed.dials, closed.read_versions) if closed else ({}, ())
         self.dials = Dials(*counted, self._adjustments)
         self.on_regular_read = closed.on_regular_read if closed else False
@@ -76,7 +78,8 @@ class Metering:
 
         cycle = next((entry.cycle for entry in read if entry.cycle), None)
         carried = any(entry.kind == "carried" for entry in read)
-        if not read or not (cycle or carried or (contract and contract.end == day)):
+        ends = (contract and contract.end == day) or self._chased.stop_on(day)
+        if not read or not (cycle or carried or ends):
             return
         if contract and not carried:
             self._end_period(day, contract, cycle, entries)
@@ -136,6 +139,12 @@ class Metering:
     ) -> None:
         start = self.next_start or contract.start
         estimated = any(entry.kind == "estimated" for entry in entries)
+        if stop := stop_before(self._chased, start, contract.supply_since):
+            self.on_regular_read = False
+            if stop.resumes_on <= day:
+                start = stop.resumes_on
+            elif estimated or not used(self.dials.stretches()):
+                return  # There was no gas, so there is nothing to bill.
         if estimated and contract.end == day and contract.ends_supply:
             raise Refused(
                 msg(
@@ -145,6 +154,7 @@ class Metering:
                 )
             )
         closing = cycle is None or (contract.end == day and contract.ends_supply)
+        closing = closing or self._chased.stop_on(day) is not None
         unread = [] if estimated else self.dials.unread_in(entries)
         kind: PeriodKind = (
             "closing" if closing else "regular" if self.on_regular_read else "opening"
@@ -181,7 +191,8 @@ class Metering:
             read_versions=(entries[-1].version,) if estimated else self.dials.versions,
             estimate="estimated" if estimated else None,
             unread=unread,
-            problem=self._problem(start, day, contract, unread),
+            problem=self._problem(start, day, contract, unread)
+            or problem_of_stop(self._chased, start, day, contract.supply_since, estimated),
             prorated=is_prorated(proration, kind, days, delay),
         )
         self.periods.append(period)

@@ -6,6 +6,7 @@ from datetime import date
 from events.collection import STOPPED_BY_BILLER, DebitRequested, failure_reason
 from events.errors import Refused
 from events.messages import msg
+from projections.account.direct_debit import through_payer
 from projections.account.state import Account, Debt
 from projections.money.allocation import allocate
 
@@ -39,9 +40,13 @@ def _not_requested(account: Account) -> Iterator[tuple[Debt, int]]:
             yield each.debt, yen
 
 
-def request(account: Account, today: date, debit_on: date) -> DebitRequested | None:
+def request(
+    account: Account, today: date, debit_on: date, payer: Account | None = None
+) -> DebitRequested | None:
     """For all that is unpaid and not asked for already. Refused where it must be left out."""
     debit = account.debit
+    if debit.mandate is None and payer and payer.debit.mandate:
+        debit = through_payer(account, payer)
     if debit.mandate is None:
         return None
     unpaid: dict[str, int] = {}
@@ -70,6 +75,7 @@ def request(account: Account, today: date, debit_on: date) -> DebitRequested | N
         debit_on=debit_on,
         invoices=unpaid,
         excused=tuple(dict.fromkeys(excused)),
-        mandate=debit.mandate,
+        mandate=abs(debit.mandate),
+        payer=payer.id if payer and debit.mandate < 0 else None,
         novelty=("changed" if debit.presented else "first") if is_new else None,
     )

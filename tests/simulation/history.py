@@ -5,7 +5,7 @@ from random import Random
 from books import TARIFFS
 
 from projections.dates import DAY, add_months, anniversary, month_of
-from simulation import laws, people, publishing  # noqa: F401
+from simulation import arrears, laws, people, publishing  # noqa: F401  # noqa: F401
 from simulation.anything import Anything
 from simulation.decisions import Decisions
 from simulation.modelled import Modelled

@@ -130,6 +130,9 @@ class _Receipts(Receipts):
     def _load(self, streams):
         pass
 
+    def _load_waiting(self, retailer):
+        pass
+
     def next_id(self, day):
         self._last_numbers[day] = sum(each.notice.on == day for each in self._known.values())
         return super().next_id(day)
@@ -167,6 +170,14 @@ class _Others(_Unwritten):
         own = numbers.get((log.account_stream(account.id), version))
         same = [place for place, number in numbers.items() if own and number == own]
         return [(stream.removeprefix(log.ACCOUNTS), at) for stream, at in sorted(same)]
+
+    @property
+    def ever_joined(self):
+        found = defaultdict(set)
+        for name, each in self._memory.whole.items():
+            if each.paid_by:
+                found[each.paid_by.account].add(name)
+        return found
 
     def replayed(self, name):
         return self._memory.whole[name]

@@ -71,6 +71,20 @@ def cancel_the_wrong_account(account, random):
 
 
 @mistake
+def stop_the_wrong_supply(account, random):
+    last, on = account.state.meter_entries[-1], account.world.today - random.randrange(3) * DAY
+    calendar = account.world.timeline(account.name).calendar
+    is_between_reads = last.on < on and calendar.read_date(calendar.cycle_of(on)) != on
+    if is_between_reads and account.do(
+        "stop-supply", on=on, reading=last.reading, override="agreed"
+    ):
+        if random.random() < 0.5:
+            account.do("reconnect", on=account.world.today)
+        return lambda: account.do("void-stop", stopped_on=on, **WHY)
+    return None
+
+
+@mistake
 def switch_the_wrong_account(account, random):
     world, tariff = account.world, random.choice(account.tariffs)
     before = {each.version for each in account.state.changes}

@@ -54,11 +54,11 @@ def end_mandate(command: EndMandate, draft: DraftLedger) -> Decision:
     return Decision(
         msg("Account {account} no longer pays by direct debit.", account=account.id),
         [MandateEnded(on=command.on, reason=command.reason)],
-        warnings=_standing_requests(account),
+        warnings=standing_requests(account),
     )
 
 
-def _standing_requests(account: Account) -> list[str]:
+def standing_requests(account: Account) -> list[str]:
     return [
         msg(
             "The request for {debit_on} still stands.",
@@ -73,7 +73,7 @@ def request(command: RequestDebit, draft: DraftLedger) -> Decision:
     account = draft.recent(command.account)
     if request_of(account.debit, command.debit_on):
         return DUPLICATE
-    event = debits.request(account, draft.today, command.debit_on)
+    event = debits.request(account, draft.today, command.debit_on, draft.payer_of(account))
     return (
         Decision(msg("Requested ¥{amount:,}.", amount=event.yen), [event]) if event else DUPLICATE
     )
@@ -104,7 +104,7 @@ def answer(command: AnswerDebit, draft: DraftLedger) -> Decision:
                 day=day,
             )
         )
-        warnings += _standing_requests(account)
+        warnings += standing_requests(account)
     elif amount != sum(asked.invoices.values()):
         raise Refused(
             msg(

@@ -26,14 +26,20 @@ from ledger.recording.deciders.payments import (
     payment_warnings,
     recorded_by_hand,
 )
-from ledger.recording.deciders.splits import in_words, names_confirmed, shared, taken_off
-from ledger.recording.deciders.suspense import METHODS, assignment, reversal
+from ledger.recording.deciders.splits import names_confirmed, shared, taken_off
+from ledger.recording.deciders.suspense import (
+    METHODS,
+    assignment,
+    in_words,
+    payers_accounts,
+    reversal,
+)
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from ledger.recording.receipts import CANCELLED_WITHIN
 from projections.account.state import Account
-from projections.money.receipts import AT_A_COUNTER, Receipt
-from projections.money.shares import shares_of
+from projections.money.receipts import AT_A_COUNTER, Receipt, is_receipt
+from projections.money.shares import shares_of, spread
 
 
 def notify(line: Notify, draft: DraftLedger) -> Decision:
@@ -148,11 +154,25 @@ class _Judge:
         )
         if paid := recorded_by_hand(account, line.on, line.amount, methods, draft):
             return None, stored_messages.RECORDED_BY_STAFF(payment=paid.payment)
+        paid_for = (each for one in self._together() for each in one.payments)
+        parts = [each for each in paid_for if each.on == line.on and not is_receipt(each.id)]
+        if sum(each.amount + each.refunded for each in parts) == line.amount:
+            return None, stored_messages.RECORDED_BY_STAFF(payment=parts[0].id)
         return account, None
 
+    def _together(self) -> list[Account]:
+        """All of a payer's accounts, unless the line is for one invoice."""
+        line = self._line
+        if not line.account or line.invoice or METHODS[line.channel] != "transfer":
+            return []
+        return payers_accounts(line.account, line.on, self._draft)
+
     def _shares(self) -> dict[str, int]:
-        """Where staff have split this payer's money before, and have recorded none of this."""
+        """For a payer of several accounts, or where staff have split this name's money before."""
         line, draft = self._line, self._draft
+        if together := self._together():
+            shares = spread(line.amount, together)
+            return {} if shares.keys() == {line.account} else shares
         confirmed = (names_confirmed(draft.events(each)).values() for each in line.among)
         if not (line.among and all(any(name.shared for name in each) for each in confirmed)):
             return {}

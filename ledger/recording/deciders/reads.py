@@ -112,12 +112,13 @@ def check_cycle(month: str, day: date, others: Mapping[str, date]) -> None:
 
 
 def cycle_for(timeline: Timeline, day: date, stated: str | None) -> str | None:
-    """The month whose regular read this is. None for a reading that only ends a contract."""
+    """The month whose regular read this is. None for a reading that only ends a period."""
     calendar, own = timeline.calendar, month_of(day)
     nearby = (own, add_months(own, -1), add_months(own, 1))
     month = stated or next((each for each in nearby if calendar.read_date(each) == day), own)
     ends_contract = any(change.day == day + DAY for _, change in timeline.changes)
-    if ends_contract and not stated and calendar.read_date(month) != day:
+    ends_period = ends_contract or timeline.account.chased.stop_on(day)
+    if ends_period and not stated and calendar.read_date(month) != day:
         return None
     if calendar.taken.get(month, day) != day:
         raise Refused(

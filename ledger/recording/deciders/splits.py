@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from events.base import Event
 from events.collection import Payer, PayerConfirmed, PayersForgotten
 from events.errors import Refused
-from events.messages import commas, msg, sentences
+from events.messages import msg, sentences
 from events.payments import (
     NoticeReceived,
     NoticeReopened,
@@ -17,13 +17,13 @@ from events.payments import (
 )
 from events.store.details import seal
 from ledger.commands import ReturnToSuspense, Split
-from ledger.formatting import yen
 from ledger.recording.deciders.payments import payment_warnings
 from ledger.recording.deciders.suspense import (
     METHODS,
     account_for,
     assignment,
     check_is_open,
+    in_words,
     receipt_called,
 )
 from ledger.recording.decision import DUPLICATE, Decision
@@ -40,13 +40,6 @@ def names_confirmed(events: Sequence[Event]) -> dict[int, PayerConfirmed]:
         elif isinstance(event, PayersForgotten):
             found = {}
     return found
-
-
-def in_words(shares: Mapping[str, int]) -> str:
-    return commas(
-        msg("{amount} to account {account}", amount=yen(amount), account=account)
-        for account, amount in shares.items()
-    )
 
 
 def shared(

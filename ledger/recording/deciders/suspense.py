@@ -1,11 +1,12 @@
 """Deciding what becomes of money in suspense (仮受金)."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from events.base import Event
 from events.collection import Payer, PayerConfirmed, PayersForgotten
 from events.errors import Refused
-from events.messages import msg, sentences, word
+from events.messages import commas, msg, sentences, word
 from events.payments import (
     Channel,
     Method,
@@ -17,6 +18,7 @@ from events.payments import (
 )
 from events.store.details import seal
 from ledger.commands import Assign, Dismiss, ForgetPayers
+from ledger.formatting import yen
 from ledger.recording.deciders.payments import (
     account_paying,
     balance_text,
@@ -29,6 +31,7 @@ from projections.account.state import Account
 from projections.catalog import Catalog
 from projections.money.receipts import Receipt
 from projections.money.same_amount import directed
+from projections.money.shares import spread
 
 METHODS: dict[Channel, Method] = {
     "transfer-notice": "transfer",
@@ -36,6 +39,7 @@ METHODS: dict[Channel, Method] = {
     "debit": "debit",
     "store": "store",
     "postal": "store",
+    "counter": "cash",
 }
 
 
@@ -129,6 +133,19 @@ def account_for(notice: NoticeReceived, account_id: str, draft: DraftLedger) -> 
     return account
 
 
+def in_words(shares: Mapping[str, int]) -> str:
+    return commas(
+        msg("{amount} to account {account}", amount=yen(amount), account=account)
+        for account, amount in shares.items()
+    )
+
+
+def payers_accounts(account_id: str, on: date, draft: DraftLedger) -> list[Account]:
+    """With its own first, where its holder pays for others too. Else none."""
+    others = draft.paid_for_by(draft.recent(account_id))
+    return [account_paying(each, on, draft) for each in (account_id, *others)] if others else []
+
+
 def assign(command: Assign, draft: DraftLedger) -> Decision:
     receipt = _waiting(command.receipt, draft)
     notice, payer = receipt.notice, draft.receipts.payer(receipt)
@@ -144,6 +161,14 @@ def assign(command: Assign, draft: DraftLedger) -> Decision:
         ),
         balance_text(account.balance - notice.amount),
     )
+    others: list[Event] = []
+    together = [] if command.invoice else payers_accounts(account.id, notice.on, draft)
+    if together and (shares := spread(notice.amount, together)).keys() != {account.id}:
+        events = []
+        for each in (each for each in together if each.id in shares):
+            own = assignment(notice, each, None, draft.today, draft.catalog, shares[each.id])
+            (events if each.id == account.id else others).extend(own)
+        message = msg("Split {receipt}: {shares}.", receipt=receipt.id, shares=in_words(shares))
     details = None
     if payer and assigned.method == "transfer" and not command.once:
         details = seal(Payer(payer=payer))
@@ -151,6 +176,7 @@ def assign(command: Assign, draft: DraftLedger) -> Decision:
         message = sentences(
             message, msg("Later transfers from {payer} will go there too.", payer=payer)
         )
+    events += others
     return Decision(message, events, warnings=payment_warnings(assigned, account), details=details)
 
 

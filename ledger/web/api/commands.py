@@ -164,6 +164,13 @@ def send_reminders(
     return json({"accounts": reminded})
 
 
+@router.post("/stop-notices", response_model=dict[Literal["accounts"], list[str]])
+def send_stop_notices(
+    caller: Operator, retailer: Id | None = None, dry_run: bool = False
+) -> Response:
+    return json({"accounts": caller.ledger.collection.send_stop_notices(retailer, dry_run=dry_run)})
+
+
 @router.post("/what-if", response_model=WhatIf, openapi_extra=_takes(Scenario))
 def what_if(caller: Auditor, body: Body) -> Response:
     return json(caller.ledger.what_if(**dict(parse(Scenario, body))))

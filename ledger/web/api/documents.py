@@ -19,3 +19,19 @@ def statement_pdf(caller: Auditor, number: str) -> Response:
 def takings_pdf(caller: Auditor, on: Day | None = None, retailer: Id | None = None) -> Response:
     on = on or caller.ledger.today
     return download(caller.ledger.documents.takings(on, retailer).data, f"takings-{on}.pdf")
+
+
+@router.get("/stop-notices/pdf", **gives_file("application/pdf"))
+def stop_notices_pdf(
+    caller: Auditor, on: Day | None = None, retailer: Id | None = None, part: int = 1
+) -> Response:
+    """A part has up to 500."""
+    parts = caller.ledger.documents.stop_notices(on or caller.ledger.today, retailer)
+    return download(parts.part(part).data, f"stop-notices-{part}.pdf")
+
+
+@router.get("/joint-statements/pdf", **gives_file("application/pdf"))
+def joint_statements_pdf(
+    caller: Auditor, account: Id | None = None, retailer: Id | None = None
+) -> Response:
+    return download(caller.ledger.documents.joint_statements(account, retailer).data, "payers.pdf")

@@ -14,6 +14,8 @@ from ledger.audit.feed import Feed
 from ledger.audit.search import Entry, Kind
 from ledger.audit.takings import Takings
 from ledger.collecting.debits import DebitDay, FailedDebit
+from ledger.collecting.payers import JointPayer, JointStatement
+from ledger.collecting.stops import StopStep
 from ledger.collecting.suspense import InSuspense
 from ledger.explain.invoice import Explanation
 from ledger.operations.status import Status
@@ -145,6 +147,8 @@ _add_list("ending-terms", "ending_terms", Page[worklists.EndingTerm])
 _add_list("restrictions", "restrictions", Page[worklists.RestrictionInForce])
 _add_list("erasable", "erasable", Page[worklists.Erasable])
 _add_list("failed-debits", "collection.failed_debits", Page[FailedDebit])
+_add_list("payers", "collection.payers", Page[JointPayer])
+_add_list("stops", "collection.stops", Page[StopStep])
 _add_list("suspense", "collection.suspense", Page[InSuspense], "receipt")
 
 
@@ -175,6 +179,11 @@ OnADay = Annotated[dict[str, Any], Depends(_day)]
 @router.get("/reports/trial-balance", response_model=list[reports.TrialBalanceLine])
 def trial_balance(caller: Auditor, scope: Months, split_cash: bool = False) -> Response:
     return json(caller.ledger.audit.trial_balance(split_cash=split_cash, **scope))
+
+
+@router.get("/accounts/{account}/joint-statement", response_model=JointStatement)
+def joint_statement(caller: Auditor, account: str) -> Response:
+    return json(caller.ledger.collection.joint_statement(account))
 
 
 @router.get("/reports/takings", response_model=Takings)

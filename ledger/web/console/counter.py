@@ -1,12 +1,13 @@
 """The counter (窓口): a payment with its receipt, and the day's takings."""
 
 import secrets
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Response
 
-from events.errors import Refused
-from ledger.commands import Command, Pay
+from events.errors import NotFound, Refused
+from ledger.commands import Command, Pay, PayTogether
 from ledger.database.accounts import no_such_account, plain_number
 from ledger.files import cells
 from ledger.files.output import Format
@@ -21,7 +22,7 @@ _COLUMNS = "method clerk entries> received> paid_out> net>"
 
 
 def _page(visit: Visit, status: int = 200, **context: Any) -> Response:
-    nothing = dict.fromkeys(("error", "account", "outcome", "recorded", "amount"))
+    nothing = dict.fromkeys(("error", "account", "outcome", "recorded", "amount", "joint"))
     return visit.page("counter.html", status, methods=_METHODS, **nothing | context)
 
 
@@ -32,9 +33,12 @@ def blank(visit: Operator) -> Response:
     return _page(visit, recorded=just_recorded(visit))
 
 
-def _command(visit: Visit, account: str) -> Command:
+def _command(visit: Visit, account: str, pays_for_others: bool) -> Command:
     typed = {"account": account, "amount": visit.text("amount"), "on": str(visit.ledger.today)}
-    return forms.command_from(Pay, typed | {"method": visit.text("method") or "cash"})
+    method = visit.text("method") or "cash"
+    if pays_for_others and method == "cash":
+        return forms.command_from(PayTogether, typed)
+    return forms.command_from(Pay, typed | {"method": method})
 
 
 @router.post("")
@@ -47,9 +51,12 @@ def take(visit: Operator) -> Response:
         if not (number := ledger.account_numbered(typed)):
             raise no_such_account(typed)
         account = shown["account"] = ledger.account(number)
+        with suppress(NotFound):
+            shown["joint"] = ledger.collection.joint_statement(number)
+        shown["due"] = shown["joint"].unpaid if "joint" in shown else max(0, account.balance)
         if not visit.text("amount"):
-            return _page(visit, amount=max(0, account.balance) or "", **shown)
-        command = _command(visit, number)
+            return _page(visit, amount=shown["due"] or "", **shown)
+        command = _command(visit, number, "joint" in shown)
         if visit.text("back"):
             return _page(visit, **shown)
         outcome = ledger.submit(command, another=another, dry_run=True)
