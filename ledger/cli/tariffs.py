@@ -22,6 +22,7 @@ from ledger.database.location import locate
 from ledger.explain.rules import rules_of
 from ledger.files.toml import read_toml, tariff_toml
 from ledger.pricing import quotes
+from ledger.pricing.quick_table import quick_table
 from projections.catalog import Catalog, catalog_of
 
 if TYPE_CHECKING:
@@ -92,6 +93,10 @@ def publish(file: Path, reason: str | None, yes: bool, dry_run: bool) -> None:
     ledger = common.open_ledger()
     if dry_run:
         print_dry_run(ledger.submit(command, dry_run=True), ledger.preview(command))
+        if not common.wants_json():
+            from ledger.cli.views.tariffs import print_quick_table
+
+            print_quick_table(command.tariff)
         return
     if sys.stdin.isatty() and not yes:
         confirm_corrections(ledger.preview(command), ask=True)
@@ -115,10 +120,11 @@ def list_tariffs() -> None:
 @click.argument("tariff")
 @_on_option
 def show(tariff: str, on: date | None) -> None:
-    """Show a tariff's rates, and each rule with its clause or the assumption behind it."""
+    """Show a tariff's rates, its bills by usage, and each rule with its clause or assumption."""
     found = _find(tariff, on)
     if common.wants_json():
-        common.print_json({"tariff": found, "rules": list(rules_of(found).values())})
+        rules = list(rules_of(found).values())
+        common.print_json({"tariff": found, "rules": rules, "quick_table": quick_table(found)})
     else:
         from ledger.cli.views.tariffs import print_tariff
 
