@@ -12,6 +12,7 @@ from pydantic import Field
 from events.errors import Refused
 from events.invoices import RatingInputs
 from events.messages import aside, code_of, commas, joined, msg, value_in, word
+from events.tariff.rates import Table
 from events.tariff.schema import Tariff
 from events.values import AdjustmentRate, Day, Fuel, Id, Value, Volume, YenPerTonne
 from ledger.commands.catalog import SubsidyRate
@@ -28,7 +29,7 @@ from projections.rating.charge import price
 from projections.rating.doubts import doubts_about
 from projections.rating.fuel import window_for
 from projections.rating.offers import check_discounts, check_quantities, no_adjustment
-from projections.rating.parts import adjustments_of, rates_of, season_in
+from projections.rating.parts import Rate, adjustments_of, rates_of, season_in
 from projections.rating.rounding import EXACT
 from projections.rating.sources import Customer, Sources, rate_sources, sourced
 
@@ -94,19 +95,26 @@ def unit_rates(catalog: Catalog, month: str) -> Iterator[UnitRate]:
             inputs = _inputs(own, sources, catalog, end, Decimal(0), Customer())
         except Refused:
             continue
-        tariff = sources[-1][1].tariff
-        season, found = season_in(tariff, inputs), []
-        with localcontext(EXACT):
-            moved_by = *adjustments_of(tariff, inputs), inputs.subsidy
-            for table in (each for each in tariff.tables if each.season in (None, season)):
-                for rate in rates_of(tariff, table, season, *moved_by, Decimal(0), _ANY_USAGE):
-                    name = aside(table.name, block_text(*rate.block)) if rate.block else table.name
-                    figures = rate.base, rate.adjusted - rate.base, rate.subsidy, rate.unit_rate
-                    found.append(UnitRate(month, tariff_id, name, *figures))
-        yield from found
+        for table, rate in rates_by_table(sources[-1][1].tariff, inputs):
+            name = aside(table.name, block_text(*rate.block)) if rate.block else table.name
+            figures = rate.base, rate.adjusted - rate.base, rate.subsidy, rate.unit_rate
+            yield UnitRate(month, tariff_id, name, *figures)
 
 
-def _month_start(end: date) -> date:
+def rates_by_table(tariff: Tariff, inputs: RatingInputs) -> list[tuple[Table, Rate]]:
+    """All that apply in the inputs' season, whatever the plan and the usage."""
+    season = season_in(tariff, inputs)
+    with localcontext(EXACT):
+        moved_by = *adjustments_of(tariff, inputs), inputs.subsidy
+        return [
+            (table, rate)
+            for table in tariff.tables
+            if table.season in (None, season)
+            for rate in rates_of(tariff, table, season, *moved_by, Decimal(0), _ANY_USAGE)
+        ]
+
+
+def month_start(end: date) -> date:
     return day_in(add_months(month_of(end), -1), end.day) + DAY
 
 
@@ -119,7 +127,7 @@ def _inputs(
     customer: Customer,
 ) -> RatingInputs:
     found = sourced(own, sources, catalog, end, customer)
-    return RatingInputs(start=_month_start(end), end=end, cycle=month_of(end), usage=usage, **found)
+    return RatingInputs(start=month_start(end), end=end, cycle=month_of(end), usage=usage, **found)
 
 
 def needs_ledger(tariff: Tariff, request: QuoteRequest) -> bool:
@@ -134,7 +142,7 @@ def needs_ledger(tariff: Tariff, request: QuoteRequest) -> bool:
 
 def quote(tariff: Tariff, request: QuoteRequest, catalog: Catalog | None) -> Quote:
     """With no prices given, the catalog's prices and subsidy apply."""
-    own, end, start = TariffVersion(0, tariff), request.end, _month_start(request.end)
+    own, end, start = TariffVersion(0, tariff), request.end, month_start(request.end)
     sources = rate_sources(own, catalog or Catalog(), start, end, month_of(end), (start, None))
     tariffs = [tariff, *(source.tariff for _, source in sources)]
     _check_request(tariffs, request, catalog is not None)
@@ -213,7 +221,7 @@ def _with_given(catalog: Catalog, request: QuoteRequest, tariffs: Iterable[Tarif
 
 def version_for(tariff_id: str, end: date, catalog: Catalog) -> Tariff:
     """In a tariff's first month, the version that a new customer would get."""
-    start = _month_start(end)
+    start = month_start(end)
     published = catalog.version_pricing(tariff_id, start, end, start) or catalog.version_pricing(
         tariff_id, end, end, end
     )

@@ -104,16 +104,20 @@ def yen(amount: int | Decimal) -> str:
     return f"{amount:,}円".replace("-", "−")
 
 
-def parties(issued: AsIssued) -> Parties:
-    holder, retailer = issued.holder, issued.catalog.retailers[issued.account.retailer]
-    contact = issued.catalog.collection(retailer.id).contact
+def issuer(catalog: Catalog, retailer_id: str) -> list[str]:
+    retailer, contact = catalog.retailers[retailer_id], catalog.collection(retailer_id).contact
     number = retailer.registration_number
     lines = [retailer.name, retailer.address, number and f"登録番号 {number}", contact]
+    return [line for line in lines if line]
+
+
+def parties(issued: AsIssued) -> Parties:
+    holder = issued.holder
     return Parties(
         issued.account.id,
         (holder and holder.post_to[1]) or "",
         holder.addressee if holder else "（お名前は消去済みです）",
-        [line for line in lines if line],
+        issuer(issued.catalog, issued.account.retailer),
         issued.to_former_holder,
     )
 

@@ -59,7 +59,11 @@ def render(pages: Sequence[Page]) -> Pdf:
                     name=parties.name,
                 )
             )
-    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=_fonts())
+    return Pdf(typeset(_TEMPLATE, pages), len(pages), warnings)
+
+
+def typeset(template: Path, pages: object) -> bytes:
+    compiler = typst.Compiler(template.read_bytes(), font_paths=_fonts())
     data = compiler.compile(sys_inputs={"pages": json.encode(pages).decode()}, pdf_tags=False)
     assert isinstance(data, bytes)
-    return Pdf(data, len(pages), warnings)
+    return data

@@ -82,7 +82,7 @@ def part_of(tariff: Tariff, inputs: RatingInputs, share: Share | None = None) ->
     amount = basic
     for rate in rates:
         if rate.unit_rate < 0:
-            raise _negative(rate, published)
+            raise negative_rate(rate, published)
         amount += rate.unit_rate * rate.usage
     return Part(
         tariff, share, season, days, table, by_low_usage, fuel, published, rates, whole, basic,
@@ -136,7 +136,7 @@ def _blocks(
         over = block.up_to
 
 
-def _negative(rate: Rate, published: Decimal | None) -> Refused:
+def negative_rate(rate: Rate, published: Decimal | None) -> Refused:
     if published and published < 0:
         return Refused(
             msg(
