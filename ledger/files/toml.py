@@ -4,7 +4,7 @@ import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel
 
@@ -59,10 +59,14 @@ def read_toml(path: Path, model: type[M]) -> M:
 
 
 def tariff_toml(tariff: Tariff) -> str:
-    """With every setting, but for those that follow from another."""
     import tomli_w
 
-    data = tariff.model_dump(mode="json", exclude_none=True)
+    return tomli_w.dumps(as_written(tariff, "json"))
+
+
+def as_written(tariff: Tariff, mode: Literal["json", "python"]) -> dict[str, Any]:
+    """With every setting, but for those that follow from another."""
+    data = tariff.model_dump(mode=mode, exclude_none=True)
     data["applies_from"] = tariff.applies_from.model_dump(exclude_none=True)
     for table in data["tables"]:
         if "blocks" in table:
@@ -71,7 +75,7 @@ def tariff_toml(tariff: Tariff) -> str:
         del late["early_days"]
     if not data["discounts"]:
         del data["discounts"]  # An empty list could not be added to with [[discounts]].
-    return tomli_w.dumps(data)
+    return data
 
 
 def _toml_fault(said: str) -> str:

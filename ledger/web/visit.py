@@ -145,14 +145,14 @@ def _signed_in(role: Role) -> Callable[[Request], Visit]:
     return admit
 
 
-def _with_form(admit: Callable[[Request], Visit]) -> Any:
+def _with_form(admit: Callable[[Request], Visit], most_fields: int = 60) -> Any:
     """The body is read only once its sender has been admitted."""
 
     async def read(visit: Annotated[Visit, Depends(admit)]) -> AsyncIterator[Visit]:
         if visit.request.method != "POST":
             yield visit
             return
-        async with visit.request.form(max_files=1, max_fields=60) as visit.form:
+        async with visit.request.form(max_files=1, max_fields=most_fields) as visit.form:
             is_ours = visit.request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
             given = str(visit.form.get("csrf")).encode(errors="replace")
             if not (visit.secret and is_ours and hmac.compare_digest(given, visit.csrf.encode())):
@@ -178,3 +178,5 @@ Anyone = Annotated[Visit, _with_form(_anyone)]
 Auditor = Annotated[Visit, _with_form(_signed_in("auditor"))]
 Operator = Annotated[Visit, Depends(_in_turn)]
 Administrator = Annotated[Visit, _with_form(_signed_in("administrator"))]
+LongForm = Annotated[Visit, _with_form(_signed_in("administrator"), most_fields=8000)]
+"""An administrator's, with rows of fields."""

@@ -10,7 +10,6 @@ from events.catalog import Software
 from events.errors import Refused
 from events.messages import msg, parts_of, sentences
 from events.tariff.schema import Tariff
-from ledger.commands import PublishTariff
 from ledger.files import cells
 from ledger.files.choosing import HOW_TO_MAP
 from ledger.files.columns import Choices
@@ -21,6 +20,7 @@ from ledger.importing import mappings
 from ledger.importing.layouts import LAYOUTS
 from ledger.importing.templates import template
 from ledger.recording.decision import rows_by_outcome
+from ledger.web.console.tariffs.pages import check_or_publish
 from ledger.web.downloads import download
 from ledger.web.forms import fingerprint
 from ledger.web.visit import Administrator, Auditor, Operator, Visit, no_such_page
@@ -122,13 +122,11 @@ def forget_mapping(visit: Operator) -> Response:
 @router.post("/tariff")
 def publish_tariff(visit: Administrator) -> Response:
     path, ledger = visit.uploads.path(visit.name, ticket := _ticket(visit)), visit.ledger
-    tariff = read_toml(path, Tariff)
-    if visit.text("confirm"):
-        ledger.publish_tariff(path, reason=visit.text("reason") or None)
-        return visit.go("/admin", changed=1)
-    command = PublishTariff(tariff=tariff)
-    outcome, preview = ledger.submit(command, dry_run=True), ledger.preview(command)
-    return visit.page("tariff.html", tariff=tariff, ticket=ticket, outcome=outcome, preview=preview)
+
+    def publish(reason: str | None) -> None:
+        ledger.publish_tariff(path, reason=reason)
+
+    return check_or_publish(visit, read_toml(path, Tariff), publish, ticket=ticket)
 
 
 @router.get("/templates/{kind}")

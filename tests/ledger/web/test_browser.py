@@ -199,3 +199,32 @@ def test_the_scheduler_runs_alongside_and_both_stop_on_a_signal(billed):
         server.terminate()
         assert server.wait(30) == 0
     assert not billed.ledger.status().scheduler_running
+
+
+def test_an_administrator_writes_a_tariff_and_revises_it(demo):
+    page = demo.sign_in("administrator", "ja-JP")
+    page.get_by_role("link", name="料金", exact=True).click()
+    page.get_by_role("link", name="料金メニューの新規作成").click()
+    for label, text in {
+        "料金メニューの名称": "見本の一般料金", "ID（半角英数字）": "mihon", "支払期限（日）": "50",
+        "この日以降に終わる期間から": "R9.12.1", "料金表 1行目 使用量の上限（m³）": "20",
+        "料金表 1行目 基本料金（円）": "800", "料金表 1行目 単位料金（円/m³）": "220",
+        "料金表 2行目 料金表": "B", "料金表 2行目 単位料金（円/m³）": "200",
+        "料金表 2行目 基本料金（円）": "1,020",
+    }.items():  # fmt: skip
+        page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Enter")
+    expect(page.locator("#jumps")).to_contain_text("料金が180円下がります")
+    page.get_by_role("button", name="戻る").click()
+    page.get_by_label("料金表 2行目 基本料金（円）").fill("1,200")
+    page.get_by_role("button", name="内容を確認").click()
+    page.get_by_role("button", name="確定して記録").click()
+
+    page.get_by_role("link", name="新しい版を作成").click()
+    page.get_by_label("この日以降に終わる期間から").fill("2028-04-01")
+    page.get_by_label("消費税率").fill("8")
+    page.get_by_label("料金は税込").uncheck()
+    page.get_by_role("button", name="内容を確認").click()
+    expect(page.locator("#quick")).to_contain_text("¥7,776")  # (1,200 + 200 × 30) × 1.08
+    page.get_by_role("button", name="確定して記録").click()
+    assert b'basic = "1200"' in downloaded(page, page.get_by_role("link", name="ダウンロード"))

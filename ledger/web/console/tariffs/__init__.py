@@ -1,0 +1,1 @@
+"""Tariffs in the console: reading one, and writing one in a form."""
