@@ -57,6 +57,7 @@ WORDS = {
     WORD: [*_VALUES.split(), *_HEADINGS, *month_abbr[1:], *day_abbr, *_FROM_OTHERS],
     # As earlier releases bundled it, and their ledgers still hold it.
     TARIFF: [
+        "summer",
         "A negative total is not refunded, and the contract moves to the general tariff. "
         "Late fees are not counted as paid."
     ],

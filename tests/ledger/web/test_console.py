@@ -20,6 +20,7 @@ HOSTILE = '<script>alert(1)</script>"><img src=x>{{7*7}}'
 NOT_ENGLISH = re.compile(
     r"tochigi-\w+|[\w-]+-(gas|ac|heating|minami)|administrator|operator|auditor|clerk|python|init|"
     rf"{getpass.getuser()}|"
+    r"[a-z.]+\.jp/[\w/.-]+|"
     r"bill run|console|file\.csv|Excel|freee|TOML|absorption_kw|sales=|[0-9a-f]{64}"
 )
 

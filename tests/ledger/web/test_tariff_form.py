@@ -34,7 +34,8 @@ def every_tariff():
 
 def test_an_untouched_copy_and_a_download_are_the_same_tariff():
     for tariff in every_tariff():
-        assert form.tariff_from(form.typed_of(tariff), tariff) == tariff
+        for language in ("en", "ja"):
+            assert form.tariff_from(form.typed_of(tariff, language), tariff) == tariff
         assert parse(Tariff, tomllib.loads(tariff_toml(tariff))) == tariff
 
 
@@ -72,7 +73,7 @@ def test_seasons_blocks_and_discounts_as_an_office_types_them():
             "seasons.by": "cycle", "seasons[1].season": "winter",
             "seasons[1].months": "１２月〜３月",
             "seasons[2].season": "other", "seasons[2].months": "4-10、11",
-            "tables[1].unit": "winter=200; other＝220", "tables[3].unit": "",
+            "tables[1].unit": "冬期=200; その他期＝220", "tables[3].unit": "",
             "blocks[1].table": "B", "blocks[1].up_to": "30", "blocks[1].unit": "200",
             "blocks[2].table": "B", "blocks[2].unit": "190",
             "discounts[1].of": "charge", "discounts[1].rounding": "up",

@@ -102,7 +102,7 @@ class Section:
 SEASONS = {
     "": "",
     "winter": tariff_text("winter"),
-    "summer": msg("summer"),
+    "summer": tariff_text("summer"),
     "other": tariff_text("other"),
 }
 OPTIONAL_GROUPS = ("fuel", "seasons", "payment.late_charge", "payment.interest")

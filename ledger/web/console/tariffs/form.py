@@ -14,6 +14,7 @@ from events.tariff.schema import Tariff
 from ledger.commands.faults import required
 from ledger.commands.parsing import parse
 from ledger.files.toml import as_written
+from ledger.language.catalogue import ENGLISH, LANGUAGES, translate
 from ledger.web.console.tariffs.fields import CHECK, OPTIONAL_GROUPS, SECTIONS, Field, Section
 
 MOST_ROWS = 250
@@ -50,8 +51,27 @@ def label_of(name: str) -> str:
     return placed(row, column[0]) if column else row
 
 
-def typed_of(tariff: Tariff) -> Typed:
+def _season_words(data: Data, language: str) -> dict[str, str]:
+    """A word that also names a table is not used, as a discount can go by either."""
+    seasons, tables = data.get("seasons", {}), [each.get("name") for each in data["tables"]]
+    words = {each: translate(tariff_text(each), language) for each in seasons.get("months", ())}
+    return {season: word for season, word in words.items() if not {season, word} & set(tables)}
+
+
+def _rename_seasons(data: Data, names: dict[str, str]) -> None:
+    """In the figures that go by season."""
+    blocks = [block for table in data["tables"] for block in table.get("blocks", ())]
+    for row in (*data["tables"], *blocks, *data.get("discounts", ())):
+        for key, figures in row.items():
+            is_by_name = isinstance(figures, dict) and key != "per_quantity"
+            # A season that is named twice stays so, and is refused.
+            if is_by_name and not {names.get(each) for each in figures} & set(figures):
+                row[key] = {names.get(name, name): each for name, each in figures.items()}
+
+
+def typed_of(tariff: Tariff, language: str = ENGLISH) -> Typed:
     data, typed = as_written(tariff, "python"), {}
+    _rename_seasons(data, _season_words(data, language))
     for key, field in _FIELDS.items():
         value: Any = data
         for step in key.split("."):
@@ -174,6 +194,8 @@ def tariff_from(typed: Typed, copied: Tariff | None) -> Tariff:
             reader.add(data[rows], rows, row, item)
     _add_blocks(data, reader)
     _add_seasons(data, reader)
+    for language in LANGUAGES:
+        _rename_seasons(data, {word: each for each, word in _season_words(data, language).items()})
     if reader.faults:
         raise Faults(reader.faults)
     try:
