@@ -112,3 +112,13 @@ def stop_notices(file: Path, on: date | None, account: str | None, retailer: str
 def payers(file: Path, account: str | None, retailer: str | None) -> None:
     """The statement (合算請求書) of each payer for several premises who owes anything."""
     _write([common.open_ledger().documents.joint_statements(account, retailer)], file)
+
+
+@print_pdf.command("unit-rates", examples=["print unit-rates 2026-05 rates.pdf"])
+@click.argument("month")
+@_file
+@click.option("--tariff", help="Only this tariff's.")
+@options.retailer
+def unit_rates(month: str, file: Path, tariff: str | None, retailer: str | None) -> None:
+    """The notice to customers of the adjusted unit rates for a month's reads."""
+    _write([common.open_ledger().documents.unit_rates(month, retailer, tariff=tariff)], file)

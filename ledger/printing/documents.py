@@ -24,6 +24,7 @@ from events.store.tables import event_log
 from events.values import shown
 from ledger.audit.takings import takings
 from ledger.collecting.payers import joint_statements, payers
+from ledger.commands.parsing import parse_given
 from ledger.database import accounts
 from ledger.database.catalogs import CatalogHistory
 from ledger.database.receipts import read_receipts
@@ -33,6 +34,7 @@ from ledger.printing.page import AsIssued, Page, parties
 from ledger.printing.papers import papers
 from ledger.printing.payers import joint_page
 from ledger.printing.pdf import Pdf, render
+from ledger.printing.rate_notice import NoticeRequest, rate_notice
 from ledger.printing.statements import statement_page
 from ledger.printing.takings import takings_page
 from ledger.queries.holders import former_holders
@@ -168,6 +170,13 @@ class Documents:
         with self._session.moment(known_at) as known:
             whose = known.catalog.retailer(known.catalog.named_or_only(retailer))
             return render([takings_page(takings(known, on, whose.id), whose, known.position)])
+
+    def unit_rates(
+        self, month: str, retailer: str | None = None, *, tariff: str | None = None
+    ) -> Pdf:
+        """The notice to customers of a month's adjusted unit rates, as now published."""
+        request = parse_given(NoticeRequest, month=month, retailer=retailer, tariff=tariff)
+        return rate_notice(request, self._session.catalog())
 
     def receipt(self, account: str, payment: str) -> Pdf:
         with self._session.moment() as now:

@@ -150,6 +150,9 @@ def _working(month: MonthsRates) -> Iterator[str]:
         yield f"政府の支援による値引き：{exact(inputs.subsidy)}円/m³（税込。対象のお客さまのみ）"
     if any(table.blocks for table in tariff.tables):
         yield "「うち」とある行は、ご使用量のうちその範囲の部分に適用する単位料金です。"
+    for plan in (each for each in tariff.plans if each.low_usage_table):
+        name = _plan_name(tariff, plan.id)
+        yield f"{name}：区分に満たないご使用量には、料金表{plan.low_usage_table}を適用します。"
     if tariff.basic_per_meter:
         yield "基本料金は、ガスメーター1個あたりの金額です。"
     for table in tariff.tables:
@@ -186,6 +189,9 @@ def _rows(month: MonthsRates, before: MonthsRates | None) -> Iterator[list[str]]
             name = f"{table.name}\n{_plan_name(month.rates, table.plan)}".strip()
             first = [name, band, _figure(table.basic)]
             listed.append(table)
+        if table.up_to == 0:  # No gas is priced at its rate.
+            yield first + ["—"] * (len(_HEADER) - len(first))
+            continue
         if rate.block:
             if first[0]:
                 yield first + [""] * (len(_HEADER) - len(first))

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from events.values import Day, Id
+from events.values import Day, Id, Month
 from ledger.web.api.common import Auditor, gives_file
 from ledger.web.downloads import download
 
@@ -35,3 +35,12 @@ def joint_statements_pdf(
     caller: Auditor, account: Id | None = None, retailer: Id | None = None
 ) -> Response:
     return download(caller.ledger.documents.joint_statements(account, retailer).data, "payers.pdf")
+
+
+@router.get("/unit-rates/pdf", **gives_file("application/pdf"))
+def unit_rates_pdf(
+    caller: Auditor, month: Month, retailer: Id | None = None, tariff: Id | None = None
+) -> Response:
+    """The notice to customers of the adjusted unit rates for a month's reads."""
+    notice = caller.ledger.documents.unit_rates(month, retailer, tariff=tariff)
+    return download(notice.data, f"unit-rates-{month}.pdf")

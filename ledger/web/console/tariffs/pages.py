@@ -45,6 +45,17 @@ def tariffs(visit: Auditor) -> Response:
     return _list(visit)
 
 
+@router.get("/files/unit-rates")
+def notice(visit: Auditor, retailer: str = "", tariff: str = "") -> Response:
+    try:
+        month = visit.required("month", cells.month)
+        whose = None if tariff else retailer or None
+        pdf = visit.ledger.documents.unit_rates(month, whose, tariff=tariff or None)
+    except Refused as refusal:
+        return _list(visit, 422, refusal)
+    return download(pdf.data, f"unit-rates-{month}.pdf")
+
+
 def _versions(visit: Visit, name: str) -> list[Tariff]:
     return [each for each in visit.ledger.tariffs() if each.id == name]
 
@@ -145,7 +156,7 @@ def _in_the_forms_words(fault: str, language: str) -> str:
 @router.get("/admin/tariff")
 def blank(visit: LongForm) -> Response:
     copied = _copied(visit)
-    typed = form.typed_of(copied) if copied else form.NEW
+    typed = form.typed_of(copied, visit.language) if copied else form.NEW
     # Left in, the date would replace the version that is copied, and correct its bills.
     if not visit.text("replace"):
         typed = typed | {"applies_from.period_end": "", "applies_from.period_start": ""}
