@@ -81,6 +81,12 @@ class Collection(Value):
     agents: Annotated[tuple[BankName, ...], Field(max_length=50)] | None = Field(
         default=None, description="A payer whose deposits are lump sums, in kana. Give them all."
     )
+    stop_notice_days: Annotated[int, whole(1, 90)] | None = Field(
+        default=None, description="Days from the first notice to a supply stop (15)."
+    )
+    final_notice_days: Annotated[int, whole(1, 90)] | None = Field(
+        default=None, description="Days from the final notice to a supply stop (5)."
+    )
 
     @property
     def store_issuer(self) -> str | None:

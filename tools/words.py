@@ -12,7 +12,7 @@ _VALUES = """
     gas correction cancellation late-fee back-billing repayment opening closing regular
     read carried fitted removed exchanged estimated
     payment transfer-notice statement debit store postal cash transfer card refund carried-over
-    reversal carry-over
+    reversal carry-over stop-notice final-notice stop reconnection counter
     reapplication mid-term-switch arrears closed conditions notice
     general optional lng lpg propane butane yayoi freee moneyforward
     auditor operator administrator

@@ -7,11 +7,13 @@ from datetime import date
 
 from sqlalchemy import literal, select
 
+from events.accounts import Details
 from events.collection import ReminderSent
 from events.errors import Refused
 from events.stops import SupplyStopped
 from events.store import log
 from events.store.tables import event_log
+from ledger.collecting.payers import payer_of
 from ledger.database import accounts
 from ledger.database.receipts import read_receipts, waiting_streams
 from ledger.queries.moment import Moment
@@ -70,8 +72,11 @@ def steps_due(now: Moment, retailer: str | None) -> Iterator[StopStep]:
             if each.retailer not in suspense:
                 waiting = waiting_streams(now.connection, each.retailer)
                 suspense[each.retailer] = Suspense(read_receipts(now.connection, waiting))
+            known = [(each, holder := holders.get(each.id))]
+            if payer := payer_of(now, each):
+                known.append((payer, now.details(Details, payer.id, payer.details_version)))
             try:
-                suspense[each.retailer].check(each, holder := holders.get(each.id), step)
+                suspense[each.retailer].check(each, step, known)
             except Refused:
                 continue
             name, address = (holder.name, holder.address) if holder else (None, None)

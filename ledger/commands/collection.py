@@ -162,6 +162,6 @@ class SetCollection(Collection, Command):
         "retailer transfer_to contact consignor_code consignor_name bank branch "
         "account_type account_number store_company_code store_biller_code"
     )
-    FORM_FOLDED = "stamp_from_yen agents"
+    FORM_FOLDED = "stamp_from_yen stop_notice_days final_notice_days agents"
 
     retailer: Id

@@ -41,7 +41,7 @@ from ledger.queries.holders import former_holders
 from ledger.queries.invoices import find_invoice
 from ledger.queries.moment import Moment
 from ledger.session import KnownAt, Session
-from projections.account.paid_by import payer_named
+from projections.account.paid_by import payer_named, pays_for
 from projections.tables.schema import account as account_table
 from projections.tables.schema import invoice
 
@@ -242,6 +242,10 @@ def _pdf(now: Moment, bundles: Sequence[Bundle], printer: Printer) -> Pdf:
 
 def _as_issued(now: Moment, catalogs: CatalogHistory, history: History, version: int) -> AsIssued:
     stored, account = history[version - 1], accounts.state_from(history[:version])
+    if named := payer_named(account):
+        # Only the payer's own account knows whether it had changed hands by then.
+        payer = accounts.state_from([e for e in now.history(named) if e.position < stored.position])
+        account = account if pays_for(payer, account) else replace(account, paid_by=None)
     former = None
     if isinstance(stored.event, InvoiceIssued):
         events = (each.event for each in history[:version])

@@ -78,7 +78,7 @@ def next_step(account: Account, catalog: Catalog, day: date) -> Next:
         raise Refused(
             msg("A reminder comes first. Use remind, or send-reminders.", code="not-reminded")
         )
-    earliest = day + NOTICE_DAYS * DAY
+    earliest = day + (catalog.collection(account.retailer).stop_notice_days or NOTICE_DAYS) * DAY
     return Next(
         "stop-notice",
         min(reminded.values()) + DAY,
@@ -90,7 +90,7 @@ def next_step(account: Account, catalog: Catalog, day: date) -> Next:
 def _final(
     account: Account, catalog: Catalog, day: date, first: Notice, overdue: list[Standing]
 ) -> Next:
-    ahead = FINAL_NOTICE_DAYS * DAY
+    ahead = (catalog.collection(account.retailer).final_notice_days or FINAL_NOTICE_DAYS) * DAY
     return Next(
         "final-notice",
         max(first.on + DAY, first.stop_on - ahead),
@@ -150,13 +150,16 @@ class Suspense:
                 for clue in filter(None, clues):
                     self._by_clue.setdefault(clue, receipt.id)
 
-    def check(self, account: Account, holder: Details | None, step: Next) -> None:
-        """One clue is enough: a stop can wait a day, and one made in error cannot be taken back."""
-        clues: list[int | str] = [
-            account.payer_code.lstrip("0"),
-            *((bare(holder.kana or ""), bare(holder.name)) if holder else ()),
-            *(account.balance, sum(step.invoices.values()), *step.invoices.values()),
-        ]
+    def check(
+        self, account: Account, step: Next, payers: Iterable[tuple[Account, Details | None]]
+    ) -> None:
+        """`payers` are its own holder, and whoever pays for it. One clue is enough, as a stop can
+        wait a day."""
+        clues: list[int | str] = [account.balance, sum(step.invoices.values())]
+        clues += step.invoices.values()
+        for payer, holder in payers:
+            clues.append(payer.payer_code.lstrip("0"))
+            clues += (bare(holder.kana or ""), bare(holder.name)) if holder else ()
         found = next((self._by_clue[each] for each in clues if each in self._by_clue), None)
         if found and step.step != "reconnection":
             raise Refused(

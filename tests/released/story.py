@@ -172,6 +172,24 @@ def people(books):
     books.on("move-in", "2027-03-02", "9", previous_account="8", name="見本", tariff="general")
 
 
+def arrears(books):
+    """A stop and a joint payer, each with its undo."""
+    account = {"account": "71"}
+    books.open(TOCHIGI, "71")
+    contract = {"tariff": TOCHIGI, "plan": "2", "start": "2026-01-11", "reading": 0}
+    unpaid = [{"period_end": "2026-12-10", "amount": 5300}]
+    books.do("carry-over", read_on="2027-04-10", unpaid=unpaid, **contract, **account)
+    books.do("remind", on="2027-04-15", pay_by="2027-04-15", **account)
+    books.at("2027-04-16").do("give-stop-notice", on="2027-04-16", **account)
+    books.do("void-stop-notice", **account, **WHY)
+    books.do("stop-supply", on="2027-04-16", reading=2, override="made up", **account)
+    books.do("reconnect", on="2027-04-16", **account)
+    books.do("void-reconnection", **account, **WHY)
+    books.do("void-stop", **account, **WHY)
+    books.do("bill-with", payer="1", **account)
+    books.do("bill-alone", **account, **WHY)
+
+
 def write(folder):
     here = Path(__file__).with_name(schema.REVISION)
     assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
@@ -186,6 +204,8 @@ def write(folder):
     people(books)
     books.bill()
     money(books)
+    books.bill()
+    arrears(books)
     books.bill()
     books.ledger.backup(here.with_suffix(".backup"))
     tables = {}

@@ -211,6 +211,8 @@ def keep_the_books(world, random, retailer):
                 store_company_code="900000",
                 store_biller_code="00001",
                 stamp_from_yen=30000,
+                stop_notice_days=14,
+                final_notice_days=4,
                 agents=["ミホン"],
             )
 

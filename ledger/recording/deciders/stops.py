@@ -41,8 +41,9 @@ def _due(account: Account, day: date, draft: DraftLedger, *wanted: Step) -> Next
                 day=due.due_on,
             )
         )
-    holder = draft.details(Details, account, account.details_version)
-    Suspense(draft.receipts.waiting(account.retailer)).check(account, holder, due)
+    payers = filter(None, (account, draft.payer_of(account)))
+    known = [(each, draft.details(Details, each, each.details_version)) for each in payers]
+    Suspense(draft.receipts.waiting(account.retailer)).check(account, due, known)
     return due
 
 
@@ -139,7 +140,14 @@ def void_stop(command: VoidStop, draft: DraftLedger) -> Decision:
         if each.kind == "read" and not (each.cycle or ends_contract)
     ]
     void = stops.StopVoided(on=day, reason=command.reason)
-    return Decision(msg("Voided the stop of {day}.", day=day), [*reads, void])
+    stays = msg(
+        "That day's reading stays, as it also ends a month or a contract. "
+        "If it is wrong, use void-read.",
+        code="stop-reading-stays",
+    )
+    has_read = any(each.kind == "read" for each in entries_on(account, day))
+    message = msg("Voided the stop of {day}.", day=day)
+    return Decision(message, [*reads, void], warnings=[stays] * (has_read and not reads))
 
 
 def reconnect(command: Reconnect, draft: DraftLedger) -> Decision:

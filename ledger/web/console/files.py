@@ -177,7 +177,7 @@ def send_reminders(visit: Operator) -> Response:
     return _page(visit, reminded=reminded, is_dry_run=is_dry_run, seen=seen)
 
 
-def _printed(visit: Visit, parts: "PdfParts", name: str, part: int | None) -> Response:
+def printed(visit: Visit, parts: "PdfParts", name: str, part: int | None) -> Response:
     if part is None and len(parts) > 1:
         return visit.page("printing.html", parts=len(parts))
     return download(parts.part(part or 1).data, f"{name}-{part}.pdf" if part else f"{name}.pdf")
@@ -186,15 +186,13 @@ def _printed(visit: Visit, parts: "PdfParts", name: str, part: int | None) -> Re
 @router.get("/bills")
 def bills(visit: Auditor, retailer: str = "", part: int | None = None) -> Response:
     parts = visit.ledger.documents.run(visit.value("on", cells.day), retailer or None)
-    return _printed(visit, parts, "bills", part)
+    return printed(visit, parts, "bills", part)
 
 
 @router.get("/reminders")
 def reminders(visit: Auditor, retailer: str = "", part: int | None = None) -> Response:
     on = visit.value("on", cells.day) or visit.ledger.today
-    return _printed(
-        visit, visit.ledger.documents.reminders(on, retailer or None), "reminders", part
-    )
+    return printed(visit, visit.ledger.documents.reminders(on, retailer or None), "reminders", part)
 
 
 @router.get("/journal")

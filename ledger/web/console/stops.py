@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from events.errors import Refused
 from ledger.files import cells
 from ledger.files.output import Format
-from ledger.web.console.files import _printed as printed
+from ledger.web.console.files import printed
 from ledger.web.downloads import download_list
 from ledger.web.forms import fingerprint
 from ledger.web.paging import page_of

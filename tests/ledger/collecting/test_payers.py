@@ -116,3 +116,15 @@ def test_one_statement_and_one_receipt(landlord, office, cli):
     [receipt] = pages(documents.receipt("1002", "R20260520-0000001"))
     # 2,039 + 996 of tax
     assert missing(receipt, "33,395円 うち消費税等（10%）3,035円 お客さま番号1001") == []
+
+
+@pytest.mark.slow
+def test_a_bill_names_the_statement_only_while_its_payer_pays(landlord):
+    def next_bill(on, reading):
+        landlord.at(on).read(on, reading, "1002")
+        [issued] = landlord.bill().invoices
+        return pages(landlord.ledger.documents.invoice(issued.number))[0]
+
+    assert "お客さま番号1001の合算請求書" in next_bill("2026-05-30", 40)
+    landlord.on("transfer", "2026-05-30", "1001", customer="new", name="見本", consent="letter")
+    assert "合算請求書" not in next_bill("2026-06-30", 60)

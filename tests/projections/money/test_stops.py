@@ -1,7 +1,7 @@
 """Arrears after the reminder. ¥22,432 was due on 29 June. Gas is 8,096 + 143.36 a m³."""
 
 import pytest
-from books import fields
+from books import TOCHIGI, fields
 from papers import missing, pages
 
 from ledger import Refused
@@ -53,6 +53,13 @@ def test_each_step_waits_for_the_one_before_and_for_its_day(tochigi):
     assert refusal(tochigi, "2026-07-29", "stop-supply", reading=110) == "step-not-due"
 
 
+def test_the_days_are_settings(reminded):
+    reminded.do("set-collection", retailer="tochigi-gas", stop_notice_days=21, final_notice_days=7)
+    assert "from 2026-08-03" in on(reminded, "2026-07-13", "give-stop-notice").message
+    assert refusal(reminded, "2026-07-26", "give-stop-notice") == "step-not-due"
+    assert "from 2026-08-03" in on(reminded, "2026-07-27", "give-stop-notice").message
+
+
 def waiting(books, **given):
     line = {"retailer": "tochigi-gas", "channel": "statement", "on": "2026-07-23"}
     books.ledger.submit(Notify(**line | given, note="Unknown."))
@@ -77,6 +84,13 @@ def waiting(books, **given):
 def test_nobody_is_stopped_who_may_have_paid_or_was_given_time(noticed, happens, code):
     happens(noticed.at("2026-07-27"))
     assert refusal(noticed, "2026-07-28", "stop-supply", reading=110) == code
+
+
+def test_nor_if_their_landlord_may_have_paid(noticed):
+    noticed.start(TOCHIGI, "2026-04-11", "B", kana="オオヤ")
+    noticed.do("bill-with", account="A", payer="B")
+    waiting(noticed, amount=90000, payer="ｵｵﾔ")
+    assert refusal(noticed, "2026-07-28", "stop-supply", reading=110) == "money-in-suspense"
 
 
 def test_a_stop_ends_a_closing_period_and_a_reconnection_starts_an_opening_one(noticed):
