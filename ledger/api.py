@@ -28,7 +28,7 @@ from ledger.files.jsonl import read_commands
 from ledger.files.toml import read_toml
 from ledger.pricing import quotes
 from ledger.progress import Progress
-from ledger.queries import directory, worklists
+from ledger.queries import directory, expiring, routes, worklists
 from ledger.queries.accounts import AccountSummary, account_summary
 from ledger.queries.invoices import Invoice, all_invoices
 from ledger.recording.decision import Outcome, unless_refused
@@ -202,6 +202,10 @@ class Ledger:
             return run.dry_run(self._database, self._session.origin(writes=False), progress)
         return run.recorded_bill_run(self._session, workers, progress)
 
+    def bill_account(self, account: str) -> BillRun:
+        """Issue what is due on one account, such as its last bill."""
+        return run.bill_account(self._session, account)
+
     def preview(self, command: CommandLike, *, another: bool = False) -> preview.Preview:
         """Who a command would affect, and by how much. Nothing is recorded."""
         checked, origin = _command(command), self._session.origin(writes=False)
@@ -287,6 +291,40 @@ class Ledger:
         with self._session.moment(after=after) as now:
             yield from worklists.meters_stopped(now, now.everyone(retailer))
 
+    def expiring_meters(
+        self,
+        retailer: str | None = None,
+        *,
+        within_months: int = expiring.WITHIN_MONTHS,
+        after: str = "",
+    ) -> Iterator[expiring.ExpiringMeter]:
+        """Meters whose verification has expired (検満), or soon will."""
+        with self._session.moment(after=after) as now:
+            yield from expiring.expiring(now, retailer, within_months)
+
+    def route_sheet(
+        self,
+        route: str | None = None,
+        *,
+        read_day: int | None = None,
+        retailer: str | None = None,
+        month: str | None = None,
+        account: str | None = None,
+        after: str = "",
+        limit: int = routes.MOST_ACCOUNTS,
+    ) -> routes.RouteSheet:
+        """A route's meters in walking order, or those of a read day that have no route."""
+        wanted = parse_given(
+            routes.Wanted, route=route, read_day=read_day, retailer=retailer, month=month,
+            account=account, limit=limit,
+        )  # fmt: skip
+        with self._session.moment(after=after) as now:
+            return routes.sheet(now, wanted)
+
+    def routes(self, retailer: str | None = None) -> list[routes.Route]:
+        with self._session.moment() as now:
+            return routes.routes(now, retailer)
+
     def ending_terms(
         self,
         retailer: str | None = None,
@@ -318,7 +356,7 @@ class Ledger:
     def find(
         self, text: str = "", *, limit: int = 50, after: str = "", known_at: KnownAt = None
     ) -> list[directory.Listing]:
-        """Accounts, by the start of their number, a payer code, or part of a name or its kana."""
+        """Accounts, by number, payer code, phone or meter number, or part of a name or address."""
         with self._session.moment(known_at, after) as known:
             return directory.find(known, text, limit)
 

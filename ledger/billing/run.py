@@ -18,6 +18,7 @@ from ledger.database.connection import Database
 from ledger.database.reached import reached_by
 from ledger.progress import Progress
 from ledger.session import Session
+from projections.tables.schema import account_state
 from scheduler.history import recorded_run
 
 MOST_WORKERS = 64
@@ -77,3 +78,11 @@ def gathered(chunks: Iterable[BillRun], total: int, progress: Progress | None) -
         if progress:
             progress(run.visited, max(total, run.visited))
     return run
+
+
+def bill_account(session: Session, account: str) -> BillRun:
+    """It is no run of the ledger, so the history of runs does not have it."""
+    with session.moment() as now:
+        now.history(account)
+    which = account_state.c.account == account
+    return gathered(sweep(session.database, session.origin("bill run"), which, "wait"), 1, None)

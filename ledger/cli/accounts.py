@@ -66,6 +66,6 @@ def explain(number: str, known_at: int | datetime | None) -> None:
 )
 @options.export
 def find(text: str, limit: int) -> None:
-    """Find accounts by number, name or kana, at any width."""
+    """Find accounts by number, name, address, phone or meter number, at any width."""
     found = common.open_ledger().find(text, limit=limit)
     print_rows(found, "account name kana address balance>", msg("No account matches."))

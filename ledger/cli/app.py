@@ -20,7 +20,8 @@ _SECTIONS: dict["Section", tuple[str, str]] = {
     "serving": (msg("The console and the API"), "operations:serve users:user users:token"),
     "billing": (
         msg("Billing"),
-        "billing:bill accounts:bills printing:print accounts:explain accounts:account lists:list "
+        "billing:bill billing:bill-account "
+        "accounts:bills printing:print accounts:explain accounts:account lists:list "
         "operations:schedule operations:status",
     ),
     "files": (msg("Recording many"), "importing:import importing:template recording:record"),

@@ -6,6 +6,20 @@ from events.messages import msg
 from ledger.cli import common, options
 
 
+@click.command("bill-account", cls=common.Command, examples=["bill-account 1001"])
+@click.argument("account")
+def bill_account(account: str) -> None:
+    """Issue what is due on one account, such as its last bill after move-out."""
+    ledger = common.open_ledger()
+    run = ledger.bill_account(account)
+    if common.wants_json():
+        common.print_json(run)
+    else:
+        from ledger.cli.views.runs import print_run
+
+        print_run(run, msg("Bill run for {day}", day=ledger.today))
+
+
 @click.command(cls=common.Command, examples=["bill", "bill --dry-run", "bill --workers 4"])
 @options.workers
 @click.option("--dry-run", is_flag=True, help="Show what would be issued, beside the usual.")

@@ -1,5 +1,7 @@
 """Lists of what needs attention, and of the retailers."""
 
+from functools import partial
+
 import click
 
 from events.messages import msg
@@ -162,3 +164,54 @@ def payers(retailer: str | None) -> None:
     found = common.open_ledger().collection.payers(retailer)
     fields = "account name accounts=number_of_accounts> unpaid>"
     print_rows(found, fields, msg("Nobody pays for another account."))
+
+
+@lists.command("expiring-meters", examples=["list expiring-meters --within 12 --xlsx due.xlsx"])
+@options.retailer
+@options.export
+@click.option(
+    "--within",
+    type=click.IntRange(0, 120),
+    default=6,
+    show_default=True,
+    metavar="MONTHS",
+    help="How far ahead to look.",
+)
+def expiring_meters(retailer: str | None, within: int) -> None:
+    """Meters whose verification has expired (検満), or soon will."""
+    due = common.open_ledger().expiring_meters(retailer, within_months=within)
+    fields = "account name address serial=meter_number size=meter_size>"
+    fields += " expires=verification_expires expired in_use"
+    print_rows(due, fields, msg("No meter is coming due."))
+
+
+@lists.command(examples=["list routes"])
+@options.retailer
+@options.export
+def routes(retailer: str | None) -> None:
+    """The routes, and the read days of accounts that have none."""
+    found = common.open_ledger().routes(retailer)
+    print_rows(found, "retailer route read_day", msg("There is no route."))
+
+
+@lists.command(
+    "route-meters",
+    examples=["list route-meters --route R1 --xlsx R1.xlsx", "list route-meters --read-day 10"],
+)
+@click.option("--route", help="The route.")
+@click.option("--read-day", type=int, metavar="N", help="Or the accounts of no route, by read day.")
+@click.option("--month", help="Default: that of the nearest read.")
+@options.retailer
+@options.export
+def route_meters(
+    route: str | None, read_day: int | None, month: str | None, retailer: str | None
+) -> None:
+    """A route's meters in walking order, with their readings."""
+    page = partial(common.open_ledger().route_sheet, route, read_day=read_day, retailer=retailer)
+    sheet = page(month=month)
+    meters = list(sheet.meters)
+    while sheet.next:
+        sheet = page(month=sheet.month, after=sheet.next)
+        meters += sheet.meters
+    fields = "account name address serial=meter_number due_on previous_reading> reading> usage>"
+    print_rows(meters, fields, msg("No meter here is to be read in {month}.", month=sheet.month))

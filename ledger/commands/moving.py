@@ -28,11 +28,11 @@ class MoveIn(Command):
         "--name 見本商店 --address 見本市1-2 --read-day 10 --tariff general --reading 0",
     )
     FORM = (
-        "name kana phone on reading tariff conditions_met postal_code address use_class read_day "
-        "route"
+        "name kana phone on reading tariff conditions_met previous_account postal_code address "
+        "use_class read_day route"
     )
     FORM_FOLDED = (
-        "mailing_postal_code mailing_address honorific other_account previous_account retailer "
+        "mailing_postal_code mailing_address honorific other_account retailer "
         "account supply_point general_tariff override"
     )
     IN_MENU = False

@@ -29,7 +29,6 @@ class VoidNote(AccountCommand):
     TITLE = "Void a note"
     SECTION = "accounts"
     EXAMPLES = ("1001", "1001 --note 12")
-    IN_MENU = False
     UNDOES = True
 
     note: Annotated[int, whole(1, 2**31 - 1)] | None = Field(

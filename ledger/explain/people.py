@@ -8,7 +8,7 @@ from events.messages import commas, msg
 from ledger.language.labels import label
 
 
-def _detail(name: str) -> str:
+def detail_label(name: str) -> str:
     return label(name, "Class of use" if name == "use_class" else None)
 
 
@@ -25,7 +25,7 @@ def plate_text(serial: str | None, size: Decimal | None, expires: str | None) ->
 def described(event: Event) -> str | None:
     match event:
         case accounts.DetailsChanged(changed=tuple(names)):
-            return msg("Holder's details changed ({which})", which=commas(map(_detail, names)))
+            return msg("Holder's details changed ({which})", which=commas(map(detail_label, names)))
         case accounts.NoteAdded():
             return msg("Note added")
         case accounts.NoteVoided():

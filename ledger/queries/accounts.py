@@ -27,10 +27,13 @@ from events.payments import (
 from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
+from ledger.queries.directory import Related, related_to
 from ledger.queries.holders import former_holders, whose_money
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
+from ledger.queries.notes import CallNote, notes_in
 from ledger.queries.worklists import HeldAccount, held_one
+from projections.account.plates import plates_on
 from projections.account.state import Account, in_force
 from projections.contracts.restriction import restrictions_on
 from projections.contracts.terms import terms
@@ -89,6 +92,14 @@ class Reading:
 
 
 @dataclass(frozen=True, slots=True)
+class Meter:
+    meter: str
+    serial: str | None
+    size: Decimal | None
+    expires: str | None
+
+
+@dataclass(frozen=True, slots=True)
 class AccountSummary:
     account: str
     retailer: str
@@ -127,6 +138,11 @@ class AccountSummary:
     mailing_address: str | None = None
     honorific: str | None = None
     use_class: str | None = None
+    walk_order: int | None = None
+    meters: list[Meter] = field(default_factory=list)
+    """Those in place of which something is noted."""
+    notes: list[CallNote] = field(default_factory=list)
+    related: list[Related] = field(default_factory=list)
 
 
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
@@ -134,6 +150,7 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
     history = moment.history(account_id)
     account = state_from(history, on)
     former = former_holders(account, (stored.event for stored in history))
+    notes = notes_in(moment, history, cut)
     history = [stored for stored in history if stored.event.on <= cut]
     timeline = Timeline(account, catalog)
     nearby = set(moment.at_premises(account.premises)) - {account.id}
@@ -183,6 +200,10 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         mailing_address=details.mailing_address if details else None,
         honorific=details.honorific if details else None,
         use_class=details.use_class if details else None,
+        walk_order=account.walk_order,
+        meters=[Meter(e.meter, e.serial, e.size, e.expires) for e in plates_on(account, day)],
+        notes=notes,
+        related=related_to(moment, account),
     )
 
 

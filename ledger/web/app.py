@@ -21,6 +21,7 @@ from ledger.api import Ledger
 from ledger.commands.faults import fault_of
 from ledger.database.location import ReadOnly
 from ledger.web.api import commands, common, documents, queries, specification
+from ledger.web.api import routes as route_queries
 from ledger.web.background import Background
 from ledger.web.console import (
     accounts,
@@ -29,6 +30,8 @@ from ledger.web.console import (
     files,
     lists,
     login,
+    moving,
+    routes,
     settings,
     today,
     what_if,
@@ -60,9 +63,21 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_api_route("/healthz", _health, include_in_schema=False)
     app.add_api_route(_METRICS, _metrics, include_in_schema=False)
-    for page in (login, today, accounts, actions, lists, files, audit, what_if, settings):
+    for page in (
+        login,
+        today,
+        accounts,
+        moving,
+        routes,
+        actions,
+        lists,
+        files,
+        audit,
+        what_if,
+        settings,
+    ):
         app.include_router(page.router, include_in_schema=False)
-    for part in (queries, documents, commands, specification):
+    for part in (queries, route_queries, documents, commands, specification):
         app.include_router(part.router, prefix=common.PREFIX, responses=common.PROBLEMS)
     for kind in (LedgerError, HTTPException, RequestValidationError, SignInNeeded, Exception):
         app.add_exception_handler(kind, _on_error)

@@ -23,7 +23,7 @@ Control = Literal["text", "number", "date", "month", "check", "choice", "lines"]
 Choices = list[tuple[str, str]]
 _CODES = (
     "account", "to_account", "other_account", "bank", "branch", "account_number", "supply_point",
-    "meter",
+    "meter", "previous_account",
 )  # fmt: skip
 _READERS: dict[object, Callable[[str], object]] = {
     date: cells.day,

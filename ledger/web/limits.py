@@ -25,6 +25,7 @@ _LONGEST_QUEUE_SECONDS = 60
 _UPLOAD_PATHS = ("/files/import", "/api/v1/imports/")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
+    "script-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",

@@ -5,7 +5,7 @@ from datetime import date
 from msgspec import json
 from sqlalchemy import Connection, Table, delete, tuple_, update
 
-from events.accounts import AccountOpened, AccountTransferred
+from events.accounts import AccountOpened, AccountTransferred, ReadScheduleChanged
 from events.base import Event
 from events.collection import (
     DebitAnswered,
@@ -16,6 +16,7 @@ from events.collection import (
 )
 from events.invoices import InvoiceIssued
 from events.messages import to_plain
+from events.meters import MeterDescribed, WalkOrderSet
 from events.payments import OfPayment, PaymentReceived, PaymentReversed
 from events.store.log import account_stream, payment_stream
 from events.store.tables import among, copy_rows
@@ -56,6 +57,8 @@ class Rows:
         self._receipts: dict[str, Row] = {}
         self._payers: list[Row] = []
         self._debits: list[Row] = []
+        self._walks: list[Row] = []
+        self._plates: list[Row] = []
         self._states: list[Row] = []
         self._cancelled: dict[str, str] = {}
         self._transfers_undone: list[tuple[str, int]] = []
@@ -77,12 +80,19 @@ class Rows:
                 self._cancel(account.id, event.corrects)
         elif isinstance(event, AccountOpened | AccountTransferred):
             self._holders.append((account.id, version, event.customer))
-            if version == 1:
+            if isinstance(event, AccountOpened):
                 self._accounts.append((account.id, retailer, account.premises, account.payer_code))
+                self._add_route(account, version, event)
             elif isinstance(event, AccountTransferred) and event.undoes:
                 self._know_payers_again(account.id, event.undoes)
             else:
                 self._payers.append((account.id, version, False))
+        elif isinstance(event, ReadScheduleChanged):
+            self._add_route(account, version, event)
+        elif isinstance(event, WalkOrderSet):
+            self._walks.append((account.id, version, retailer, None, None, event.walk_order))
+        elif isinstance(event, MeterDescribed):
+            self._plates.append((account.id, version, event.serial, event.expires))
         elif isinstance(event, PayerConfirmed | PayersForgotten):
             self._payers.append((account.id, version, isinstance(event, PayerConfirmed)))
         elif isinstance(event, DebitRequested | DebitWithdrawn):
@@ -91,6 +101,12 @@ class Rows:
         elif isinstance(event, DebitAnswered):
             step = "failed" if event.failure else "collected"
             self._debits.append((account.id, version, retailer, event.on, step, event.amount))
+
+    def _add_route(
+        self, account: Account, version: int, event: AccountOpened | ReadScheduleChanged
+    ) -> None:
+        route = event.route or ""
+        self._walks.append((account.id, version, account.retailer, route, event.read_day, None))
 
     def _know_payers_again(self, account: str, transfer: int) -> None:
         if (account, transfer, False) in self._payers:
@@ -135,6 +151,8 @@ class Rows:
         return {
             schema.account: self._accounts,
             schema.holder: self._holders,
+            schema.walk: self._walks,
+            schema.plate: self._plates,
             schema.invoice: list(self._invoices.values()),
             schema.journal_entry: self._entries,
             schema.receipt: list(self._receipts.values()),

@@ -34,6 +34,28 @@ holder = Table(
     Column("customer", Text),
 )
 
+# Each route and read day that an account was given, with "" for no route; or else its place.
+walk = Table(
+    "walk",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("retailer", Text),
+    Column("route", Text),
+    Column("read_day", Integer),
+    Column("walk_order", Integer),
+)
+
+# All that was ever noted of a meter.
+plate = Table(
+    "plate",
+    metadata,
+    Column("account", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("serial", Text),
+    Column("expires", Text),
+)
+
 # Apart from `account`, so that the update on every event touches few indexes.
 account_state = Table(
     "account_state",

@@ -8,6 +8,7 @@ from ledger.cli.language import said
 from ledger.cli.views.invoices import print_invoices
 from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.explain.contracts import milestones
+from ledger.explain.people import plate_text
 from ledger.formatting import yen
 from ledger.queries.accounts import AccountSummary
 
@@ -19,6 +20,10 @@ def print_account(account: AccountSummary) -> None:
     name = name or msg("(details erased)")
     say(msg("Account {account}: {name}", account=account.account, name=name), "bold")
     print_table(["", ""], (row for row in _facts(account) if row[1]), indent=2)
+    if account.notes:
+        heading(msg("Notes of calls"))
+        notes = ([each.note, each.on, each.by, each.text] for each in account.notes)
+        print_table(["", "", "", ""], notes, indent=2)
     heading(msg("Contracts"))
     print_timeline(account)
     if account.readings:
@@ -57,6 +62,10 @@ def print_account(account: AccountSummary) -> None:
     )
 
 
+def _posted(postal_code: str | None, address: str | None) -> str:
+    return " ".join(filter(None, [postal_code and f"〒{postal_code}", address]))
+
+
 def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
     yield msg("Retailer"), account.retailer
     yield (
@@ -67,7 +76,14 @@ def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
             premises=account.premises,
         ),
     )
-    yield msg("Address"), account.address
+    yield msg("Address"), _posted(account.postal_code, account.address)
+    yield msg("Mailing address"), _posted(account.mailing_postal_code, account.mailing_address)
+    yield msg("Phone"), account.phone
+    yield msg("Class of use"), account.use_class and word(account.use_class, "use_class")
+    for each in account.meters:
+        yield msg("Meter"), plate_text(each.serial, each.size, each.expires)
+    for shares, title in (("customer", msg("Same customer")), ("premises", msg("Same premises"))):
+        yield title, commas(each.account for each in account.related if each.shares == shares)
     yield msg("Supply point"), account.supply_point
     yield msg("Payer code"), account.payer_code
     yield (

@@ -15,10 +15,11 @@ from events.accounts import (
 )
 from events.base import Event
 from events.errors import Refused
-from events.messages import msg, tariff_text
+from events.messages import commas, msg, sentences, tariff_text
 from events.store.details import seal
 from ledger.commands import ChangeDetails, Command, OpenAccount, SetAccount, Transfer
 from ledger.commands.parsing import parse
+from ledger.explain.people import detail_label
 from ledger.recording import ids
 from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
@@ -76,8 +77,11 @@ def new_details(
     if not changed:
         return DUPLICATE
     details = seal(after)
+    message = msg("Changed the details of account {account}.", account=account.id)
+    if gone := [detail_label(name) for name in changed if getattr(after, name) is None]:
+        message = sentences(message, msg("Taken away: {which}.", which=commas(gone)))
     return Decision(
-        msg("Changed the details of account {account}.", account=account.id),
+        message,
         [DetailsChanged(on=on, details_digest=details.digest, changed=changed)],
         details=details,
     )

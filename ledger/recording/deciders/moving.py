@@ -80,7 +80,10 @@ def _account(command: MoveIn, previous: Account | None, draft: DraftLedger) -> O
             "route": in_force(previous.routes, command.on),
         }
     else:
-        given["retailer"] = draft.catalog.named_or_only(command.retailer)
+        if command.tariff == "general":
+            given["retailer"] = draft.catalog.named_or_only(command.retailer)
+        else:
+            given["retailer"] = draft.catalog.version_on(command.tariff, command.on).tariff.retailer
         for field in ("address", "read_day"):
             if getattr(command, field) is None:
                 raise Refused(placed(field, required()), field)

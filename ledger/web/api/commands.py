@@ -138,6 +138,12 @@ def bill(caller: Operator, dry_run: bool = False) -> Response:
     return json(caller.ledger.bill(dry_run=dry_run))
 
 
+@router.post("/accounts/{account}/bill-runs", response_model=BillRun)
+def bill_account(caller: Operator, account: str) -> Response:
+    """Issue what is due on one account, such as its last bill after move-out."""
+    return json(caller.ledger.bill_account(account))
+
+
 @router.post("/debits/{retailer}/{on}", response_model=DebitRequest)
 def request_debit(caller: Operator, retailer: Id, on: Day, dry_run: bool = False) -> Response:
     return json(caller.ledger.collection.request_debit(retailer, on, dry_run=dry_run))

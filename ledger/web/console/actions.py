@@ -18,6 +18,7 @@ from ledger.language.labels import help_text
 from ledger.queries.accounts import AccountSummary
 from ledger.web import forms
 from ledger.web.actions import ACTIONS
+from ledger.web.console import prefill
 from ledger.web.forms import fingerprint
 from ledger.web.visit import Operator, Visit, no_such_page
 
@@ -40,17 +41,19 @@ class _Form:
             raise Refused(msg("You are looking at the past.", code="looking-at-the-past"))
         self.main, self.folded = self.model.form_fields(), self.model.FORM_FOLDED.split()
         self.typed = {each: visit.text(each) for each in (*self.main, *self.folded)}
-        self.account = self._account() if name != "open-account" else None
+        if name == "change-details":
+            self.typed["clear"] = visit.text("clear")
+        self.account = self._account(prefill.source(name)) if name != "open-account" else None
 
-    def _account(self) -> AccountSummary | None:
-        typed = plain_number(self.typed.get("account", ""))
+    def _account(self, field: str) -> AccountSummary | None:
+        typed = plain_number(self.typed.get(field, ""))
         if not (found := typed and self.visit.ledger.account_numbered(typed)):
             return None
-        self.typed["account"] = found
+        self.typed[field] = found
         return self.visit.ledger.account(found)
 
     def command(self) -> Command:
-        command = forms.command_from(self.model, self.typed)
+        command = forms.command_from(self.model, prefill.with_emptied(self.typed))
         self.user.require_for(command)
         return command
 
@@ -59,7 +62,7 @@ class _Form:
         choices = {"retailer": [(each.id, each.name) for each in ledger.retailers()]}
         if self.name == "set-retailer":
             del choices["retailer"]  # It may be a new one.
-        if account:
+        if account or self.name == "move-in":
             choices["tariff"] = [
                 (
                     f"{tariff.id}/{plan.id}" if plan else tariff.id,
@@ -68,6 +71,7 @@ class _Form:
                 for tariff in self._tariffs()
                 for plan in tariff.plans or [None]
             ]
+        if account:
             choices["invoice"] = [
                 (
                     each.number,
@@ -85,7 +89,9 @@ class _Form:
     def _tariffs(self) -> list[Tariff]:
         """The newest version of each that the account could take."""
         newest = {each.id: each for each in self.visit.ledger.tariffs()}.values()
-        return [each for each in newest if self.account and each.retailer == self.account.retailer]
+        if not self.account:
+            return list(newest) if self.name == "move-in" else []
+        return [each for each in newest if each.retailer == self.account.retailer]
 
     def page(self, template: str, status: int = 200, **context: Any) -> Response:
         choices = self._choices()
@@ -101,6 +107,7 @@ class _Form:
             template, status, name=self.name, title=help_text(self.model.TITLE),
             about=help_text(self.model.__doc__ or ""),
             fields=main, folded=folded, typed=self.typed, account=self.account,
+            fixed=prefill.fixed(self.name, self.account),
             tariffs=self._tariffs() if "conditions_met" in self.typed else [],
             **{"error": None, "recorded": []} | context,
         )  # fmt: skip
@@ -136,6 +143,7 @@ def blank(visit: Operator, name: str) -> Response:
         if isinstance(info.default, str)
     }
     usual |= {"on": visit.ledger.today.isoformat()} | _current_settings(form)
+    usual |= prefill.known(name, form.account)
     if name == "pay":
         usual["method"] = "cash"  # Left blank, what was taken at the counter would go to the bank.
     form.typed = {name: text or usual.get(name, "") for name, text in form.typed.items()}
@@ -162,13 +170,25 @@ def submit(visit: Operator, name: str) -> Response:
             return form.refused(refusal)
     # The key came with the preview, so a second click finds the first one's record.
     if recorded_under(visit, key):
+        if name == "move-out":
+            ledger.bill_account(account := form.typed["account"])
+            return visit.go(f"/accounts/{account}/moved-out", done=key)
+        if name == "move-in":
+            return visit.go(f"/accounts/{recorded_under(visit, key)[0].account}", done=key)
         paper = form.typed["invoice"] if name in _CHANGE_A_PAPER else None
-        return visit.go(_next_page(form), done=key, paper=paper)
+        return visit.go(_next_page(form), done=key, paper=paper, **_of_the_pile(form))
     read_as = {name: getattr(command, name) for name, text in form.typed.items() if text}
     return form.page(
         "preview.html", outcome=outcome, preview=preview, read_as=read_as, seen=seen,
         has_changed=bool(key), key=f"console-{secrets.token_hex(12)}",
     )  # fmt: skip
+
+
+def _of_the_pile(form: _Form) -> dict[str, str]:
+    """What the next slip most likely shares with this one."""
+    if not form.model.COMES_IN_PILES or form.visit.text("from_account"):
+        return {}
+    return {name: form.typed.get(name, "") for name in ("on", "month", "method")}
 
 
 def _next_page(form: _Form) -> str:

@@ -63,6 +63,13 @@ LISTS = {
         "stopped_meters",
         worklist=worklists.meters_stopped,
     ),
+    "expiring-meters": ListPage(
+        msg("Meters coming due"),
+        "account name address phone serial=meter_number size=meter_size> "
+        "expires=verification_expires expired in_use",
+        msg("No meter is coming due."),
+        "expiring_meters",
+    ),
     "failed-debits": ListPage(
         msg("Failed debits"),
         "account debit_on unpaid> reason=why needs_new_mandate",

@@ -34,6 +34,53 @@ CREATE TABLE import_mapping (
 );
 """
 
+# Routes in walking order, and meters' plates.
+METERS = """
+CREATE TABLE walk (
+    account text COLLATE "C",
+    version integer,
+    retailer text COLLATE "C" NOT NULL,
+    route text COLLATE "C",
+    read_day integer,
+    walk_order integer,
+    PRIMARY KEY (account, version)
+);
+INSERT INTO walk
+    SELECT account, version, retailer, coalesce(payload::json->>'route', ''),
+        (payload::json->>'read_day')::integer
+    FROM event_log JOIN account ON stream = 'account/' || account
+    WHERE type IN ('AccountOpened', 'ReadScheduleChanged');
+CREATE INDEX walk_route ON walk (retailer, route, read_day) WHERE route IS NOT NULL;
+CREATE TABLE plate (
+    account text COLLATE "C",
+    version integer,
+    serial text COLLATE "C",
+    expires text COLLATE "C",
+    PRIMARY KEY (account, version)
+);
+CREATE INDEX plate_serial ON plate (serial);
+CREATE INDEX plate_expires ON plate (expires);
+"""
+
+# Finding a customer. Part of a name or an address is found by its characters, which takes no
+# extension. 一丁目2番3号 is the same as 1-2-3.
+SEARCH = """
+CREATE FUNCTION plain_address(address text) RETURNS text LANGUAGE sql IMMUTABLE
+    RETURN translate(
+        replace(replace(upper(normalize(address, NFKC) COLLATE "C"), '丁目', '-'), '番地', '-'),
+        '一二三四五六七八九ヶ番ー‐−―–—号 ', '123456789ケ-------') COLLATE "default";
+ALTER TABLE personal_details
+    ADD COLUMN places text GENERATED ALWAYS AS (plain_address(nullif(
+        coalesce(substring(details FROM '"address":"([^"]*)'), '') || '|'
+        || coalesce(substring(details FROM '"mailing_address":"([^"]*)'), ''), '|'))) STORED,
+    ADD COLUMN phone_backwards text COLLATE "C" GENERATED ALWAYS AS (reverse(
+        regexp_replace(substring(details FROM '"phone":"([^"]*)'), '[^0-9]', '', 'g'))) STORED;
+CREATE INDEX personal_details_name ON personal_details USING gin (string_to_array(words, NULL));
+CREATE INDEX personal_details_places ON personal_details USING gin (string_to_array(places, NULL));
+CREATE INDEX personal_details_phone ON personal_details (phone_backwards)
+    WHERE phone_backwards IS NOT NULL;
+"""
+
 # A program checks the format only as it starts, and one that was running through the upgrade
 # would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
 FENCE = """
@@ -53,6 +100,6 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, FENCE):
+    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, METERS, SEARCH, FENCE):
         op.execute(statements)
     upgrade_operations()
