@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from events.catalog import Collection
 from events.collection import BankAccountNumber, BankAccountType, BankCode, BankName, BranchCode
 from events.values import Day, Flag, Id, InvoiceNumber, Yen
+from ledger.commands import yucho
 from ledger.commands.base import AccountCommand, Command, DatedCommand, Reason
 
 MOST_SHARES = 200
@@ -22,10 +23,22 @@ class SetMandate(AccountCommand):
     EXAMPLES = ("1001 --bank 0000 --branch 001 --account-number 1234567 --holder ミホンショウテン",)
 
     bank: BankCode = Field(description="金融機関コード, 4 digits.")
-    branch: BranchCode = Field(description="支店コード, 3 digits.")
+    branch: BranchCode = Field(description="支店コード, 3 digits. For ゆうちょ (9900), the 記号.")
     account_type: BankAccountType = Field(default="ordinary", description="普通, 当座 or その他.")
-    account_number: BankAccountNumber = Field(description="口座番号, 7 digits.")
+    account_number: BankAccountNumber = Field(
+        description="口座番号, 7 digits. For ゆうちょ, the 番号."
+    )
     holder: BankName = Field(description="口座名義, in kana of either width.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_passbook(cls, given: object) -> object:
+        if not isinstance(given, dict) or given.get("bank") != yucho.BANK:
+            return given
+        if len(symbol := str(given.get("branch"))) != 5:
+            return given
+        branch, number = yucho.for_debits(symbol, str(given.get("account_number")))
+        return given | {"branch": branch, "account_number": number}
 
 
 class EndMandate(DatedCommand):

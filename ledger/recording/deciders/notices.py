@@ -13,6 +13,7 @@ from events.kana import bare
 from events.messages import code_of, coded, msg, sentences, word
 from events.payments import (
     NoticeClosed,
+    NoticeKind,
     NoticeReceived,
     NoticeRepeated,
     PaymentReceived,
@@ -53,6 +54,18 @@ def notify(line: Notify, draft: DraftLedger) -> Decision:
     return replace(decision, details=judge.payer) if decision.events else decision
 
 
+def _is_from_csv(told: Notify | NoticeReceived) -> bool:
+    """A bank's own CSV, unlike a Zengin statement, does not say which account it is of."""
+    return told.channel == "statement" and told.paid_into is None
+
+
+def _form(told: Notify | NoticeReceived) -> str:
+    """A CSV's reference stands for its balance, which some layouts lack."""
+    if not _is_from_csv(told):
+        return "zengin"
+    return "with balances" if told.reference else "without balances"
+
+
 class _Judge:
     def __init__(self, line: Notify, draft: DraftLedger) -> None:
         self._line, self._draft = line, draft
@@ -66,13 +79,25 @@ class _Judge:
         line, notice, payer = self._line, receipt.notice, self._draft.receipts.payer(receipt)
         if notice.channel in AT_A_COUNTER or line.channel in AT_A_COUNTER:
             return notice.reference == line.reference
-        if notice.paid_into != line.paid_into:
+        has_csv = _is_from_csv(notice) or _is_from_csv(line)
+        may_be_one_account = has_csv and METHODS[notice.channel] == METHODS[line.channel]
+        if notice.paid_into != line.paid_into and not may_be_one_account:
             return False
         if notice.payer_code and line.payer_code:
             return notice.payer_code == line.payer_code
         if payer and line.payer:
-            return (bare(payer) or payer) == (bare(line.payer) or line.payer)
+            shorter, longer = sorted((bare(each) or each for each in (payer, line.payer)), key=len)
+            # A bank's CSV may cut a name short, or add a word to it.
+            return (
+                None if has_csv and shorter != longer and shorter in longer else shorter == longer
+            )
         return None if notice.payer_code or line.payer_code or payer or line.payer else True
+
+    def _has_had_its_like(self, known: Receipt, kind: NoticeKind) -> bool:
+        """Whether a file of this line's kind has told of it. Statements come in several forms."""
+        line, notice = self._line, known.notice
+        is_other_form = notice.channel == line.channel and _form(notice) != _form(line)
+        return sum(each[:2] == (line.channel, kind) for each in known.told) > is_other_form
 
     def _as_told_before(self) -> Decision | None:
         """A store reports one thing several times, and a bank once in each kind of file."""
@@ -83,7 +108,7 @@ class _Judge:
                 return Decision(msg("It is recorded as {known}.", known=known.id))
             # A cancellation that has found its payment goes on there.
             has_moved = known.notice.kind == "cancellation" and known.closed
-            if told and not has_moved and not known.was_told(line.channel, line.kind):
+            if told and not has_moved and not self._has_had_its_like(known, line.kind):
                 message = msg("Another kind of file gave it already, as {known}.", known=known.id)
                 return Decision(message, [self._repeated(known)], is_repeat=True)
         return None
@@ -144,7 +169,11 @@ class _Judge:
         """The account that matching found, unless it may have this money already; else why not."""
         line, draft = self._line, self._draft
         for other in self._doubtful:
-            if other.account and not other.was_told(line.channel, "payment"):
+            if other.account and not self._has_had_its_like(other, "payment"):
+                return None, stored_messages.IN_ANOTHER_FILE(receipt=other.id)
+        # A notice does not keep which form of statement repeated it.
+        for other in self._like if _is_from_csv(line) else ():
+            if (other.notice.channel, other.notice.on) == ("transfer-notice", line.on):
                 return None, stored_messages.IN_ANOTHER_FILE(receipt=other.id)
         if not line.account:
             return None, line.note and recalled(line.note)

@@ -1,6 +1,7 @@
 """The files of `cases/files`, and others like them, each with its right result."""
 
 import pytest
+from bank_files import transfer, type_01, type_03
 from books import CASES, fields
 
 from ledger import Refused
@@ -200,6 +201,9 @@ def test_a_yucho_account_by_its_symbol_and_number(customers):
 
     load(customers, "mandates/yucho-symbol-number.csv")
     assert mandate("1004") == ("9900", "034", "1234567")
+    given = {"bank": "9900", "branch": "10340", "account_number": "12345671", "holder": "ア"}
+    customers.do("set-mandate", account="1002", **given)
+    assert mandate("1002") == mandate("1004")
     head = "お客さま番号,記号,番号,口座名義\n"
     customers.load("mandates", head + "1003,120,4567,ア\n1005,10340,671,イ")
     assert (mandate("1003"), mandate("1005")) == (
@@ -318,3 +322,23 @@ def test_a_statement_takes_back_a_transfer_and_passes_over_lump_sums(collecting)
     rows += "2026/5/27,口座振替,900,,1900\n"
     assert collecting.loaded("bank", HEAD + rows) == ["recorded", "recorded", "duplicate"]
     assert list(collecting.ledger.collection.suspense()) == []
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("other", ["01", "03", "csv"])
+def test_a_statement_is_paired_with_other_kinds_of_file(collecting, other, order):
+    rows = [transfer(100, name="ｱ", number=number) for number in (1, 2)]
+    plain = "日付,摘要,入金\n" + "2026/5/20,振込 ｱ,100\n" * 2
+    files = [
+        HEAD + "".join(ROWS),
+        {"01": type_01(*rows), "03": type_03(*rows), "csv": plain}[other],
+    ]
+    for file in files[::order] * 2:
+        collecting.load("bank", file)
+    assert sorted(e.amount for e in collecting.ledger.collection.suspense()) == [100, 100, 300]
+
+
+def test_a_name_cut_short_in_a_statement_is_not_credited_twice(collecting):
+    collecting.load("bank", type_01(transfer(100, "1005", "ﾐﾎﾝｼﾖﾎﾞｳ")))
+    [outcome] = collecting.load("bank", HEAD + "2026/5/20,振込 ミホンシヨ,100,,1100")
+    assert outcome.warning_codes == ("equal-payment-in-other-file",)
