@@ -21,7 +21,7 @@ def erase_details(command: EraseDetails, draft: DraftLedger) -> Decision:
     paid = {each.payment for each in history[:through] if isinstance(each, PaymentAssigned)}
     for payment in sorted(filter(is_receipt, paid)):
         receipt = draft.receipts.get(payment)
-        if receipt and receipt.account == account.id and draft.receipts.payer(receipt):
+        if receipt and account.id in receipt.shares and draft.receipts.payer(receipt):
             events.append(PayerErased(on=draft.today, payment=payment))
     if through == account.version:
         return Decision(msg("Erased the details of account {account}.", account=account.id), events)
