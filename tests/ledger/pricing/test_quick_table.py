@@ -78,3 +78,12 @@ def test_every_version_that_prices_a_months_reads_is_found(applies_from, in_june
     for month, wanted in (("2026-03", []), ("2026-06", in_june), ("2026-07", in_july)):
         found = rates_for("mihon-heating", month, catalog)
         assert [each.rates.applies_from.day.month for each in found] == wanted
+
+
+@pytest.mark.slow
+def test_the_command_line_shows_it_before_publishing(books, cli, tmp_path):
+    draft = tmp_path / "draft.toml"
+    draft.write_text((EXAMPLES / "general.toml").read_text().replace("1200.00", "1020.00"))
+    for line in (f"tariff show {draft}", f"tariff publish {draft} --dry-run"):
+        said = " ".join(cli(line).split())
+        assert "30 7,020" in said and "Just over 20 m³ the charge falls by ¥180" in said
