@@ -36,6 +36,7 @@ from ledger.web.console import (
     today,
     what_if,
 )
+from ledger.web.console.tariffs import pages as tariffs
 from ledger.web.limits import REQUESTS_AT_ONCE, Guard, Limits
 from ledger.web.uploads import Uploads
 from ledger.web.visit import SignInNeeded, Visit, no_such_page
@@ -73,6 +74,7 @@ def create_app(ledger: Ledger) -> FastAPI:
         lists,
         files,
         audit,
+        tariffs,
         what_if,
         settings,
     ):

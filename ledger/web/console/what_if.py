@@ -11,12 +11,10 @@ from events.values import Fuel
 from ledger.files import cells
 from ledger.files.output import Format
 from ledger.web.charts import bar_chart
-from ledger.web.console.tariffs import pages
 from ledger.web.downloads import download_list
 from ledger.web.visit import Auditor, Visit
 
 router = APIRouter()
-router.include_router(pages.router)
 _FIELDS: dict[str, Callable[[str], object]] = {
     "instead_of": str,
     "prices_percent": cells.number,
