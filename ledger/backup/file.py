@@ -26,12 +26,14 @@ from ledger.access.tables import app_user
 from ledger.audit.chain import Anchor
 from ledger.backup import encryption
 from ledger.commands.parsing import parse
+from ledger.database.mappings import import_mapping
 from ledger.files.output import replacing
 from ledger.files.text import unreadable
 from ledger.session import PathLike
 
 MARK = "gas-ledger backup"
-TABLES = {table.name: table for table in (event_log, personal_details, app_user, trail)}
+UNCHAINED = (personal_details, app_user, import_mapping)
+TABLES = {table.name: table for table in (event_log, *UNCHAINED, trail)}
 ROWS_AT_ONCE = 5000
 _LONGEST_LINE = 10_000_000
 

@@ -22,6 +22,7 @@ from ledger.backup.salvage import Salvage
 from ledger.backup.writing import DOUBTS
 from ledger.database import upgrade
 from ledger.database.connection import Database
+from ledger.database.mappings import import_mapping
 from ledger.progress import Progress
 from ledger.session import actor_named
 
@@ -97,6 +98,7 @@ def _clear_if_empty(connection: Connection) -> None:
                 code="ledger-not-empty",
             )
         )
+    connection.execute(delete(import_mapping))
     for table in ("event_log", "trail"):
         connection.execute(text(_START_AGAIN.format(table=table)))
 

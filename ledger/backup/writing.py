@@ -7,12 +7,11 @@ from sqlalchemy import Connection, select
 from events.errors import Refused
 from events.messages import joined, msg
 from events.store import schema, trail
-from events.store.tables import event_log, personal_details
+from events.store.tables import event_log
 from events.store.tables import trail as trail_table
-from ledger.access.tables import app_user
 from ledger.audit.chain import Anchor, exported, holds
 from ledger.audit.verify import as_finding, check
-from ledger.backup.file import MARK, ROWS_AT_ONCE, BackupFile
+from ledger.backup.file import MARK, ROWS_AT_ONCE, UNCHAINED, BackupFile
 from ledger.database.connection import Database, keep_finding
 from ledger.progress import Progress
 from scheduler import history
@@ -88,7 +87,7 @@ def _check_may_replace(connection: Connection, file: BackupFile) -> None:
 def _lines(connection: Connection, header: dict[str, object], tell: Progress) -> Iterator[object]:
     yield {MARK: schema.REVISION, **header}
     yield from ({event_log.name: event} for event in exported(connection, tell))
-    for table in (personal_details, app_user):
+    for table in UNCHAINED:
         query = select(table).order_by(*table.primary_key).execution_options(yield_per=ROWS_AT_ONCE)
         with connection.execute(query) as rows:
             yield from ({table.name: row._asdict()} for row in rows)

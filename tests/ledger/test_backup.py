@@ -19,7 +19,7 @@ def state(books):
     head = books.ledger.audit.verify().head
     tables = [
         books.sql(f"SELECT * FROM {name} ORDER BY 1, 2")
-        for name in ("personal_details", "app_user")
+        for name in ("personal_details", "app_user", "import_mapping")
     ]
     return head, plain(list(books.ledger.bills())), books.journal(), tables
 
@@ -29,6 +29,7 @@ def test_a_ledger_moves_to_an_older_server_and_back(books, external_server, fold
     books.ledger.record(CASES / "history.jsonl")
     books.bill()
     add_users(books)
+    books.sql("INSERT INTO import_mapping VALUES ('meters', 'reads', '[]', '{}')")
     source = books
     for place in (external_server.create("template0"), str(folder)):
         head = source.ledger.backup(tmp_path / "b")
