@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+LOWEST := .venv/lowest
+PARALLEL := -n auto --maxprocesses 4 --dist worksteal
+PYTEST := $(BIN)/python -m pytest -q $(PARALLEL)
 
 # Tests start the program many times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo console test test-slow soak lint translations guards bench
+.PHONY: install demo console test test-slow test-lowest test-api soak lint translations guards bench
 
 install: $(READY)
 
@@ -31,8 +33,21 @@ test: $(READY)
 test-slow: $(READY)
 	$(PYTEST) -m slow
 
+# The lowest version of each dependency that pyproject.toml allows, in an environment of its own.
+test-lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		pyproject.toml > $(LOWEST)/lowest.txt
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST) \
+		--constraint $(LOWEST)/lowest.txt --editable . --group dev
+	$(LOWEST)/bin/python -m pytest -q $(PARALLEL) -m "not slow"
+
+test-api: $(READY)
+	$(BIN)/python tests/api_fuzz.py
+
 soak: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m simulation.soak
+	PYTHONPATH=tests $(BIN)/python -m kills
 
 lint: $(READY)
 	$(BIN)/ruff check .

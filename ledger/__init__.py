@@ -90,6 +90,8 @@ if TYPE_CHECKING:
     from ledger.session import KnownAt as KnownAt
     from scheduler.history import Run as Run
 
+DISTRIBUTION = "gas-ledger"
+
 
 def _check_packages() -> None:
     """Other distributions on PyPI take these names too, and would silently win."""

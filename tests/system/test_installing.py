@@ -45,6 +45,11 @@ def test_an_installation_runs_the_demo_the_console_and_a_pdf(package, tmp_path, 
     shutil.rmtree(source)
     command, outside = env / "bin/gas-ledger", {"cwd": tmp_path, "env": {"PATH": os.defpath}}
     assert run(command, "--version", **outside).startswith("gas-ledger 0.")
+    (tmp_path / "ledger.py").write_text("")
+    hidden = subprocess.run([command], env={"PYTHONPATH": tmp_path}, capture_output=True, text=True)
+    assert hidden.stderr.startswith(
+        f"Error: gas-ledger's own `ledger` package is hidden by {tmp_path}"
+    )
     assert len(list(env.glob("lib/*/site-packages/ledger/py.typed"))) == 1
     assert len(list(env.glob("lib/*/site-packages/gas_ledger-*/licenses/LICENSE"))) == 1
 
