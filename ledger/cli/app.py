@@ -26,7 +26,10 @@ _SECTIONS: dict["Section", tuple[str, str]] = {
     ),
     "files": (msg("Recording many"), "importing:import importing:template recording:record"),
     "money": (msg("Money"), ""),
-    "collecting": (msg("Collecting"), "collecting:debit * collecting:send-reminders"),
+    "collecting": (
+        msg("Collecting"),
+        "collecting:debit * collecting:send-reminders collecting:send-stop-notices",
+    ),
     "meters": (msg("Meters"), ""),
     "contracts": (msg("Contracts"), ""),
     "accounts": (msg("Accounts"), ""),

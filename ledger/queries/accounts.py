@@ -33,6 +33,7 @@ from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
 from ledger.queries.notes import CallNote, notes_in
 from ledger.queries.worklists import HeldAccount, held_one
+from projections.account.paid_by import payer_named, pays_for
 from projections.account.plates import plates_on
 from projections.account.state import Account, in_force
 from projections.contracts.restriction import restrictions_on
@@ -131,7 +132,7 @@ class AccountSummary:
     held: HeldAccount | None
     """Why the last run held it. A view of the past does not say."""
     notices: list[str] = field(default_factory=list)
-    """Whose money it is, where a former holder's bills were corrected."""
+    """Whose money it is, where a former holder's bills were corrected; a stop; another payer."""
     postal_code: str | None = None
     phone: str | None = None
     mailing_postal_code: str | None = None
@@ -193,7 +194,8 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
             former,
             ((each.number, each.total) for each in invoices),
             partial(moment.details, Details, account.id),
-        ),
+        )
+        + list(_standing(moment, timeline, day)),
         postal_code=details.postal_code if details else None,
         phone=details.phone if details else None,
         mailing_postal_code=details.mailing_postal_code if details else None,
@@ -205,6 +207,15 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         notes=notes,
         related=related_to(moment, account),
     )
+
+
+def _standing(moment: Moment, timeline: Timeline, day: date) -> Iterator[str]:
+    account, contract = timeline.account, timeline.contract_on(day)
+    for stop in account.chased.stops:
+        if contract and contract.supply_since <= stop.on and not stop.reconnected_on:
+            yield msg("Supply has been stopped since {day}.", code="stopped-already", day=stop.on)
+    if (named := payer_named(account)) and pays_for(state_from(moment.history(named)), account):
+        yield msg("It is billed with account {account}.", code="has-payer", account=named)
 
 
 def contracts_of(timeline: Timeline, day: date) -> Iterator[Contract]:

@@ -87,6 +87,7 @@ def test_it_ends_by_its_undo_or_when_either_account_changes_hands(landlord):
     def counted():
         return [each.accounts for each in landlord.ledger.collection.payers()]
 
+    assert landlord.account("1002")["notices"] == ["It is billed with account 1001."]
     with pytest.raises(Refused, match="a payer cannot have a payer"):
         landlord.do("bill-with", account="1001", payer="1002")
     for account in ("1001", "1002"):

@@ -97,6 +97,7 @@ def test_a_stop_ends_a_closing_period_and_a_reconnection_starts_an_opening_one(n
     waiting(noticed, amount=5000, payer="ﾀﾞﾚｶ")
     on(noticed, "2026-07-28", "stop-supply", reading=110)
     noticed.bill()
+    assert noticed.account()["notices"] == ["Supply has been stopped since 2026-07-28."]
     assert list(noticed.at("2026-08-12").ledger.missing_reads()) == []
     noticed.read("2026-08-10", 110)
     assert noticed.bill().issued == 0
@@ -157,7 +158,7 @@ def test_the_list_and_the_letters_follow_each_step(reminded, cli):
 
     assert listed("2026-07-10") == []
     assert listed("2026-07-13") == [("見本商店", "stop-notice", 22432, "2026-07-28")]
-    assert collection.send_stop_notices() == ["A"]
+    assert cli("send-stop-notices --json") == {"accounts": ["A"]}
     [paper] = pages(reminded.ledger.documents.stop_notices(reminded.ledger.today).part(1))
     assert missing(paper, "供給停止予告 22,432円 2026年7月28日以降 お支払期日2026年7月27日") == []
     assert listed("2026-07-22") == [] and listed("2026-07-23")[0][1] == "final-notice"
