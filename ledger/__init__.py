@@ -33,6 +33,9 @@ if TYPE_CHECKING:
     from ledger.audit.reports import SubsidyGranted as SubsidyGranted
     from ledger.audit.reports import TrialBalanceLine as TrialBalanceLine
     from ledger.audit.search import Entry as Entry
+    from ledger.audit.takings import Posted as Posted
+    from ledger.audit.takings import Taken as Taken
+    from ledger.audit.takings import Takings as Takings
     from ledger.billing.preview import Covered as Covered
     from ledger.billing.preview import Effect as Effect
     from ledger.billing.preview import Preview as Preview
@@ -44,6 +47,10 @@ if TYPE_CHECKING:
     from ledger.collecting.debits import DebitDay as DebitDay
     from ledger.collecting.debits import DebitRequest as DebitRequest
     from ledger.collecting.debits import FailedDebit as FailedDebit
+    from ledger.collecting.payers import JointLine as JointLine
+    from ledger.collecting.payers import JointPayer as JointPayer
+    from ledger.collecting.payers import JointStatement as JointStatement
+    from ledger.collecting.stops import StopStep as StopStep
     from ledger.collecting.suspense import InSuspense as InSuspense
     from ledger.collecting.suspense import Suggestion as Suggestion
     from ledger.database.upgrade import AffectedAccount as AffectedAccount

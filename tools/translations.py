@@ -21,7 +21,6 @@ from events.messages import TARIFF, WORD
 from ledger import bundled
 from ledger.access.credentials import Token
 from ledger.access.roles import User
-from ledger.audit.takings import Taken
 from ledger.cli.app import app
 from ledger.commands.parsing import COMMANDS, bare_type
 from ledger.language.catalogue import FOLDER
@@ -39,7 +38,8 @@ EXPORTED = (
     ledger.EndingTerm, ledger.Entry, ledger.Erasable, ledger.FailedDebit, ledger.HeldAccount,
     ledger.InSuspense, ledger.Invoice, ledger.JournalLine, ledger.Listing, ledger.MissingRead,
     ledger.OverdueInvoice, ledger.RestrictionInForce, ledger.Retailer, ledger.Run, ledger.Sales,
-    ledger.SubsidyGranted, ledger.TrialBalanceLine, Token, User, Taken,
+    ledger.SubsidyGranted, ledger.TrialBalanceLine, Token, User,
+    ledger.JointLine, ledger.JointPayer, ledger.StopStep, ledger.Taken,
 )  # fmt: skip
 
 

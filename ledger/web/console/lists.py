@@ -11,15 +11,11 @@ from events.messages import msg
 from ledger.files.output import Format
 from ledger.queries import worklists
 from ledger.queries.overview import Worklist
-from ledger.web.console import counter, payers, stops
 from ledger.web.downloads import download_list
 from ledger.web.paging import page_of
 from ledger.web.visit import Auditor, Visit, no_such_page
 
 router = APIRouter()
-router.include_router(counter.router)
-router.include_router(payers.router)
-router.include_router(stops.router)
 
 
 @dataclass(frozen=True)
