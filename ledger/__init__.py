@@ -78,12 +78,19 @@ if TYPE_CHECKING:
     from ledger.progress import Progress as Progress
     from ledger.queries.accounts import AccountSummary as AccountSummary
     from ledger.queries.accounts import Contract as Contract
+    from ledger.queries.accounts import Meter as Meter
     from ledger.queries.accounts import Payment as Payment
     from ledger.queries.accounts import Reading as Reading
     from ledger.queries.accounts import Ruling as Ruling
     from ledger.queries.accounts import Term as Term
     from ledger.queries.directory import Listing as Listing
+    from ledger.queries.directory import Related as Related
+    from ledger.queries.expiring import ExpiringMeter as ExpiringMeter
     from ledger.queries.invoices import Invoice as Invoice
+    from ledger.queries.notes import CallNote as CallNote
+    from ledger.queries.routes import Route as Route
+    from ledger.queries.routes import RouteMeter as RouteMeter
+    from ledger.queries.routes import RouteSheet as RouteSheet
     from ledger.queries.worklists import EndingTerm as EndingTerm
     from ledger.queries.worklists import Erasable as Erasable
     from ledger.queries.worklists import HeldAccount as HeldAccount

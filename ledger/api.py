@@ -231,7 +231,9 @@ class Ledger:
         self, account: str, *, on: date | None = None, known_at: KnownAt = None
     ) -> AccountSummary:
         with self._session.moment(known_at) as known:
-            return account_summary(known, account, on)
+            found = account_summary(known, account, on)
+            related = directory.related_to(known, account, found.customer, found.premises)
+            return replace(found, related=related)
 
     def explain(self, number: str, *, known_at: KnownAt = None) -> Explanation:
         with self._session.moment(known_at) as known:

@@ -27,7 +27,7 @@ from events.payments import (
 from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
-from ledger.queries.directory import Related, related_to
+from ledger.queries.directory import Related
 from ledger.queries.holders import former_holders, whose_money
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
@@ -205,7 +205,6 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         walk_order=account.walk_order,
         meters=[Meter(e.meter, e.serial, e.size, e.expires) for e in plates_on(account, day)],
         notes=notes,
-        related=related_to(moment, account),
     )
 
 

@@ -13,7 +13,6 @@ from events.store import log
 from events.store.tables import event_log, personal_details
 from ledger.database import accounts
 from ledger.queries.moment import Moment
-from projections.account.state import Account
 from projections.contracts.timeline import Timeline
 from projections.tables.schema import account, holder, plate
 
@@ -137,19 +136,19 @@ def listings(moment: Moment, account_ids: list[str]) -> list[Listing]:
     return found
 
 
-def related_to(moment: Moment, own: Account) -> list[Related]:
+def related_to(moment: Moment, own: str, customer: str, premises: str) -> list[Related]:
     queries = (
-        select(holder.c.account).where(holder.c.customer == own.customer),
-        select(account.c.account).where(account.c.premises == own.premises),
+        select(holder.c.account).where(holder.c.customer == customer),
+        select(account.c.account).where(account.c.premises == premises),
     )
     found = {e for query in queries for e in moment.connection.scalars(query.limit(_MOST_RELATED))}
-    if not (others := found - {own.id}):
+    if not (others := found - {own}):
         return []
     states = list(moment.states(others))
     holders, related = accounts.holders(moment.connection, states), []
     for each in states:
-        is_theirs = each.customer == own.customer
-        if is_theirs or each.premises == own.premises:
+        is_theirs = each.customer == customer
+        if is_theirs or each.premises == premises:
             held, contracts = holders.get(each.id), Timeline(each, moment.catalog).contracts
             related.append(
                 Related(
