@@ -13,22 +13,22 @@ def metrics(session: Session) -> bytes:
 
     found, registry = status(session), CollectorRegistry()
 
-    def gauge(name: str, meaning: str, *labels: str) -> Gauge:
-        return Gauge(name, meaning, labels, namespace="gas_ledger", registry=registry)
+    def gauge(name: str, *labels: str, help: str) -> Gauge:
+        return Gauge(name, help, labels, namespace="gas_ledger", registry=registry)
 
-    gauge("ok", "1 if nothing needs attention.").set(found.ok)
-    gauge("scheduler_running", "1 if a scheduler leads.").set(found.scheduler_running)
-    gauge("log_position", "Events in the log.").set(found.position)
-    gauge("accounts_held", "Accounts that the bill run holds.").set(found.held)
-    by_code = gauge("alarms", "Alarms that are raised, by code.", "code")
+    gauge("ok", help="1 if nothing needs attention.").set(found.ok)
+    gauge("scheduler_running", help="1 if a scheduler leads.").set(found.scheduler_running)
+    gauge("log_position", help="Events in the log.").set(found.position)
+    gauge("accounts_held", help="Accounts that the bill run holds.").set(found.held)
+    by_code = gauge("alarms", "code", help="Alarms that are raised, by code.")
     for code, count in Counter(found.attention_codes).items():
         by_code.labels(code).set(count)
     last = gauge(
-        "job_last_completed_timestamp_seconds", "Start of its last completed run.", "job_name"
+        "job_last_completed_timestamp_seconds", "job_name", help="Start of its last completed run."
     )
-    coming = gauge("job_next_timestamp_seconds", "When it is next due.", "job_name")
+    coming = gauge("job_next_timestamp_seconds", "job_name", help="When it is next due.")
     with session.moment() as now:
-        gauge("accounts_long_due", "Accounts that have waited days for a bill run.").set(
+        gauge("accounts_long_due", help="Accounts that have waited days for a bill run.").set(
             alarms.long_due(now)
         )
         for job in found.jobs:

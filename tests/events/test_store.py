@@ -136,7 +136,8 @@ def test_personal_details_stay_out_of_the_log_and_can_be_erased(books):
     assert not any(text in payload for text in ("見本", "ミホン", "12345678901234567"))
     assert (fact, content) == (None, None)
     assert sha256(f"{salt}\n{details}".encode()).hexdigest() in payload
-    books.sql("DELETE FROM personal_details")
+    books.at("2045-01-01").do("erase-details", account="A", reason="Never supplied.")
+    assert books.sql("SELECT * FROM personal_details") == []
     assert books.account()["name"] is None
     check_chain(books)
 
@@ -145,7 +146,11 @@ def test_the_migration_creates_the_tables_that_the_code_expects(database):
     with database.transaction() as connection:
         for table in metadata.sorted_tables:
             stored = inspect(connection).get_columns(table.name)
-            assert [column["name"] for column in stored] == table.columns.keys()
+            # The database fills in the others.
+            written = [
+                c["name"] for c in stored if "computed" not in c and c["name"] != "fact_seal"
+            ]
+            assert written == table.columns.keys()
 
 
 def test_a_newer_ledger_is_refused(books):
