@@ -19,7 +19,10 @@ FOR_ADMINISTRATORS = re.compile(
     r"|set-(retailer|collection|journal-names))"
 )
 AUDITORS_MAY_POST = re.compile(r"POST (/logout|/password|.*/what-if|.*/verify)")
-FOR_OPERATORS = re.compile(r"(POST|DELETE) .*|GET (/do/.*|/files/debit|/api/v1/debits/.*|.*/wrong)")
+FOR_OPERATORS = re.compile(
+    r"(POST|DELETE) .*|GET (/do/.*|/files/debit|/api/v1/debits/.*|.*/wrong"
+    r"|/moving|.*/moved-out|/routes/grid|/counter)"
+)
 SAMPLES = {
     "account": "1001", "number": "0000001001000001", "payment": "1001-P1", "kind": "reads",
     "software": "yayoi", "retailer": "tochigi-gas", "on": "2026-05-27", "name": "sales",

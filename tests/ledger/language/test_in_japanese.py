@@ -245,7 +245,8 @@ def test_every_kind_of_problem_has_a_code_and_japanese(office):
 def test_a_hold_of_the_first_format_shows_in_either_language(held, empty_url):
     [hold] = held.ledger.bill().held_accounts
     first_columns = {
-        "account_state": "(account, version, balance, next_work, held, held_at, snapshot)"
+        "account_state": "(account, version, balance, next_work, held, held_at, snapshot)",
+        "personal_details": "(stream, version, salt, details, words, fact)",
     }
     tables = {}
     with held.session.database.transaction() as connection:
