@@ -5,7 +5,6 @@ from itertools import count
 from typing import Literal
 
 from events.accounts import Details
-from events.errors import Refused
 from events.kana import folded
 from events.messages import msg
 from events.values import shown
@@ -24,7 +23,10 @@ def own_id(kind: Kind, after: str, draft: DraftLedger) -> str:
 
 
 def checked(kind: Kind, given: str | None, details: Details, draft: DraftLedger) -> list[str]:
-    """Refuses a new id that is one of the details, and warns of one that reads like a name."""
+    """Warns of a new id that is one of the details, or reads like a name.
+
+    Programs have always been able to choose their ids. The console's form refuses the first kind.
+    """
     if given is None:
         return []
     is_detail = _is_a_detail(folded(given), details)
@@ -32,15 +34,14 @@ def checked(kind: Kind, given: str | None, details: Details, draft: DraftLedger)
     if not (is_detail or is_words) or draft.others.has_id(kind, given):
         return []
     if is_detail:
-        raise Refused(
+        return [
             msg(
                 "{value} is a personal detail, and an id can never be erased. "
                 "Leave it out, and one is given.",
                 code="personal-detail-as-id",
                 value=shown(given),
-            ),
-            kind,
-        )
+            )
+        ]
     return [
         msg(
             "The id {value} can never be erased. If it is a name or an address, leave it out.",

@@ -33,8 +33,8 @@ def test_post_goes_to_the_mailing_address_with_the_right_honorific():
 
 def test_details_change_and_clear_and_no_name_reaches_the_log(books):
     for wrong in ({"customer": "見本太郎"}, {"customer": "見本"}, {"premises": "万町１-２"}):
-        with pytest.raises(Refused, match="can never be erased"):
-            books.do("open-account", account="7", **WHO, **wrong)
+        line = {"do": "open-account", "account": "7", **WHO, **wrong}
+        assert books.ledger.submit(line, dry_run=True).warning_codes == ("personal-detail-as-id",)
     books.do("open-account", account="7", phone="0282-00-0000", use_class="household", **WHO)
     mailing = {"mailing_address": "例町3", "mailing_postal_code": "1000001"}
     books.on("change-details", "2026-05-01", "7", **mailing)
