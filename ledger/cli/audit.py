@@ -216,11 +216,15 @@ def export_log(file: Path) -> None:
 
 
 @click.command(cls=common.Command, examples=["findings"])
-@options.export
 def findings() -> None:
     """List what was found wrong, and is not yet acknowledged."""
     found = common.open_ledger().operations.findings()
-    print_rows(found, "id found_at message", msg("No finding is open."))
+    if common.wants_json():
+        common.print_json_list(found)
+    else:
+        from ledger.cli.views.audit import print_findings
+
+        print_findings(found)
 
 
 @click.command(cls=common.Command, examples=["acknowledge 12 --reason 'restored from June 1'"])

@@ -10,7 +10,7 @@ from ledger.audit.search import Entry
 from ledger.cli.language import said
 from ledger.cli.views.terminal import heading, print_table, right, say
 from ledger.clock import JAPAN
-from ledger.operations.control import TrailEntry
+from ledger.operations.control import Finding, TrailEntry
 
 
 def _what(entry: Entry) -> Text:
@@ -52,6 +52,12 @@ def print_diffs(diffs: Iterable[AccountDiff]) -> None:
         changed = True
     if not changed:
         say(msg("Nothing changed."))
+
+
+def print_findings(findings: Iterable[Finding]) -> None:
+    rows = ([str(each.id), each.found_at, each.message] for each in findings)
+    headers = [right(msg("Id")), msg("Recorded"), msg("What is wrong")]
+    print_table(headers, rows, empty=msg("No finding is open."))
 
 
 def print_trail(entries: Iterable[TrailEntry]) -> None:
