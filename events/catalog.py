@@ -145,6 +145,15 @@ class SubsidyPublished(Event):
     reason: str | None = None
 
 
+class AdjustmentPublished(Event):
+    """A retailer's own yen per m³, for a tariff's periods that end in a month."""
+
+    tariff: str
+    month: str
+    per_m3: Decimal
+    reason: str | None = None
+
+
 class ReadDatesPublished(Event):
     retailer: str
     route: str

@@ -50,6 +50,8 @@ class MandateSet(Event):
     """The customer agreed to direct debit (口座振替) from a BankAccount."""
 
     details_digest: str
+    since: date | None = None
+    """The first period end that is priced as paid by debit. Left out, it is `on`."""
 
 
 class MandateEnded(Event):

@@ -5,11 +5,13 @@ from decimal import Decimal
 from typing import Literal
 
 from events.base import Event
+from events.extras import ItemLine
 from events.values import Fuel, Value
 
 InvoiceKind = Literal[
-    "gas", "correction", "cancellation", "late-fee", "back-billing", "opening", "repayment"
-]
+    "gas", "correction", "cancellation", "late-fee", "back-billing", "opening", "repayment",
+    "other-charges",
+]  # fmt: skip
 PeriodKind = Literal["regular", "opening", "closing"]
 
 
@@ -103,6 +105,8 @@ class TaxLine(Value):
     rate: Decimal
     taxable: int
     tax: int
+    of_items: int | None = None
+    """What the bill's items add to `tax`."""
 
 
 class InvoiceIssued(Event):
@@ -124,7 +128,10 @@ class InvoiceIssued(Event):
     """The gas billed; like `charge`, a difference where the invoice amends a bill."""
     subsidy: Decimal | None = None
     """The government's discount on that gas, in yen with tax."""
+    discount: int | None = None
+    """Already off `charge`, and like it a difference where the invoice amends a bill."""
     fees: tuple[FeeLine, ...] = ()
+    items: tuple[ItemLine, ...] | None = None
     taxes: tuple[TaxLine, ...] = ()
     counted_from: date | None = None
     early_until: date | None = None
@@ -145,8 +152,20 @@ class InvoiceIssued(Event):
         return sum(line.amount for line in self.fees)
 
     @property
+    def items_total(self) -> int:
+        return sum(line.amount for line in self.items) if self.items else 0
+
+    @property
     def total(self) -> int:
-        return self.charge + self.carried_fees
+        return self.charge + self.carried_fees + self.items_total
+
+    @property
+    def carried(self) -> tuple[FeeLine, ...]:
+        """Its fees and items, which are owed alike: after the charge, and with no fee on them."""
+        if not self.items:
+            return self.fees
+        items = (FeeLine(invoice=e.name, amount=e.amount, tax_rate=e.tax_rate) for e in self.items)
+        return (*self.fees, *items)
 
     @property
     def one_period(self) -> RatedPeriod | None:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from events.base import Event
 from events.catalog import (
+    AdjustmentPublished,
     Collection,
     CollectionSet,
     JournalNamesSet,
@@ -244,6 +245,8 @@ def _republished(catalog: Catalog, event: Event) -> str | None:
             return window
         case SubsidyPublished(month=month) if month in catalog.subsidies:
             return month
+        case AdjustmentPublished() if (event.tariff, event.month) in catalog.adjustments:
+            return event.tariff
     return None
 
 
@@ -272,6 +275,11 @@ def _evolved(catalog: Catalog, event: Event) -> Catalog:
         case SubsidyPublished(month=month):
             subsidies = catalog.subsidies | {month: PerM3(version, event.per_m3)}
             return replace(_reaching(catalog, month, month), subsidies=subsidies)
+        case AdjustmentPublished(tariff=name, month=month):
+            adjustments = catalog.adjustments | {(name, month): PerM3(version, event.per_m3)}
+            if (name, month) in catalog.adjustments:
+                catalog = _reaching(catalog, month, month)
+            return replace(catalog, adjustments=adjustments)
         case ReadDatesPublished(retailer=retailer_id, route=route):
             dates = {(retailer_id, route, month): day for month, day in event.dates.items()}
             first, last = add_months(min(event.dates), -1), add_months(max(event.dates), 1)

@@ -10,6 +10,7 @@ _HEADINGS = ["receivables", "customer-credit", *(n.replace("_", "-") for n in En
 
 _VALUES = """
     gas correction cancellation late-fee back-billing repayment opening closing regular
+    other-charges
     read carried fitted removed exchanged estimated
     payment transfer-notice statement debit store postal cash transfer card refund carried-over
     reversal carry-over stop-notice final-notice stop reconnection counter

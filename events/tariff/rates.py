@@ -231,8 +231,8 @@ class PaymentTerms(Value):
         return self
 
     @property
-    def days_without_fee(self) -> int:
-        return self.late_charge.early_days if self.late_charge else self.due_days
+    def days_without_fee(self) -> Allowance:
+        return self.late_charge.early if self.late_charge else Allowance(self.due_days)
 
 
 class Proration(Value):

@@ -1,6 +1,6 @@
 """Recomputing an issued invoice from its recorded inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from events.invoices import InvoiceIssued, RatedPeriod
 from events.messages import msg
@@ -8,14 +8,18 @@ from projections.account.recall import is_same_supply, stretch_of
 from projections.account.state import Account
 from projections.billing.bills import Bill
 from projections.billing.forgone import republished_since
-from projections.billing.issuer import Owed, stated_tax
-from projections.catalog import Catalog
+from projections.billing.issuer import Owed
+from projections.billing.items import billed_on
+from projections.billing.owed import customer_on
+from projections.billing.taxes import stated_tax, tax_rule
+from projections.catalog import Catalog, TariffVersion
 from projections.dates import month_of
 from projections.metering.dials import used
 from projections.money.allocation import allocate
 from projections.money.fees import late_charge, late_fees
 from projections.rating.charge import price
 from projections.rating.fuel import window_for
+from projections.rating.sources import own_terms, sources_of
 
 
 def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -> Iterator[str]:
@@ -30,6 +34,9 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     afresh = not amends or bool(invoice.charge and not invoice.forgoes)
     for rated in invoice.rated:
         yield from _rating_faults(rated, catalog, afresh)
+    if invoice.rated and invoice.charge and not (invoice.forgoes or bill.cancelled):
+        yield from _terms_faults(invoice.rated, account, catalog)
+    yield from _item_faults(invoice, bill, account)
     if bill.cancelled:
         owed = (0, 0)
     elif bill.first.kind == "gas":
@@ -50,10 +57,34 @@ def invoice_faults(invoice: InvoiceIssued, account: Account, catalog: Catalog) -
     if invoice.late_charge not in (None, late_charge(tariff, invoice.charge)):
         yield msg("its late charge does not follow from its charge")
     taxable = 0 if bill.first.kind == "opening" else bill.charge
-    if list(invoice.taxes) != stated_tax(
-        tariff.tax.rate, taxable, invoice.fees, bill.invoices[:-1]
-    ):
+    rule, items = tax_rule(catalog, invoice.tariff_version, invoice.rated), invoice.items or ()
+    if list(invoice.taxes) != stated_tax(rule, taxable, invoice.fees, items, bill.invoices[:-1]):
         yield msg("its stated tax does not follow from its amounts")
+
+
+def _terms_faults(
+    periods: Iterable[RatedPeriod], account: Account, catalog: Catalog
+) -> Iterator[str]:
+    for inputs in (each.inputs for each in periods):
+        own = TariffVersion(inputs.tariff_version, catalog.published_tariffs[inputs.tariff_version])
+        sources, customer = sources_of(own, inputs, catalog), customer_on(account, inputs.end)
+        if own_terms(own.tariff, sources, customer) != (inputs.discounts, inputs.quantities):
+            yield msg("its discounts or quantities are not those that the account had")
+
+
+def _item_faults(invoice: InvoiceIssued, bill: Bill, account: Account) -> Iterator[str]:
+    """Billing a one-off charge that was never recorded leaves the opposite of it waiting."""
+    if not invoice.items or invoice.kind == "cancellation":
+        return
+    waiting = {each.id for each in account.extras.waiting}
+    prices = {(e.id, e.item.description, e.item.amount) for e in account.extras.items if e.item}
+    is_known = all(
+        any((line.id, line.description) == each[:2] for each in prices)
+        for line in billed_on(bill)
+        if not line.one_off
+    )
+    if not is_known or any(line.one_off and line.id in waiting for line in invoice.items):
+        yield msg("its items are not those that were recorded")
 
 
 def _most_forgone(bill: Bill, account: Account, catalog: Catalog) -> int:
@@ -67,9 +98,16 @@ def _most_forgone(bill: Bill, account: Account, catalog: Catalog) -> int:
 
 def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterator[str]:
     inputs = rated.inputs
-    working = price(catalog.published_tariffs[inputs.tariff_version], inputs)
-    recomputed = (working.charge, working.tax, working.table.name, working.unit_rate)
-    if recomputed != (rated.charge, rated.tax, rated.table, rated.unit_rate):
+    tariffs = catalog.published_tariffs
+    working = price(tariffs[inputs.tariff_version], inputs, tariffs)
+    recomputed = (
+        working.charge,
+        working.tax,
+        working.table.name,
+        working.unit_rate,
+        working.discount,
+    )
+    if recomputed != (rated.charge, rated.tax, rated.table, rated.unit_rate, rated.discount or 0):
         yield msg(
             "it was priced at ¥{charge:,}, and its inputs give ¥{working_charge:,}",
             charge=rated.charge,
@@ -84,6 +122,10 @@ def _rating_faults(rated: RatedPeriod, catalog: Catalog, afresh: bool) -> Iterat
     subsidy = catalog.subsidies.get(month_of(inputs.end))
     if inputs.subsidy and afresh and (not subsidy or subsidy.per_m3 != inputs.subsidy):
         yield msg("its subsidy is not the one that was published")
+    for tariff, per_m3 in (inputs.adjustments or {}).items() if afresh else ():
+        published = catalog.adjustments.get((tariff, month_of(inputs.end)))
+        if not published or published.per_m3 != per_m3:
+            yield msg("its adjustment is not the one that was published")
 
 
 def fee_faults(invoices: list[InvoiceIssued], account: Account, catalog: Catalog) -> Iterator[str]:

@@ -99,7 +99,7 @@ def _cited_versions(events: list[log.StoredEvent]) -> set[int | None]:
         for stored in events
         if isinstance(stored.event, InvoiceIssued)
         for inputs in (rated.inputs for rated in stored.event.rated)
-        for version in (inputs.tariff_version, inputs.prices_version, inputs.subsidy_version)
+        for version in inputs.cited_versions
     }
 
 

@@ -89,6 +89,9 @@ class Sales:
     late_fees: int
     tax: int
     total: int
+    discounts: int
+    """Already off `sales`, and with tax or without as the tariff's rates are."""
+    other_items: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -195,6 +198,8 @@ def _balances(
     return [
         TrialBalanceLine(heading, opening, debit, -credit, opening + debit + credit)
         for heading, opening, debit, credit in zip(headings, totals, totals, totals, strict=True)
+        # Books that have only gas keep the lines that they had.
+        if heading != "other-items" or opening or debit or credit
     ]
 
 
@@ -209,12 +214,14 @@ def _by_month(moment: Moment, scope: Scope, by: Any, *sums: Any) -> _Query:
 
 
 def sales(moment: Moment, scope: Scope) -> Iterator[Sales]:
-    credited = [-func.sum(_entry[name]) for name in ("sales", "late_fees", "consumption_tax")]
-    usage = func.coalesce(func.sum(_invoice.usage), 0)
-    query = _by_month(moment, scope, _invoice.tariff, func.count(), usage, *credited)
+    headings = "sales", "late_fees", "consumption_tax", "other_items"
+    credited = [-func.sum(_entry[name]) for name in headings]
+    sums = [func.coalesce(func.sum(each), 0) for each in (_invoice.usage, _invoice.discount)]
+    query = _by_month(moment, scope, _invoice.tariff, func.count(), *sums, *credited)
     for month, retailer, tariff, count, m3, *amounts in moment.connection.execute(query):
-        net, fees, tax = map(int, amounts)
-        yield Sales(month, retailer, tariff, count, m3, net, fees, tax, net + fees + tax)
+        off, net, fees, tax, items = map(int, amounts)
+        total = net + fees + tax + items
+        yield Sales(month, retailer, tariff, count, m3, net, fees, tax, total, off, items)
 
 
 def subsidy(moment: Moment, scope: Scope) -> Iterator[SubsidyGranted]:

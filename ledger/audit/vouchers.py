@@ -71,17 +71,40 @@ def sides_of(event: Event, entry: dict[str, int], catalog: Catalog) -> Iterator[
         yield Side("bad-debts", tax_class, rate, sign * event.amount - untaxed, tax)
     elif isinstance(event, InvoiceIssued):
         rate_then = catalog.published_tariffs[event.tariff_version].tax.rate
-        yield from _with_amounts(_earnings(event, rate_then))
+        yield from _with_amounts([*_earnings(event, rate_then), *_items(event)])
+
+
+def _taxed(heading: str, at: Decimal, amount: int, tax: int) -> Side:
+    return Side(heading, "taxed" if amount >= 0 else "returned", percent(at), -amount, -tax)
+
+
+def _items(invoice: InvoiceIssued) -> Iterator[Side]:
+    """The last at each rate takes the yen that come of rounding tax once for the whole bill."""
+    lines = invoice.items or ()
+    yield from (Side(e.heading, e.tax, "", -e.amount, 0) for e in lines if e.tax_rate is None)
+    taxes = {line.rate: line.of_items for line in invoice.taxes if line.of_items}
+    for rate in dict.fromkeys([*taxes, *(each.tax_rate for each in lines if each.tax_rate)]):
+        amounts = [(each.heading, each.amount) for each in lines if each.tax_rate == rate]
+        *others, (heading, amount) = amounts or [("other-items", 0)]
+        sides = [_taxed(name, rate, yen, tax_within(yen, rate)) for name, yen in others]
+        yield from sides
+        yield _taxed(heading, rate, amount, taxes.get(rate, 0) + sum(side.tax for side in sides))
+
+
+def _without_items(invoice: InvoiceIssued) -> dict[Decimal, TaxLine]:
+    taxable = Counter({line.rate: line.taxable for line in invoice.taxes})
+    tax = {line.rate: line.tax - (line.of_items or 0) for line in invoice.taxes}
+    for line in invoice.items or ():
+        if line.tax_rate is not None:
+            taxable[line.tax_rate] -= line.amount
+    return {at: TaxLine(rate=at, taxable=yen, tax=tax.get(at, 0)) for at, yen in taxable.items()}
 
 
 def _earnings(invoice: InvoiceIssued, rate: Decimal) -> Iterator[Side]:
-    def taxed(heading: str, at: Decimal, amount: int, tax: int) -> Side:
-        return Side(heading, "taxed" if amount >= 0 else "returned", percent(at), -amount, -tax)
-
     fees = Counter[Decimal | None]()
     for fee in invoice.fees:
         fees[fee.tax_rate] += fee.amount if fee.invoice else 0
-    stated = {line.rate: line for line in invoice.taxes}
+    stated = _without_items(invoice)
     charge_tax = 0 if invoice.carried_over else invoice.tax
     # After a change of rate, a correction returns the sale at one and books it at the other.
     for at in [*(each for each in {*stated, *fees} - {rate} if each is not None), rate]:
@@ -89,8 +112,8 @@ def _earnings(invoice: InvoiceIssued, rate: Decimal) -> Iterator[Side]:
         sales = line.taxable - fees[at]
         sales_tax = charge_tax if at == rate else sales and line.tax - tax_within(fees[at], at)
         charge_tax -= sales_tax
-        yield taxed("sales", at, sales, sales_tax)
-        yield taxed("late-charges", at, fees[at], line.tax - sales_tax)
+        yield _taxed("sales", at, sales, sales_tax)
+        yield _taxed("late-charges", at, fees[at], line.tax - sales_tax)
     yield Side("interest", "exempt", "", -fees[None], 0)
 
 

@@ -11,6 +11,7 @@ from ledger.commands.catalog import *
 from ledger.commands.collection import *
 from ledger.commands.contracts import *
 from ledger.commands.extensions import *
+from ledger.commands.extras import *
 from ledger.commands.meters import *
 from ledger.commands.moving import *
 from ledger.commands.notes import *

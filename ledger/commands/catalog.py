@@ -18,7 +18,19 @@ from events.catalog import (
     Weekend,
 )
 from events.tariff.schema import Tariff
-from events.values import Day, Flag, Fuel, Id, Month, Text, Volume, Yen, YenPerTonne, decimal
+from events.values import (
+    AdjustmentRate,
+    Day,
+    Flag,
+    Fuel,
+    Id,
+    Month,
+    Text,
+    Volume,
+    Yen,
+    YenPerTonne,
+    decimal,
+)
 from ledger.commands.base import Command, OptionalReason
 
 SubsidyRate = Annotated[Decimal, decimal(9999, 4)]
@@ -84,6 +96,27 @@ class PublishSubsidy(Command):
     per_m3: SubsidyRate = Field(title="Yen per m³", description="Yen per m³, with tax.")
     reason: OptionalReason = None
     confirmed: Confirmed = False
+    forgo_increases: Forgoing = False
+
+
+class PublishAdjustment(Command):
+    """Publish the retailer's own adjustment (調整単価) of a tariff's unit rates for a month."""
+
+    DO = "publish-adjustment"
+    TITLE = "Publish an adjustment"
+    SECTION = "publishing"
+    ARGUMENTS = "tariff month"
+    EXAMPLES = ("mihon-lp 2026-05 --per-m3 -9.5",)
+    FORM_FOLDED = "reason forgo_increases"
+    ASKS_BEFORE_CORRECTING = True
+
+    tariff: Id
+    month: Month = Field(description="The month of the read.")
+    per_m3: AdjustmentRate = Field(
+        title="Yen per m³",
+        description="Yen per m³, with tax or without as the rates are. It can be negative.",
+    )
+    reason: OptionalReason = None
     forgo_increases: Forgoing = False
 
 

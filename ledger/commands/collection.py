@@ -29,6 +29,11 @@ class SetMandate(AccountCommand):
         description="口座番号, 7 digits. For ゆうちょ, the 番号."
     )
     holder: BankName = Field(description="口座名義, in kana of either width.")
+    since: Day | None = Field(
+        default=None,
+        description="For discounts and fees that follow the payment method, the first period end "
+        "that counts. Default: the next bill's.",
+    )
 
     @model_validator(mode="before")
     @classmethod

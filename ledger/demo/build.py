@@ -38,7 +38,9 @@ def build(folder: Path) -> None:
             ]
             if month == _MONTHS[0]:
                 ledger.add_retailers(*bundled.retailer_ids())
-                lines += [line for each in bundled.retailer_ids() for line in story.settings(each)]
+                retailers = dict.fromkeys(each.retailer for each in story.CUSTOMERS)
+                lines += story.OWN_RETAILER
+                lines += [line for each in retailers for line in story.settings(each)]
                 lines += [line for customer in story.CUSTOMERS for line in _start(customer)]
             else:
                 lines += _reads(month, readings, random)
@@ -134,7 +136,9 @@ def _reads(month: str, readings: dict[str, int], random: Random) -> Iterator[Lin
         if is_gone or (account, month) == story.NOT_READ:
             continue
         readings[account] += 10_000 * ((account, month) == story.MISREAD)
-        share = customer.shape[day.month - 1] * random.randrange(90, 111)
+        share = customer.shape[day.month - 1] * (
+            100 if account == story.WITH_EXTRAS else random.randrange(90, 111)
+        )
         readings[account] += customer.peak_m3 * share // 10_000
         line: Line = {"do": "read", "account": account, "on": day, "reading": readings[account]}
         if account == story.CANCELS and month == story.LAST_MONTH_OF_CANCELLED:

@@ -34,6 +34,30 @@ _TATEBAYASHI = ("tatebayashi-gas", "tatebayashi-small-ac")
 _NIIGATA = ("niigata-minami", "niigata-minami-commercial-ac")
 _TOKYO = ("tokyo-gas", "tokyo-gas-gunma-small-ac")
 _SAKATA = ("sakata-gas", "sakata-home-heating")
+_MADE_UP = ("mihon-gas", "mihon-general")
+
+# None of the bundled tariffs has a discount, so this retailer and its tariff are made up too.
+WITH_EXTRAS = "6001"
+OWN_RETAILER: list[Line] = [
+    {"do": "set-retailer", "retailer": _MADE_UP[0], "name": "見本ガス株式会社"},
+    {
+        "do": "publish-tariff",
+        "tariff": {
+            "id": _MADE_UP[1],
+            "retailer": _MADE_UP[0],
+            "name": "一般料金",
+            "kind": "general",
+            "applies_from": {"period_end": "2026-04-01"},
+            "tax": {"rate": "0.10", "included": True},
+            "payment": {"due_days": 50, "late_charge": {"early_days": 20, "rate": "0.03"}},
+            "tables": [
+                {"name": "A", "up_to": 20, "basic": "800.00", "unit": "220.00"},
+                {"name": "B", "basic": "1200.00", "unit": "200.00"},
+            ],
+            "discounts": [{"id": "eco", "name": "エコ割", "rate": "0.03", "cap": 2000}],
+        },
+    },
+]
 
 CUSTOMERS = (
     Customer("1001", "見本商店", "ミホンショウテン", *_TOCHIGI, "2", 10, 900),
@@ -47,6 +71,7 @@ CUSTOMERS = (
     Customer("4002", "見本花店", "ミホンハナテン", *_TOKYO, None, 9, 110),
     Customer("5001", "見本 太郎", "ミホン タロウ", *_SAKATA, None, 4, 170, _HEATING),
     Customer("5002", "見本 花子", "ミホン ハナコ", *_SAKATA, None, 12, 120, _HEATING),
+    Customer(WITH_EXTRAS, "見本 次郎", "ミホン ジロウ", *_MADE_UP, None, 10, 90, _HEATING),
 )
 
 # Days after the first deadline, by account and the month of the bill.
@@ -73,6 +98,18 @@ _PLAN_1: Line = {"tariff": "tochigi-ac", "plan": "1", "conditions_met": True}
 
 # By the month of the run that they are recorded before.
 HAPPENINGS: dict[str, list[Line]] = {
+    "2026-11": [
+        {"do": "set-discounts", "account": WITH_EXTRAS, "on": "2026-10-11", "discounts": ["eco"]},
+        {
+            "do": "add-item",
+            "account": WITH_EXTRAS,
+            "on": "2026-10-11",
+            "item": "alarm",
+            "description": "警報器リース料",
+            "amount": 330,
+            "heading": "leases",
+        },
+    ],
     "2027-03": [{"do": "switch", "account": SWITCHES, "on": "2027-03-01", **_PLAN_1}],
     "2027-09": [
         {

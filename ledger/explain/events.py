@@ -7,6 +7,7 @@ from events.messages import commas, msg, word
 from events.republications import IncreasesForgone, IncreasesRestored
 from events.stored_messages import recalled
 from ledger.explain import people
+from ledger.explain.extras import describe_extra
 from ledger.explain.stops import of_stop
 from ledger.formatting import tariff_and_plan, yen
 
@@ -22,6 +23,7 @@ def describe(event: Event) -> str:
         _notice,
         of_stop,
         _catalog,
+        describe_extra,
     )
     words = next(found for subject in subjects if (found := subject(event)))
     reason = _reason(event)
@@ -77,6 +79,13 @@ def _catalog(event: Event) -> str | None:
             return msg("A republication's increases forgone")
         case IncreasesRestored():
             return msg("A republication's increases are to be billed after all")
+        case catalog.AdjustmentPublished():
+            return msg(
+                "Adjustment of {tariff} for {month} published ({per_m3} yen per m³)",
+                tariff=event.tariff,
+                month=event.month,
+                per_m3=event.per_m3,
+            )
         case catalog.MonthClosed():
             return msg(
                 "{retailer}'s books closed through {month}",

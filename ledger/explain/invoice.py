@@ -34,6 +34,7 @@ from events.payments import (
 )
 from events.republications import IncreasesForgone, IncreasesRestored
 from events.store import log
+from ledger.explain import extras
 from ledger.explain.events import describe
 from ledger.explain.paying import add_deadlines, add_fee, add_payments
 from ledger.explain.rating import add_changed_inputs, add_rating
@@ -137,7 +138,7 @@ class Explainer:
     def _rating(self, rated: RatedPeriod) -> None:
         inputs = rated.inputs
         tariff = self._catalog.published_tariffs[inputs.tariff_version]
-        working = price(tariff, inputs)
+        working = price(tariff, inputs, self._catalog.published_tariffs)
         if (working.charge, working.tax) != (rated.charge, rated.tax):
             raise LedgerError(
                 msg(
@@ -173,7 +174,7 @@ class Explainer:
             and event.on <= inputs.end
             and inputs.start <= event.last_day
         )
-        self._catalog_versions.update([inputs.prices_version, inputs.subsidy_version])
+        self._catalog_versions.update(inputs.cited_versions)
         if contract := Timeline(self._at_issue, self._catalog).contract_on(inputs.end):
             self._versions.add(contract.began_by.version)
             self._versions.update(
@@ -280,7 +281,16 @@ class Explainer:
             )
             taxed = msg("taxable") if line.tax_rate is not None else msg("no tax")
             steps.add(msg("Carried fee"), semicolons([whose, taxed]), yen(line.amount), "carry")
-        steps.add(msg("Total 請求額"), msg("charge + carried fees"), yen(invoice.total))
+        extras.add_items(steps, invoice)
+        self._versions.update(
+            each.version
+            for each in self._history[: self._at_issue.version]
+            if extras.bears_on(each.event, invoice, steps.tariff)
+        )
+        how = (
+            msg("charge + carried fees + items") if invoice.items else msg("charge + carried fees")
+        )
+        steps.add(msg("Total 請求額"), how, yen(invoice.total))
         for tax in invoice.taxes:
             how = msg(
                 "{rate} within {taxable:,}, rounded once for the bill",

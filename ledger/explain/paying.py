@@ -1,10 +1,10 @@
 """Deadlines, payments and late fees, in words."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from events.invoices import InvoiceIssued
-from events.messages import commas, msg, placed, semicolons, word
-from events.tariff.rates import PaymentTerms
+from events.messages import commas, msg, placed, plural, semicolons, word
+from events.tariff.rates import Allowance, PaymentTerms
 from events.tariff.schema import RuleName, Tariff
 from ledger.explain.steps import Steps
 from ledger.formatting import ROUNDED, days_text, percent, yen
@@ -31,11 +31,15 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
     if since is None:
         return
 
-    def add(name: str, days: int, day: date, rule: RuleName) -> None:
+    def add(name: str, time: Allowance, day: date, rule: RuleName) -> None:
         nominal, how = (
-            since + timedelta(days),
-            msg("day {days} after {since}", days=days, since=since),
+            time.last_day(since),
+            msg("day {days} after {since}", days=time.days, since=since),
         )
+        days = (nominal - since).days
+        if time.months:
+            months = plural("{count:,} month", "{count:,} months", time.months)
+            how = msg("{months} after {since}", months=months, since=since)
         rules = [rule, *_COUNTING_RULES.get("correction" if invoice.corrects else invoice.kind, ())]
         if invoice.kind == "gas" and not invoice.corrects and _is_counted_anew(invoice, terms):
             rules[1] = "late_bills"
@@ -56,7 +60,7 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
     if terms.late_charge and invoice.early_until and invoice.late_charge is not None:
         add(
             msg("Early until 早収期限"),
-            terms.late_charge.early_days,
+            terms.late_charge.early,
             invoice.early_until,
             "early_deadline",
         )
@@ -74,7 +78,7 @@ def add_deadlines(steps: Steps, invoice: InvoiceIssued, account: Account) -> Non
         own_days = in_force(account.due_days, since)
         add(
             msg("Due 支払期限"),
-            terms.due_days if own_days is None else own_days,
+            Allowance(terms.due_days if own_days is None else own_days),
             invoice.due,
             "due",
         )
@@ -94,7 +98,8 @@ def _late_charge_working(tariff: Tariff, charge: int) -> str:
 
 
 def add_payments(steps: Steps, standing: Standing) -> None:
-    debt, covers = standing.debt, _COVERS[standing.debt.kind]
+    debt = standing.debt
+    covers = msg("other items") if debt.is_item else _COVERS[debt.kind]
     if debt.amount and debt.asked_by[0] != debt.invoice:
         how = msg(
             "first asked for on invoice {asked_by}; to be paid by {deadline}",

@@ -8,18 +8,20 @@ from events.errors import Refused
 from events.invoices import RatingInputs
 from events.messages import either, msg, word
 from events.values import Fuel
-from projections.billing.owed import missing_fuels
 from projections.catalog import Catalog, PerM3, Prices, TariffVersion
 from projections.dates import month_of
 from projections.rating.charge import price
 from projections.rating.fuel import window_for
-from projections.rating.sources import Customer, Sources, rate_sources, resourced, sources_of
+from projections.rating.sources import (
+    Customer,
+    Sources,
+    missing_fuels,
+    rate_sources,
+    resourced,
+    sources_of,
+)
 
 FuelPrices = dict[Fuel, int]
-
-
-def customer_billed(inputs: RatingInputs) -> Customer:
-    return Customer(True, inputs.discounts or (), inputs.quantities)
 
 
 def charge_under(

@@ -9,9 +9,11 @@ from events.invoices import RatingInputs
 from events.messages import msg, placed
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
-from ledger.pricing.again import charge_under, customer_billed
+from ledger.pricing.again import charge_under
 from ledger.pricing.what_if import gas_bills
 from ledger.queries.moment import Moment
+from projections.account.state import Account
+from projections.billing.owed import customer_on
 from projections.catalog import Catalog
 from projections.contracts.timeline import Timeline
 from projections.dates import add_months
@@ -68,7 +70,9 @@ def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
         advised = newest.plan_advised_for(usage) if len(periods) >= 12 else None
         for plan in [each.id for each in newest.plans] or [""]:
             try:
-                charge = sum(_under(tariff_id, plan or None, inputs, catalog) for inputs in periods)
+                charge = sum(
+                    _under(tariff_id, plan or None, inputs, account, catalog) for inputs in periods
+                )
             except Refused as reason:
                 left_out.append(placed(tariff_and_plan(tariff_id, plan), reason.message))
                 continue
@@ -90,9 +94,11 @@ def compare_plans(moment: Moment, account_id: str) -> PlanComparison:
     )
 
 
-def _under(tariff_id: str, plan: str | None, inputs: RatingInputs, catalog: Catalog) -> int:
+def _under(
+    tariff_id: str, plan: str | None, inputs: RatingInputs, account: Account, catalog: Catalog
+) -> int:
     """At the version that priced such periods, or the first where it is newer than that."""
     version = catalog.version_pricing(tariff_id, inputs.start, inputs.end, inputs.start)
     own = None if tariff_id == inputs.tariff else version or catalog.versions(tariff_id)[-1]
     inputs = inputs.model_copy(update={"plan": plan})
-    return charge_under(own, inputs, catalog, customer_billed(inputs))
+    return charge_under(own, inputs, catalog, customer_on(account, inputs.end))

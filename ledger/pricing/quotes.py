@@ -21,7 +21,6 @@ from ledger.explain.offers import block_text
 from ledger.explain.rating import add_rating
 from ledger.explain.rules import Rule
 from ledger.explain.steps import Step, Steps
-from projections.billing.owed import missing_fuels
 from projections.catalog import Catalog, PerM3, Prices, TariffVersion
 from projections.dates import DAY, add_months, day_in, last_day, month_of
 from projections.money.fees import late_charge
@@ -31,7 +30,7 @@ from projections.rating.fuel import window_for
 from projections.rating.offers import check_discounts, check_quantities, no_adjustment
 from projections.rating.parts import Rate, adjustments_of, rates_of, season_in
 from projections.rating.rounding import EXACT
-from projections.rating.sources import Customer, Sources, rate_sources, sourced
+from projections.rating.sources import Customer, Sources, missing_fuels, rate_sources, sourced
 
 _ANY_USAGE = Decimal(10**10)
 

@@ -12,7 +12,10 @@ from typing import Annotated, Self
 from msgspec.structs import replace
 from pydantic import model_validator
 
+from events.accounts import AccountOpened, AccountTransferred, SubsidyEligibilityChanged
+from events.collection import MandateEnded, MandateSet
 from events.errors import Refused
+from events.extras import DiscountsSet, QuantitiesSet
 from events.invoices import InvoiceIssued, RatingInputs
 from events.messages import commas, msg
 from events.store import log
@@ -20,13 +23,21 @@ from events.store.tables import among, event_log
 from events.tariff.rates import AppliesFrom
 from events.tariff.schema import Tariff
 from events.values import FIRST_YEAR, Fuel, Id, Month, Value, YenPerTonne, whole
-from ledger.pricing.again import charge_under, customer_billed
+from ledger.pricing.again import charge_under
 from ledger.progress import Progress
 from ledger.queries.moment import Moment
+from projections.account.fold import replay
+from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
+from projections.billing.owed import customer_on
 from projections.catalog import Catalog, TariffVersion
 from projections.dates import add_months, month_of
 
+# All that a price depends on. Leaving out the rest spares a replay of each account's money.
+_READ = (
+    InvoiceIssued, AccountOpened, AccountTransferred, SubsidyEligibilityChanged, MandateSet,
+    MandateEnded, DiscountsSet, QuantitiesSet,
+)  # fmt: skip
 _HARDEST_HIT = 20
 _EDGES = (2, 5, 10, 20)
 _RISES = ("0…+2%", "+2…+5%", "+5…+10%", "+10…+20%", "≥ +20%")
@@ -119,7 +130,11 @@ def _with_draft(catalog: Catalog, draft: Tariff, replaced: str) -> Catalog:
 
 
 def _in_scenario(
-    inputs: RatingInputs, catalog: Catalog, scenario: Scenario, replaced: str | None
+    inputs: RatingInputs,
+    account: Account,
+    catalog: Catalog,
+    scenario: Scenario,
+    replaced: str | None,
 ) -> int | None:
     """None for a bill that owes nothing to the tariff that is replaced."""
     tariffs, own = catalog.published_tariffs, None
@@ -129,7 +144,9 @@ def _in_scenario(
         own = TariffVersion(inputs.tariff_version, tariffs[inputs.tariff_version])
     elif replaced:
         return None
-    return charge_under(own, inputs, catalog, customer_billed(inputs), scenario.with_prices)
+    return charge_under(
+        own, inputs, catalog, customer_on(account, inputs.end), scenario.with_prices
+    )
 
 
 def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> WhatIf:
@@ -160,7 +177,9 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
             if not first <= month_of(inputs.end) <= last:
                 continue
             try:
-                if (charge := _in_scenario(inputs, catalog, scenario, replaced)) is not None:
+                if (
+                    charge := _in_scenario(inputs, account, catalog, scenario, replaced)
+                ) is not None:
                     priced.append((inputs.usage, bill.charge, charge))
             except Refused as reason:
                 left_out[reason.message] += 1
@@ -169,7 +188,7 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
             usage, before, after = sum(usages, Decimal(0)), sum(befores), sum(afters)
             changes.append(
                 AccountChange(
-                    account,
+                    account.id,
                     len(priced),
                     usage,
                     before,
@@ -188,18 +207,19 @@ def what_if(moment: Moment, scenario: Scenario, progress: Progress | None) -> Wh
 
 def _all_gas_bills(
     moment: Moment, retailer: str | None, progress: Progress | None
-) -> Iterator[tuple[str, list[Bill]]]:
+) -> Iterator[tuple[Account, list[Bill]]]:
     pages, events = list(moment.account_pages(retailer)), event_log.c
     issued = log.EVENTS.where(
-        events.type == InvoiceIssued.__name__, events.position <= moment.position
+        events.type.in_([each.__name__ for each in _READ]), events.position <= moment.position
     )
     for done, page in enumerate(pages, start=1):
         query = issued.where(among(events.stream, map(log.account_stream, page)))
         query = query.order_by(events.stream, events.version).execution_options(yield_per=2000)
         with moment.connection.execute(query) as rows:
-            for stream, stored in groupby(log.stored(rows), lambda each: each.stream):
-                invoices = (e.event for e in stored if isinstance(e.event, InvoiceIssued))
-                yield stream.removeprefix(log.ACCOUNTS), gas_bills(invoices)
+            for _, stored in groupby(log.stored(rows), lambda each: each.stream):
+                found = [each.event for each in stored]
+                terms = replay(each for each in found if not isinstance(each, InvoiceIssued))
+                yield terms, gas_bills(each for each in found if isinstance(each, InvoiceIssued))
         if progress:
             progress(done, len(pages))
 

@@ -7,18 +7,19 @@ from decimal import Decimal
 from events.errors import Refused
 from events.invoices import InvoiceIssued, InvoiceReissued, RatedPeriod
 from events.messages import msg
-from ledger.formatting import exact
+from ledger.explain.lines import lines_of
+from ledger.formatting import exact, percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
 from ledger.printing.slips import how_to_pay, other_arrears
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
-from projections.billing.owed import published_prices
+from projections.billing.owed import customer_on
 from projections.contracts.timeline import Timeline
 from projections.dates import DAY, add_months, days_from, month_of
 from projections.money.allocation import allocate
 from projections.rating.charge import price
-from projections.rating.rounding import EXACT
+from projections.rating.sources import rate_sources, resourced
 
 _TITLES = {
     "gas": "ガス料金請求書",
@@ -27,8 +28,14 @@ _TITLES = {
     "late-fee": "遅延料金請求書",
     "back-billing": "ガス料金精算書",
     "repayment": "ご返金分の請求書",
+    "other-charges": "請求書",
 }
-_ITEMS = {"late-fee": "都市ガス料金の遅延分", "repayment": "取り消されたご入金からのご返金分"}
+_ITEMS = {
+    "late-fee": "都市ガス料金の遅延分",
+    "repayment": "取り消されたご入金からのご返金分",
+    "other-charges": "ガス料金以外のご請求（内訳のとおり）",
+}
+_UNTAXED = {"exempt": "（非課税）", "untaxed": "（不課税）"}
 _CHART_MONTHS = 13
 
 
@@ -193,17 +200,17 @@ def _next_unit_rate(
     )
     if not contract or not version:
         return None
-    subsidy = (
-        catalog.subsidies.get(month_of(end)) if issued.account.subsidy_eligible[-1][1] else None
-    )
+    changes = {
+        "plan": contract.plan, "start": start, "end": end, "cycle": month_of(end),
+        "period_kind": "regular", "interrupted_days": 0,
+    }  # fmt: skip
+    since, customer = (contract.start, contract.supply_since), customer_on(issued.account, end)
     try:
-        prices = published_prices(version.tariff, end, catalog)
-        changes = {
-            "plan": contract.plan, "start": start, "end": end, "cycle": month_of(end),
-            "period_kind": "regular", "interrupted_days": 0,
-            "prices": prices and prices.yen_per_tonne, "subsidy": subsidy and subsidy.per_m3,
-        }  # fmt: skip
-        return price(version.tariff, rated.inputs.model_copy(update=changes)).unit_rate
+        sources = rate_sources(version, catalog, start, end, month_of(end), since)
+        inputs = resourced(
+            rated.inputs.model_copy(update=changes), version, sources, catalog, customer
+        )
+        return price(version.tariff, inputs, catalog.published_tariffs).unit_rate
     except Refused:
         return None
 
@@ -211,7 +218,8 @@ def _next_unit_rate(
 def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -> Iterator[Pair]:
     if rated := invoice.one_period:
         yield from _working(issued, rated)
-    if invoice.kind in ("correction", "cancellation"):
+    is_gas = bills[invoice.bill].first.kind != "other-charges"
+    if invoice.kind in ("correction", "cancellation") and is_gas:
         now = bills[invoice.corrects or ""].charge
         if not rated:
             yield "訂正後のガス料金", yen(now + (invoice.forgone or 0))
@@ -228,25 +236,17 @@ def _charges(issued: AsIssued, invoice: InvoiceIssued, bills: dict[str, Bill]) -
         late = next((each for each in issued.account.invoices if each.number == line.invoice), None)
         of = f"（{day(late.period_end)}検針分）" if late and late.period_end else ""
         yield ("延滞利息" if line.tax_rate is None else "遅収加算額") + of, yen(line.amount)
+    rates = {each.rate for each in invoice.taxes}
+    for item in invoice.items or ():
+        rate = f"（{percent(item.tax_rate)}対象）" if item.tax_rate and len(rates) > 1 else ""
+        yield item.description + _UNTAXED.get(item.tax, rate), yen(item.amount)
 
 
 def _working(issued: AsIssued, rated: RatedPeriod) -> Iterator[Pair]:
-    inputs = rated.inputs
-    tariff = issued.catalog.published_tariffs[inputs.tariff_version]
-    working, net = price(tariff, inputs), "" if tariff.tax.included else "（税抜）"
-    yield "料金表", rated.table
-    if working.adjustment:
-        adjusted = working.adjusted_unit_rate - working.base_unit_rate
-        yield "基準単位料金 / 原料費調整", f"{yen(working.base_unit_rate)} / {yen(adjusted)}"
-    if working.subsidy:
-        yield "政府の支援による値引き", f"{yen(-working.subsidy)}/m³"
-    yield f"単位料金{net}", f"{yen(rated.unit_rate)}/m³"
-    days = "" if working.prorated_days is None else f"（日割 {working.prorated_days}日）"
-    yield f"基本料金{days}{net}", yen(working.basic)
-    yield f"従量料金{net}", yen(EXACT.multiply(rated.unit_rate, inputs.usage))
-    if net:
-        yield "消費税等", yen(rated.tax)
-    yield "ガス料金（税込、円未満は端数処理）", yen(rated.charge)
+    inputs, tariffs = rated.inputs, issued.catalog.published_tariffs
+    tariff = tariffs[inputs.tariff_version]
+    for _, line in lines_of(tariff, inputs, price(tariff, inputs, tariffs)):
+        yield from line.printed
 
 
 def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:

@@ -11,6 +11,7 @@ from ledger.printing import page
 from ledger.printing.page import AsIssued, Listing, Page, Pair, day, span, yen
 from ledger.printing.slips import how_to_pay, other_arrears
 from projections.billing.bills import Bill, bills_in
+from projections.billing.items import net_of
 from projections.money.allocation import Standing, allocate
 
 _HEADER = [
@@ -100,6 +101,10 @@ def _causes(
             yield "ご使用量を訂正しました。"
         elif was == now and old.unit_rate != new.unit_rate:
             yield "単位料金を訂正しました。"
+        if old.inputs.discounts != new.inputs.discounts:
+            yield "割引の適用を訂正しました。"
+        if was == now and old.inputs.quantities != new.inputs.quantities:
+            yield "契約量を訂正しました。"
 
 
 def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:
@@ -110,10 +115,11 @@ def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:
         period = span(first.period_start, first.period_end)
     else:
         period = f"{day(first.period_end)}検針分" if first.period_end else "遅延料金"
+        period = "ガス料金以外" if first.items and not first.period_end else period
     originals = dict.fromkeys(n for each in invoices for n in each.replaces or [each.bill])
     numbers = f"{'、'.join(originals)} → {'、'.join(each.number for each in invoices)}"
     fees = sum(each.carried_fees for each in invoices)
-    rated = last.one_period
+    rated, items = last.one_period, net_of(e for each in invoices for e in each.items or ())
     return [
         f"{period}\n{numbers}",
         _usage(earlier, invoices),
@@ -122,7 +128,9 @@ def _row(invoices: list[InvoiceIssued], bills: dict[str, Bill]) -> list[str]:
         + ("\n取消" if last.kind == "cancellation" else "")
         + (f"\n{yen(rated.unit_rate)}/m³" if rated else "")
         + (f"\n当社負担 {yen(-last.forgone)}" if last.forgone else ""),
-        yen(change) + (f"\n遅延分 {yen(fees)}" if fees else ""),
+        yen(change)
+        + (f"\n遅延分 {yen(fees)}" if fees else "")
+        + "".join(f"\n{each.description} {yen(each.amount)}" for each in items),
         _tax(invoices),
     ]
 

@@ -53,6 +53,10 @@ class Invoice:
     settled_on: date | None
     late_fee: int | None
     accruing_fee: int | None
+    discount: int = 0
+    """Already off `charge`, and with tax or without as the tariff's rates are."""
+    items: int = 0
+    """Leases, one-off charges and the like, with tax. They are in `total`."""
     extended_to: date | None = None
     forgoes: str | None = None
     """On a credit note of `forgo`, the invoice whose charge is not collected."""
@@ -146,6 +150,8 @@ def _invoice(
         settled_on=settled_on,
         late_fee=fixed_fee if charges and (settled_on or fixed_fee) else None,
         accruing_fee=accruing_fee if charges and not settled_on else None,
+        discount=issued.discount or 0,
+        items=issued.items_total,
         extended_to=extended_to if extended_to > (issued.deadline or date.min) else None,
         forgoes=issued.forgoes,
     )

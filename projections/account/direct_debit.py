@@ -13,7 +13,10 @@ from events.collection import (
     MandateEnded,
     MandateSet,
 )
+from events.values import PaymentMethod
+from projections.account.records import with_setting
 from projections.account.state import Account, DebitRequest, DirectDebit
+from projections.dates import DAY
 
 EVENTS = (MandateSet, MandateEnded, DebitRequested, DebitAnswered, DebitWithdrawn)
 
@@ -23,9 +26,10 @@ def evolve(account: Account, event: Event) -> DirectDebit:
     match event:
         case MandateSet():
             since = event.on if debit.needs_new_mandate else min(debit.since, event.on)
+            debit = _paying(debit, event.since or event.on, "direct-debit")
             return replace(debit, mandate=account.version, since=since)
         case MandateEnded():
-            return without_mandate(debit)
+            return without_mandate(debit, event.on + DAY)
         case DebitRequested():
             mandate = -event.mandate if event.payer else event.mandate
             request = DebitRequest(event.debit_on, event.invoices, event.excused, mandate)
@@ -60,8 +64,14 @@ def request_of(debit: DirectDebit, day: date) -> DebitRequest | None:
     return next((request for request in debit.requests if request.debit_on == day), None)
 
 
-def without_mandate(debit: DirectDebit) -> DirectDebit:
-    return replace(debit, mandate=None, since=date.max, presented=None)
+def without_mandate(debit: DirectDebit, first_day: date) -> DirectDebit:
+    return replace(_paying(debit, first_day, "other"), mandate=None, since=date.max, presented=None)
+
+
+def _paying(debit: DirectDebit, since: date, method: PaymentMethod) -> DirectDebit:
+    """From then on, whatever was known of later days."""
+    earlier = debit.methods[:1] + tuple(each for each in debit.methods[1:] if each[0] < since)
+    return replace(debit, methods=with_setting(earlier, since, method))
 
 
 def _closed(debit: DirectDebit, day: date) -> DirectDebit:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -17,16 +17,17 @@ from projections.account import (
     decisions,
     direct_debit,
     extensions,
+    extras,
     invoicing,
     paid_by,
     plates,
     refunds,
     waivers,
 )
-from projections.account.state import Account, Adjustment, MeterEntry, Payment, in_force, inserted
+from projections.account.records import with_setting
+from projections.account.state import Account, Adjustment, MeterEntry, Payment, inserted
 
 E = TypeVar("E", bound=Event)
-T = TypeVar("T")
 Step = Callable[[Account, E], Account]
 
 _STEPS: dict[type[Event], Step[Any]] = {}
@@ -93,16 +94,6 @@ def _decision(account: Account, _: Event) -> Account:
     return account
 
 
-def _from(settings: tuple[tuple[date, T], ...], day: date, value: T) -> tuple[tuple[date, T], ...]:
-    """It replaces that day's setting. One that is only put back leaves no trace."""
-    others = tuple(each for each in settings if each[0] != day)
-    if value == in_force(settings, day):
-        return settings
-    return (
-        others if value == in_force(others, day) else inserted(others, (day, value), itemgetter(0))
-    )
-
-
 @_on(accounts.DetailsChanged)
 def _details(account: Account, _: accounts.DetailsChanged) -> Account:
     return replace(account, details_version=account.version)
@@ -111,14 +102,17 @@ def _details(account: Account, _: accounts.DetailsChanged) -> Account:
 @_on(accounts.AccountTransferred)
 def _transfer(account: Account, event: accounts.AccountTransferred) -> Account:
     before = account.direct_debit
-    debit = before and direct_debit.without_mandate(before)
+    debit = before and direct_debit.without_mandate(before, event.on)
     if event.undoes and (former := account.former_debit):
         debit = replace(
-            account.debit, mandate=former.mandate, since=former.since, presented=former.presented
+            former,
+            requests=account.debit.requests,
+            failure=account.debit.failure,
+            failed=account.debit.failed,
         )
     return replace(
         account,
-        holders=_from(account.holders, event.on, event.customer),
+        holders=with_setting(account.holders, event.on, event.customer),
         details_version=account.version,
         direct_debit=debit,
         former_debit=None if event.undoes else before,
@@ -129,20 +123,23 @@ def _transfer(account: Account, event: accounts.AccountTransferred) -> Account:
 def _schedule(account: Account, event: accounts.ReadScheduleChanged) -> Account:
     return replace(
         account,
-        read_days=_from(account.read_days, event.on, event.read_day),
-        routes=_from(account.routes, event.on, event.route),
+        read_days=with_setting(account.read_days, event.on, event.read_day),
+        routes=with_setting(account.routes, event.on, event.route),
     )
 
 
 @_on(accounts.SubsidyEligibilityChanged)
 def _eligibility(account: Account, event: accounts.SubsidyEligibilityChanged) -> Account:
-    eligible = _from(account.subsidy_eligible, event.on, event.eligible)
+    eligible = with_setting(account.subsidy_eligible, event.on, event.eligible)
     return replace(account, subsidy_eligible=eligible)
 
 
 @_on(accounts.DueDaysChanged)
 def _due_days(account: Account, event: accounts.DueDaysChanged) -> Account:
-    return replace(account, due_days=_from(account.due_days, event.on, event.due_days))
+    return replace(account, due_days=with_setting(account.due_days, event.on, event.due_days))
+
+
+_on(*extras.EVENTS)(extras.evolve)
 
 
 @_on(*decisions.EVENTS)
@@ -357,6 +354,8 @@ def _given_up(account: Account, invoice: str, change: int) -> Account:
 
 @_on(invoices.InvoiceIssued)
 def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
+    if event.items:
+        account = extras.with_billed(account, event)
     return replace(
         extensions.passed_on(invoicing.with_invoice(account, event), event),
         invoices=(*account.invoices, event),

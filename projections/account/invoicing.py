@@ -1,6 +1,7 @@
 """What an invoice does to the debts: it takes some yen back, or asks for some."""
 
 from datetime import date
+from operator import attrgetter
 
 from msgspec.structs import replace
 
@@ -8,7 +9,7 @@ from events.invoices import FeeLine, InvoiceIssued
 from projections.account import asking_again, first_rules
 from projections.account.debts import Debts, in_line, lowered, refunded_from, with_fee_noted
 from projections.account.recall import Stretch, recall, stretch_of
-from projections.account.state import Account, Debt, TakenBack, Terms
+from projections.account.state import Account, Debt, Payment, TakenBack, Terms, inserted
 from projections.dates import DAY
 from projections.money.allocation import allocate
 
@@ -22,7 +23,7 @@ def with_invoice(account: Account, invoice: InvoiceIssued) -> Account:
         return replace(account, debts=_with_repayment(account.debts, invoice))
     if invoice.charge < 0 or invoice.kind == "cancellation":
         account = _with_charge_lowered(account, invoice)
-    for line in invoice.fees:
+    for line in invoice.carried:
         if line.amount < 0:
             account = _with_fee_lowered(account, line, invoice)
     return _with_asks(account, invoice)
@@ -96,6 +97,11 @@ def without_fee(debts: Debts, line: FeeLine, bill: str = "") -> tuple[Debts, lis
 
 def _with_fee_lowered(account: Account, line: FeeLine, invoice: InvoiceIssued) -> Account:
     debts, taken = without_fee(account.debts, line, invoice.bill)
+    if not taken and line.invoice and invoice.items and line not in invoice.fees:
+        # A credit was never asked for. It is spent like money, on its own invoice first.
+        name = line.invoice.partition(" ")[2]
+        credit = Payment(name, invoice.on, -line.amount, invoice.number)
+        return replace(account, payments=inserted(account.payments, credit, attrgetter("on")))
     return _with_taken_back(account, debts, taken, invoice)
 
 
@@ -134,7 +140,7 @@ def _within(days: Stretch, bill: Stretch) -> Stretch:
 
 def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
     new, is_bill = _new(invoice), invoice.kind in ("gas", "opening")
-    if not (account.taken_back or invoice.fees):
+    if not (account.taken_back or invoice.fees or invoice.items):
         is_debt = invoice.charge > 0 or is_bill
         return replace(account, debts=in_line(account.debts, new)) if is_debt else account
 
@@ -148,7 +154,7 @@ def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
     debts = account.debts
     if new.amount or (is_bill and not found.asked_again):
         debts = in_line(debts, new)
-    for line in invoice.fees:
+    for line in invoice.carried:
         if line.amount > 0:
             debts = with_fee_noted(debts, line.invoice, line.amount, line.tax_rate)
             if amount := found.new_fees.pop(line.invoice, 0):

@@ -44,7 +44,7 @@ def is_awaited(each: TakenBack, stretch: Stretch) -> bool:
 def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     charge = max(0, invoice.charge)
     fees: Counter[str | None] = Counter()
-    for line in invoice.fees:
+    for line in invoice.carried:
         fees[line.invoice] += max(0, line.amount)
     # Under the first rules an extra amount was always new, and its customer was told so.
     is_new = invoice.kind == "correction" and invoice.rules_version == 1
@@ -68,7 +68,7 @@ def recall(account: Account, invoice: InvoiceIssued) -> Recall:
     for index in mine:
         each, debt = left[index], left[index].debt
         if debt.kind == "fee":
-            some = min(debt.amount, fees[debt.fee_on]) if index in replaced else 0
+            some = min(debt.amount, fees[debt.fee_on]) if index in replaced or debt.is_item else 0
             fees[debt.fee_on] -= some
         else:
             if index not in replaced and each.by not in restored:

@@ -1,28 +1,23 @@
 """What is known about one account. All of it is immutable, so trying a change costs nothing."""
 
-from bisect import bisect_right
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from typing import Any, Literal, TypeVar
-
-from msgspec import Struct
+from typing import Literal
 
 from events.base import RULES_VERSION
 from events.collection import NEED_NEW_MANDATE
 from events.invoices import InvoiceIssued, InvoiceKind
+from events.values import PaymentMethod
 from projections.account.chasing import NOT_CHASED, Chasing
-
-T = TypeVar("T")
+from projections.account.extras_state import NO_EXTRAS, Extras
+from projections.account.records import Record
+from projections.account.records import in_force as in_force
+from projections.account.records import inserted as inserted
 
 ContractOrigin = Literal["new", "switch", "carried"]
 MeterEntryKind = Literal[
     "opening", "carried", "fitted", "read", "removed", "exchanged", "estimated"
 ]
-
-
-class Record(Struct, frozen=True, array_like=True, gc=False):
-    """Records refer to no cycle, so the cycle collector need not track them."""
 
 
 class Change(Record, frozen=True):
@@ -126,6 +121,7 @@ class Debt(Record, frozen=True):
     """Yen that were first asked for together, and have shared one fate since."""
 
     kind: Literal["charge", "fee", "refund"]
+    """An item is owed as a carried fee is, and `fee_on` has its name."""
     amount: int
     invoice: str
     """The one that asks for them now."""
@@ -179,6 +175,10 @@ class Debt(Record, frozen=True):
     def kept_deadline(self) -> date:
         """The one that they go back to, if a longer period's bill is cancelled."""
         return max(self.kept_terms.deadline, self.extended_to)
+
+    @property
+    def is_item(self) -> bool:
+        return " " in (self.fee_on or "")
 
     @property
     def put_off_by(self) -> str | None:
@@ -247,12 +247,17 @@ class DirectDebit(Record, frozen=True):
     """Those that await their result."""
     failure: str | None = None
     """The code of the last result, if it failed."""
-    failed: dict[str, str] = {}
+    failed: dict[str, str] = {}  # noqa: RUF012
     """Invoices that the bank could not collect, each with a code: the customer's, if any was."""
+    methods: tuple[tuple[date, PaymentMethod], ...] = ((date.min, "other"),)
+    """By the first period end that is priced as paid in each way."""
 
     @property
     def needs_new_mandate(self) -> bool:
         return self.failure in NEED_NEW_MANDATE and self.presented == self.mandate
+
+    def method_on(self, day: date) -> PaymentMethod:
+        return in_force(self.methods, day)
 
 
 NO_DEBIT = DirectDebit()
@@ -329,6 +334,7 @@ class Account(Record, frozen=True):
     walk_order: int | None = None
     chasing: Chasing | None = None
     paid_by: PaidBy | None = None
+    own_extras: Extras | None = None
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
 
@@ -340,6 +346,10 @@ class Account(Record, frozen=True):
     @property
     def chased(self) -> Chasing:
         return self.chasing or NOT_CHASED
+
+    @property
+    def extras(self) -> Extras:
+        return self.own_extras or NO_EXTRAS
 
     @property
     def customer(self) -> str:
@@ -356,18 +366,3 @@ class Account(Record, frozen=True):
 
     def has_invoice(self, number: str) -> bool:
         return self.invoice_number(1) <= number <= self.invoice_number(self.invoice_count)
-
-
-def in_force(settings: tuple[tuple[date, T], ...], day: date) -> T:
-    for since, value in reversed(settings):
-        if since <= day:
-            return value
-    return settings[0][1]
-
-
-def inserted(items: tuple[T, ...], item: T, key: Callable[[T], Any]) -> tuple[T, ...]:
-    """In order, after any equal ones."""
-    if not items or key(items[-1]) <= key(item):
-        return (*items, item)
-    index = bisect_right(items, key(item), key=key)
-    return (*items[:index], item, *items[index:])

@@ -11,11 +11,12 @@ from projections.account.state import Account, Finding
 from projections.billing import forgone
 from projections.billing.bills import Bill, bills_in
 from projections.billing.issuer import Owed
+from projections.billing.items import Lines, monthly_changes
 from projections.billing.owed import rate
+from projections.billing.taxes import tax_rule
 from projections.catalog import Catalog
 from projections.metering.checks import unusual
 from projections.metering.periods import Metering, Period
-from projections.rating.rounding import tax_within
 
 
 class Hold(Struct, frozen=True):
@@ -66,10 +67,15 @@ def differences(account: Account, metering: Metering, catalog: Catalog, today: d
     increases = forgone.increases(account, (period for period, _ in rated), catalog)
     given_up = forgone.of_periods([*increases, *account.forgone], [now for _, now in rated])
     for (period, now), bill in zip(rated, bills, strict=True):
-        owed = Owed.for_period(now).forgoing(given_up[period.end], catalog)
+        items: Lines = ()
+        # Not only while it has some: a voided item leaves no trace but on its bills.
+        if account.extras.items or (bill and any(each.items for each in bill.invoices)):
+            tax_rate = catalog.published_tariffs[now.inputs.tariff_version].tax.rate
+            items = monthly_changes(account, metering.calendar, period, tax_rate, bill)
+        owed = Owed.for_period(now, items).forgoing(given_up[period.end], catalog)
         if bill is None:
             found.unbilled.append(owed)
-        elif (owed.charge, owed.tax) != (bill.charge, bill.tax):
+        elif items or (owed.charge, owed.tax) != (bill.charge, bill.tax):
             found.to_correct[bill.first.number] = owed
 
     if found.hold is None:
@@ -147,10 +153,11 @@ def _compare_back_billing(
     given_up = forgone.of_back_billing(account.forgone, reference, charge)
     if charge - given_up == (bill.charge if bill else 0):
         return
-    tax = 0
-    if general:
-        tax_rate = catalog.published_tariffs[general[-1].inputs.tariff_version].tax.rate
-        tax = tax_within(charge, tax_rate)
+    tax = (
+        tax_rule(catalog, general[-1].inputs.tariff_version, general).within(charge)
+        if general
+        else 0
+    )
     owed = Owed(tuple(general), charge, tax).forgoing(given_up, catalog)
     if bill:
         found.to_correct[bill.first.number] = owed

@@ -10,10 +10,11 @@ from events.invoices import FeeLine, RatedPeriod
 from projections.account.invoicing import without_fee
 from projections.account.recall import is_awaited, is_same_supply, stretch_of
 from projections.account.state import Account, Debt
+from projections.billing import items
 from projections.billing.bills import Bill, bills_in
 from projections.billing.closing import HistoryNeeded
 from projections.billing.differences import Differences
-from projections.billing.issuer import Issuer, is_next_bill
+from projections.billing.issuer import Issuer, Owed, is_next_bill
 from projections.catalog import Catalog
 from projections.money.allocation import Allocation, allocate
 from projections.money.fees import Fee, late_fees
@@ -26,7 +27,7 @@ def issue(
     account: Account, catalog: Catalog, today: date, found: Differences, no_bill_to_come: bool
 ) -> tuple[Issuer, Allocation]:
     """Fees are judged once every charge is in place, never while a bill awaits its replacement."""
-    issuer = _issue_charges(Issuer(account, catalog, today), found, {})
+    issuer = _issue_charges(Issuer(account, catalog, today), found, {}, no_bill_to_come)
     allocation = allocate(issuer.account, today)
     if not (fees := late_fees(allocation, catalog)) and all(d.invoice for d in account.debts):
         return issuer, allocation
@@ -34,7 +35,7 @@ def issue(
         if account.closed:
             raise HistoryNeeded
         # Again, so that a fee's change goes on the same paper as its charge's.
-        issuer = _issue_charges(Issuer(account, catalog, today), found, due)
+        issuer = _issue_charges(Issuer(account, catalog, today), found, due, no_bill_to_come)
     _correct_fees(issuer)
     _issue_the_rest(issuer, no_bill_to_come)
     return issuer, allocate(issuer.account, today)
@@ -62,14 +63,19 @@ def _to_take_back(fee: Fee) -> int:
     return fee.billed if fee.tax_rate != fee.billed_tax_rate else max(0, fee.billed - fee.amount)
 
 
-def _issue_charges(issuer: Issuer, found: Differences, due: FeesDue) -> Issuer:
+def _issue_charges(
+    issuer: Issuer, found: Differences, due: FeesDue, no_bill_to_come: bool
+) -> Issuer:
     changes = _changes_by_bill(issuer.account, found, due) if due else {}
     for bill in reversed(found.to_cancel):
         issuer.cancellation(bill, changes.pop(bill.first.number, ()))
     # By period, so that their order in line does not hang on which bills were once replaced.
     for number, bill in sorted(found.bills.items(), key=lambda each: stretch_of(each[1].first)[1]):
-        if number in changes or number in found.to_correct:
-            issuer.correction(bill, found.to_correct.get(number), changes.get(number, ()))
+        now = found.to_correct.get(number)
+        if issuer.account.extras.waiting and (voided := items.voided_on(bill, issuer.account)):
+            now = (now or Owed.as_billed(bill)).with_items(voided)
+        if now or number in changes:
+            issuer.correction(bill, now, changes.get(number, ()))
     cancelled = _awaiting_replacement(found) if found.bills else []
     # These only seem late for as long as a bill that some money names is not replaced.
     not_yet = {name for name, (_, amount) in due.items() if cancelled and not amount}
@@ -77,11 +83,21 @@ def _issue_charges(issuer: Issuer, found: Differences, due: FeesDue) -> Issuer:
         [rated] = owed.rated
         replaces = [bill for bill in cancelled if _is_replaced_by(bill, rated)]
         fees = _carried_again(issuer.account, rated, due) if replaces else []
-        if is_next_bill(rated, replaces):
+        if is_next := is_next_bill(rated, replaces):
             fees += _to_carry(issuer, rated, {line.invoice for line in fees} | not_yet)
+        if issuer.account.extras.waiting:
+            is_last = owed is found.unbilled[-1]
+            waiting = items.waiting_for(
+                issuer.account, rated.inputs.end, is_next=is_next, is_last=is_last
+            )
+            owed = owed.with_items(issuer.one_offs(waiting, owed.tariff_version))
         issuer.gas_bill(owed, fees, replaces)
     for reference, owed in found.back_billing.items():
         issuer.back_billing(owed, reference)
+    if alone := [
+        e for e in issuer.account.extras.waiting if no_bill_to_come or e.takes_credit_back
+    ]:
+        issuer.charges_invoice(alone)
     return issuer
 
 
@@ -126,7 +142,11 @@ def _carried_again(account: Account, rated: RatedPeriod, due: FeesDue) -> list[F
     stretch, carried, rates = (rated.inputs.start, rated.inputs.end), Counter[str | None](), {}
     for each in account.taken_back:
         debt = each.debt
-        if (debt.kind, each.of) == ("fee", "gas") and is_awaited(each, stretch):
+        if (
+            (debt.kind, each.of) == ("fee", "gas")
+            and not debt.is_item
+            and is_awaited(each, stretch)
+        ):
             carried[debt.fee_on] += debt.amount
             rates[debt.fee_on] = debt.fee_tax_rate
     for name in carried.keys() & due.keys():

@@ -6,17 +6,23 @@ from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from events.base import RULES_VERSION
 from events.errors import Refused
-from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod, TaxLine
+from events.extras import ItemLine
+from events.invoices import FeeLine, InvoiceIssued, InvoiceKind, RatedPeriod
 from events.messages import msg
+from events.tariff.rates import Allowance
 from projections.account.debts import refunded_from
+from projections.account.extras_state import Waiting
 from projections.account.fold import evolve
 from projections.account.recall import recall, was_relied_on
 from projections.account.shortfall import has_put_off
 from projections.account.state import Account, Debt, in_force
+from projections.billing import items
 from projections.billing.bills import Bill
+from projections.billing.taxes import stated_tax, tax_rule
 from projections.catalog import Catalog
 from projections.money.deadlines import deadline
 from projections.money.fees import late_charge
@@ -31,10 +37,12 @@ class Owed(Struct, frozen=True):
     tax: int
     forgone: int = 0
     """Of its price, and so not in `charge`."""
+    items: tuple[ItemLine, ...] = ()
+    """Only those that it does not have yet, and changes to those that it has."""
 
     @classmethod
-    def for_period(cls, rated: RatedPeriod) -> "Owed":
-        return cls((rated,), rated.charge, rated.tax)
+    def for_period(cls, rated: RatedPeriod, items: tuple[ItemLine, ...] = ()) -> "Owed":
+        return cls((rated,), rated.charge, rated.tax, 0, items)
 
     @classmethod
     def as_billed(cls, bill: Bill) -> "Owed":
@@ -44,8 +52,11 @@ class Owed(Struct, frozen=True):
     def forgoing(self, yen: int, catalog: Catalog) -> "Owed":
         if not yen:
             return self
-        charge, tariff = self.charge - yen, catalog.published_tariffs[self.tariff_version]
-        return Owed(self.rated, charge, tax_within(charge, tariff.tax.rate), self.forgone + yen)
+        tax = tax_rule(catalog, self.tariff_version, self.rated).within(self.charge - yen)
+        return replace(self, charge=self.charge - yen, tax=tax, forgone=self.forgone + yen)
+
+    def with_items(self, more: Sequence[ItemLine]) -> "Owed":
+        return replace(self, items=(*self.items, *more)) if more else self
 
     @property
     def tariff_version(self) -> int:
@@ -97,6 +108,7 @@ class Issuer:
         since: date | None,
         **link: Any,
     ) -> None:
+        rule = tax_rule(self.catalog, owed.tariff_version, owed.rated)
         self._issue(
             kind,
             owed.tariff_version,
@@ -104,7 +116,8 @@ class Issuer:
             since,
             tax=owed.tax,
             fees=fees,
-            taxes=stated_tax(self._rate(owed.tariff_version), owed.charge, fees),
+            items=owed.items or None,
+            taxes=stated_tax(rule, owed.charge, fees, owed.items),
             rated=owed.rated,
             forgone=owed.forgone or None,
             **(_volumes(owed.rated[0]) if kind == "gas" else {}),
@@ -114,11 +127,37 @@ class Issuer:
         )
 
     def fee_invoice(self, line: FeeLine, tariff_version: int) -> None:
-        taxes = stated_tax(self._rate(tariff_version), 0, [line])
+        taxes = stated_tax(tax_rule(self.catalog, tariff_version), 0, [line])
         self._issue("late-fee", tariff_version, 0, self.today, tax=0, fees=[line], taxes=taxes)
 
+    def one_offs(self, waiting: Sequence[Waiting], tariff_version: int) -> tuple[ItemLine, ...]:
+        rate = self._rate(tariff_version)
+        return tuple(items.line_of(each.id, each.item, rate, one_off=True) for each in waiting)
+
+    def charges_invoice(self, waiting: Sequence[Waiting]) -> None:
+        version = self._last_tariff_version(
+            msg(
+                "A charge needs a tariff's due date and tax rate. Use `tariff publish`.",
+                code="charge-needs-tariff",
+            )
+        )
+        lines = self.one_offs(waiting, version)
+        since = self.today if any(line.amount > 0 for line in lines) else None
+        taxes = stated_tax(tax_rule(self.catalog, version), 0, (), lines)
+        self._issue("other-charges", version, 0, since, tax=0, items=lines, taxes=taxes)
+
     def repayment(self, owed: Debt) -> None:
-        """On the terms of the account's last tariff, or of its retailer's first."""
+        version = self._last_tariff_version(
+            msg(
+                "A refund is owed back, and needs a tariff's due date. Use `tariff publish`.",
+                code="repayment-needs-tariff",
+            )
+        )
+        payment = refunded_from(owed)
+        self._issue("repayment", version, owed.amount, self.today, tax=0, reference=payment)
+
+    def _last_tariff_version(self, if_none: str) -> int:
+        """Of the account's last tariff, or of its retailer's first."""
         catalog, account = self.catalog, self.account
         tariffs = [each.tariff for each in reversed(account.changes) if each.tariff]
         tariffs += [
@@ -127,15 +166,8 @@ class Issuer:
             if v.tariff.retailer == account.retailer
         ]
         if not tariffs:
-            raise Refused(
-                msg(
-                    "A refund is owed back, and needs a tariff's due date. Use `tariff publish`.",
-                    code="repayment-needs-tariff",
-                )
-            )
-        tariff_version = catalog.version_on(tariffs[0], self.today).version
-        payment = refunded_from(owed)
-        self._issue("repayment", tariff_version, owed.amount, self.today, tax=0, reference=payment)
+            raise Refused(if_none)
+        return catalog.version_on(tariffs[0], self.today).version
 
     def correction(self, bill: Bill, owed: Owed | None, fees: Sequence[FeeLine]) -> None:
         """With nothing given as owed, only the fees change."""
@@ -146,19 +178,23 @@ class Issuer:
         self._amendment("correction", bill, owed, (), forgoes=invoice)
 
     def cancellation(self, bill: Bill, changes: Sequence[FeeLine] = ()) -> None:
-        """Takes back the bill's charge, and the fees that it carried."""
+        """Takes back the bill's charge, and the fees and items that it carried."""
         carried = [
             FeeLine(invoice=debt.fee_on, amount=-debt.amount, tax_rate=debt.fee_tax_rate)
             for debt in self.account.debts
-            if debt.kind == "fee" and debt.amount and debt.bill == bill.first.number
+            if debt.kind == "fee"
+            and debt.amount
+            and debt.bill == bill.first.number
+            and not debt.is_item
         ]
-        self._amendment("cancellation", bill, Owed((), 0, 0), [*carried, *changes])
+        nothing = Owed((), 0, 0, items=items.taken_back_with(bill))
+        self._amendment("cancellation", bill, nothing, [*carried, *changes])
 
     def _amendment(
         self, kind: InvoiceKind, bill: Bill, owed: Owed, fees: Sequence[FeeLine], **link: Any
     ) -> None:
         version = owed.tariff_version if owed.rated else bill.first.tariff_version
-        charge = owed.charge - bill.charge
+        charge, rule = owed.charge - bill.charge, tax_rule(self.catalog, version, owed.rated)
         # A debt from before the ledger had its tax stated elsewhere.
         stated_charge = 0 if bill.first.kind == "opening" else owed.charge
         self._issue(
@@ -168,7 +204,8 @@ class Issuer:
             None,
             tax=owed.tax - bill.tax,
             fees=fees,
-            taxes=stated_tax(self._rate(version), stated_charge, fees, bill.invoices),
+            items=owed.items or None,
+            taxes=stated_tax(rule, stated_charge, fees, owed.items, bill.invoices),
             rated=owed.rated,
             forgone=owed.forgone or None,
             **(_volume_change(bill, owed) if bill.first.kind == "gas" else {}),
@@ -240,10 +277,11 @@ class Issuer:
         tariff = self.catalog.published_tariffs[tariff_version]
         retailer, payment = self.catalog.retailers[self.account.retailer], tariff.payment
         due_days = in_force(self.account.due_days, since)
-        due = deadline(since, payment.due_days if due_days is None else due_days, payment, retailer)
+        time = Allowance(payment.due_days if due_days is None else due_days)
+        due = deadline(since, time, payment, retailer)
         terms: dict[str, Any] = {"counted_from": since, "due": due}
         if payment.late_charge and charge > 0 and kind != "repayment":
-            early_until = deadline(since, payment.late_charge.early_days, payment, retailer)
+            early_until = deadline(since, payment.late_charge.early, payment, retailer)
             # An account's own days were checked against the tariff that it had then.
             terms["early_until"], terms["due"] = early_until, max(due, early_until)
             terms["late_charge"] = late_charge(tariff, charge)
@@ -263,32 +301,14 @@ def is_next_bill(rated: RatedPeriod, replaces: Sequence[Bill]) -> bool:
     )
 
 
-def stated_tax(
-    rate: Decimal, charge: int, fees: Sequence[FeeLine], earlier: Sequence[InvoiceIssued] = ()
-) -> list[TaxLine]:
-    """Once per rate on the bill's taxable total, less what its earlier invoices stated."""
-    if charge and not fees and not earlier:
-        return [TaxLine(rate=rate, taxable=charge, tax=tax_within(charge, rate))]
-    taxable = {rate: charge}
-    for fee in [*fees, *(fee for invoice in earlier for fee in invoice.fees)]:
-        if fee.tax_rate is not None:
-            taxable[fee.tax_rate] = taxable.get(fee.tax_rate, 0) + fee.amount
-    tax = {rate: tax_within(total, rate) for rate, total in taxable.items()}
-    for line in (line for invoice in earlier for line in invoice.taxes):
-        taxable[line.rate] = taxable.get(line.rate, 0) - line.taxable
-        tax[line.rate] = tax.get(line.rate, 0) - line.tax
-    return [
-        TaxLine(rate=rate, taxable=total, tax=tax[rate])
-        for rate, total in taxable.items()
-        if total or tax[rate]
-    ]
-
-
-def _volumes(rated: RatedPeriod) -> dict[str, Decimal]:
+def _volumes(rated: RatedPeriod) -> dict[str, Decimal | int]:
     usage, per_m3 = rated.inputs.usage, rated.inputs.subsidy
-    return (
-        {"usage": usage, "subsidy": EXACT.multiply(usage, per_m3)} if per_m3 else {"usage": usage}
-    )
+    found: dict[str, Decimal | int] = {"usage": usage}
+    if per_m3:
+        found["subsidy"] = EXACT.multiply(usage, per_m3) if rated.subsidy is None else rated.subsidy
+    if rated.discount:
+        found["discount"] = rated.discount
+    return found
 
 
 def _volume_change(bill: Bill, owed: Owed) -> dict[str, Decimal]:

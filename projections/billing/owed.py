@@ -4,15 +4,14 @@ from datetime import date
 
 from events.errors import Refused
 from events.invoices import RatedPeriod, RatingInputs
-from events.messages import either, msg, word
+from events.messages import msg
 from events.tariff.schema import Tariff
-from events.values import Fuel
 from projections.account.state import Account, in_force
-from projections.catalog import Catalog, Prices
-from projections.dates import month_of
+from projections.catalog import Catalog
 from projections.metering.periods import Period
-from projections.rating.charge import price
-from projections.rating.fuel import last_month_of, window_for
+from projections.rating.charge import price, subsidy_given
+from projections.rating.sources import Customer, rate_sources, sourced
+from projections.rating.sources import missing_fuels as missing_fuels
 
 
 def rate(
@@ -31,7 +30,7 @@ def rate(
     tariff, inputs = _inputs(period, account, catalog, at_tariff)
     if issued and issued.inputs == inputs:
         return issued
-    working = price(tariff, inputs)
+    working = price(tariff, inputs, catalog.published_tariffs)
     return RatedPeriod(
         inputs=inputs,
         dials=period.dials,
@@ -42,6 +41,8 @@ def rate(
         unit_rate=working.unit_rate,
         charge=working.charge,
         tax=working.tax,
+        discount=working.discount or None,
+        subsidy=subsidy_given(inputs, working) if inputs.subsidy else None,
     )
 
 
@@ -61,12 +62,9 @@ def _inputs(
                 tariff=tariff_id,
             )
         )
-    prices = published_prices(published.tariff, period.end, catalog)
-    eligible = in_force(account.subsidy_eligible, period.end)
-    subsidy = catalog.subsidies.get(month_of(period.end)) if eligible else None
+    since = contract.start, contract.supply_since
+    sources = rate_sources(published, catalog, period.start, period.end, period.cycle, since)
     return published.tariff, RatingInputs(
-        tariff=tariff_id,
-        tariff_version=published.version,
         plan=None if at_tariff else contract.plan,
         start=period.start,
         end=period.end,
@@ -76,32 +74,15 @@ def _inputs(
         meters=period.meters,
         retailer_delay=period.retailer_delay,
         interrupted_days=period.interrupted_days,
-        prices=prices.yen_per_tonne if prices else None,
-        prices_version=prices.version if prices else None,
-        subsidy=subsidy.per_m3 if subsidy else None,
-        subsidy_version=subsidy.version if subsidy else None,
+        **sourced(published, sources, catalog, period.end, customer_on(account, period.end)),
     )
 
 
-def published_prices(tariff: Tariff, period_end: date, catalog: Catalog) -> Prices | None:
-    """None for a tariff that needs none. Never an older window's."""
-    if tariff.fuel is None:
-        return None
-    window = window_for(period_end)
-    prices = catalog.prices.get(window)
-    if missing := missing_fuels(tariff, prices.yen_per_tonne if prices else {}):
-        raise Refused(
-            msg(
-                "No {missing} price has been published for the window {window} (to {month}). "
-                "Use publish-prices.",
-                code="prices-missing",
-                missing=either(map(word, missing)),
-                window=window,
-                month=last_month_of(window),
-            )
-        )
-    return prices
-
-
-def missing_fuels(tariff: Tariff, prices: dict[Fuel, int]) -> list[Fuel]:
-    return [fuel for fuel in (tariff.fuel.weights if tariff.fuel else ()) if fuel not in prices]
+def customer_on(account: Account, period_end: date) -> Customer:
+    eligible, extras = in_force(account.subsidy_eligible, period_end), account.own_extras
+    return Customer(
+        eligible,
+        in_force(extras.discounts, period_end) if extras else (),
+        (extras.quantities_on(period_end) or None) if extras else None,
+        account.direct_debit.method_on(period_end) if account.direct_debit else "other",
+    )

@@ -15,7 +15,7 @@ from projections.dates import DAY, days_from
 from projections.metering.dials import Dials, used
 from projections.metering.estimates import EstimateKind, settle
 from projections.metering.stops import problem_of_stop, stop_before
-from projections.rating.charge import is_prorated
+from projections.rating.parts import is_prorated
 
 
 class Period(Struct):
@@ -47,7 +47,7 @@ class Metering:
     """Walks the entries in date order. Raises Refused where they contradict one another."""
 
     def __init__(self, timeline: Timeline, through: date = date.max) -> None:
-        self._timeline = timeline
+        self._timeline, self.calendar = timeline, timeline.calendar
         closed = timeline.account.closed
         self.periods: list[Period] = []
         self.earlier_usages = closed.usages if closed else ()

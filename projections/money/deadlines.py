@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from events.catalog import Retailer, Weekend
 from events.errors import Refused
 from events.messages import msg
-from events.tariff.rates import PaymentTerms
+from events.tariff.rates import Allowance, PaymentTerms
 from projections.dates import DAY
 
 _SATURDAY, _SUNDAY = 5, 6
@@ -40,11 +40,14 @@ def is_holiday(day: date, weekend: Weekend, own_holidays: tuple[str, ...]) -> bo
     return day.isoformat().endswith(own_holidays)
 
 
-def deadline(counted_from: date, days: int, terms: PaymentTerms, retailer: Retailer) -> date:
+def deadline(counted_from: date, time: Allowance, terms: PaymentTerms, retailer: Retailer) -> date:
     """Day 1 is the day after `counted_from`."""
-    if not terms.move_off_holidays:
-        return counted_from + timedelta(days)
-    return working_day(counted_from, days, retailer.weekend, retailer.holidays)
+    last = time.last_day(counted_from)
+    return (
+        working_day(last, 0, retailer.weekend, retailer.holidays)
+        if terms.move_off_holidays
+        else last
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -32,6 +32,7 @@ class Entry(NamedTuple):
     sales: int = 0
     late_fees: int = 0
     bad_debts: int = 0
+    other_items: int = 0
 
 
 def entry(event: Event) -> Entry | None:
@@ -66,11 +67,13 @@ def _invoice(invoice: InvoiceIssued) -> Entry:
     if invoice.carried_over:
         sales, earlier = 0, invoice.charge + sum(f.amount for f in invoice.fees if not f.invoice)
     tax = sum([line.tax for line in invoice.taxes])
-    fees = total - sales - tax - earlier
+    items = invoice.items_total - sum([line.of_items or 0 for line in invoice.taxes])
+    fees = total - sales - tax - earlier - items
     return Entry(
         customer=total,
         sales=-sales,
         consumption_tax=-tax,
         late_fees=-fees,
         opening_balances=-earlier,
+        other_items=-items,
     )

@@ -18,6 +18,12 @@ HEADINGS = {
     "interest": "雑収入",
     "bad-debts": "貸倒損失",
     "opening-balances": "仮払金",
+    "other-items": "雑収入",
+    "leases": "売上高",
+    "works": "売上高",
+    "handling-fees": "雑収入",
+    "allowances": "売上値引高",
+    "interest-paid": "支払利息",
 }
 _TAX_CLASSES = ("taxed", "returned", "bad-debt", "recovered", "exempt", "untaxed")
 _TAX_NAMES: dict[Software, str] = {

@@ -12,9 +12,7 @@ from events.messages import msg
 from events.tariff.rates import Table
 from events.tariff.schema import Tariff
 from projections.rating.discounts import Discounted, discounted
-from projections.rating.fuel import Adjustment
 from projections.rating.parts import Part, Share, part_of, season_in
-from projections.rating.parts import is_prorated as is_prorated
 from projections.rating.rounding import EXACT, tax_on, tax_within, to_yen
 
 
@@ -37,30 +35,6 @@ class Working(Struct, frozen=True):
     def unit_rate(self) -> Decimal:
         """That of the last cubic metre."""
         return self.parts[-1].rates[-1].unit_rate
-
-    @property
-    def adjustment(self) -> Adjustment | None:
-        return self.parts[-1].fuel
-
-    @property
-    def base_unit_rate(self) -> Decimal:
-        return self.parts[-1].rates[-1].base
-
-    @property
-    def adjusted_unit_rate(self) -> Decimal:
-        return self.parts[-1].rates[-1].adjusted
-
-    @property
-    def subsidy(self) -> Decimal:
-        return self.parts[-1].rates[-1].subsidy
-
-    @property
-    def prorated_days(self) -> int | None:
-        return self.parts[-1].prorated_days
-
-    @property
-    def basic(self) -> Decimal:
-        return self.parts[-1].basic
 
 
 def price(

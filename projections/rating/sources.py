@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from events.errors import Refused
 from events.invoices import RatesFrom, RatingInputs
-from events.messages import commas, msg
+from events.messages import commas, either, msg, word
 from events.tariff.schema import Tariff
-from events.values import PaymentMethod
-from projections.billing.owed import published_prices
-from projections.catalog import Catalog, PerM3, TariffVersion
+from events.values import Fuel, PaymentMethod
+from projections.catalog import Catalog, PerM3, Prices, TariffVersion
 from projections.dates import DAY, month_of
+from projections.rating.fuel import last_month_of, window_for
 from projections.rating.parts import season_of
 
 Sources = list[tuple[date, TariffVersion]]
@@ -145,11 +145,8 @@ def sourced(
         found["adjustment_versions"] = tuple(each.version for each in adjustments.values())
     if len(sources) > 1 or sources[0][1] is not own:
         found["rates_from"] = tuple(RatesFrom(day=d, tariff_version=v.version) for d, v in sources)
-    if own.tariff.discounts:
-        found["discounts"] = _discounts(own.tariff, customer) or None
-    if customer.quantities:
-        names = {name for _, source in sources for name in source.tariff.quantities}
-        found["quantities"] = {n: q for n, q in customer.quantities.items() if n in names} or None
+    if own.tariff.discounts or customer.quantities:
+        found["discounts"], found["quantities"] = own_terms(own.tariff, sources, customer)
     return found
 
 
@@ -180,9 +177,12 @@ def sources_of(own: TariffVersion, inputs: RatingInputs, catalog: Catalog) -> So
     ] or [(inputs.start, own)]
 
 
-def _discounts(tariff: Tariff, customer: Customer) -> tuple[str, ...]:
+def own_terms(
+    tariff: Tariff, sources: Sources, customer: Customer
+) -> tuple[tuple[str, ...] | None, dict[str, Decimal] | None]:
+    """The customer's discounts and quantities, as far as these tariffs know them."""
     method = customer.payment_method
-    return tuple(
+    discounts = tuple(
         each.id
         for each in tariff.discounts
         if (
@@ -191,6 +191,10 @@ def _discounts(tariff: Tariff, customer: Customer) -> tuple[str, ...]:
             else each.id in customer.discounts
         )
     )
+    if not customer.quantities:
+        return discounts or None, None
+    names = {name for _, source in sources for name in source.tariff.quantities}
+    return discounts or None, {n: q for n, q in customer.quantities.items() if n in names} or None
 
 
 def _published_adjustment(tariff: Tariff, month: str, catalog: Catalog) -> PerM3:
@@ -204,3 +208,27 @@ def _published_adjustment(tariff: Tariff, month: str, catalog: Catalog) -> PerM3
             )
         )
     return catalog.adjustments[tariff.id, month]
+
+
+def published_prices(tariff: Tariff, period_end: date, catalog: Catalog) -> Prices | None:
+    """None for a tariff that needs none. Never an older window's."""
+    if tariff.fuel is None:
+        return None
+    window = window_for(period_end)
+    prices = catalog.prices.get(window)
+    if missing := missing_fuels(tariff, prices.yen_per_tonne if prices else {}):
+        raise Refused(
+            msg(
+                "No {missing} price has been published for the window {window} (to {month}). "
+                "Use publish-prices.",
+                code="prices-missing",
+                missing=either(map(word, missing)),
+                window=window,
+                month=last_month_of(window),
+            )
+        )
+    return prices
+
+
+def missing_fuels(tariff: Tariff, prices: dict[Fuel, int]) -> list[Fuel]:
+    return [fuel for fuel in (tariff.fuel.weights if tariff.fuel else ()) if fuel not in prices]

@@ -74,7 +74,7 @@ class Rows:
             tariff = catalog.published_tariffs[event.tariff_version].id
             self._invoices[event.number] = (
                 account.id, event.number, version, retailer, tariff, event.kind, event.on,
-                event.period_end, event.usage, event.subsidy, event.kind == "gas",
+                event.period_end, event.usage, event.subsidy, event.kind == "gas", event.discount,
             )  # fmt: skip
             if event.kind == "cancellation" and event.corrects:
                 self._cancel(account.id, event.corrects)
@@ -116,7 +116,8 @@ class Rows:
 
     def _cancel(self, account: str, number: str) -> None:
         if number in self._invoices:
-            self._invoices[number] = (*self._invoices[number][:-1], False)
+            *before, _, discount = self._invoices[number]
+            self._invoices[number] = (*before, False, discount)
         else:
             self._cancelled[number] = account
 

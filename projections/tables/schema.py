@@ -85,6 +85,7 @@ invoice = Table(
     Column("usage", Numeric),
     Column("subsidy", Numeric),
     Column("live", Boolean),
+    Column("discount", BigInteger),
 )
 
 journal_entry = Table(

@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from bank_files import COLLECTION, debit_result, transfer, type_01, type_03
-from books import CASES, SAKATA, TOCHIGI, TOKYO, Books, day, plain
+from books import CASES, SAKATA, TOCHIGI, TOKYO, Books, day, plain, simple_tariff
 
 from events.store import schema
 from events.store.tables import metadata
@@ -190,6 +190,26 @@ def arrears(books):
     books.do("bill-alone", **account, **WHY)
 
 
+def extras(books):
+    """Account 61 is on blocks with a published adjustment, and has all that is not gas."""
+    blocks = [{"up_to": "5", "unit": "600"}, {"unit": "550"}]
+    table = {"name": "A", "basic": "1800", "blocks": blocks, "per_quantity": {"flow": "10.5"}}
+    rates = {"tables": [table], "published_adjustment": True}
+    rates["discounts"] = [{"id": "eco", "name": "エコ割", "rate": "0.03"}]
+    books.publish(simple_tariff(id="blocks", kind="optional", **rates))
+    books.do("publish-adjustment", tariff="blocks", month="2027-03", per_m3="-9.5")
+    books.start("blocks", "2027-02-11", "61")
+    books.on("set-discounts", "2027-02-11", "61", discounts=["eco"])
+    books.on("set-quantities", "2027-02-11", "61", quantities={"flow": 3})
+    books.on("add-item", "2027-02-11", "61", item="alarm", description="警報器", amount=330)
+    books.on("end-item", "2027-03-01", "61", item="alarm")
+    books.do("void-item", account="61", item="alarm", **WHY)
+    for amount in (-1000, 8800, 880):
+        books.on("charge", "2027-03-01", "61", description="精算", amount=amount)
+    books.do("void-charge", account="61", **WHY)
+    books.read("2027-03-10", 12, "61")
+
+
 def write(folder):
     here = Path(__file__).with_name(schema.REVISION)
     assert not here.with_suffix(".backup").exists(), "A released ledger is never written again."
@@ -202,6 +222,7 @@ def write(folder):
     mends(books)
     usage(books)
     people(books)
+    extras(books)
     books.bill()
     money(books)
     books.bill()

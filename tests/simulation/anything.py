@@ -41,6 +41,9 @@ class Anything:
             route=maybe(random, ROUTE, 0.7),
             **self.details(),
         )
+        self.do(
+            "set-quantities", on=world.today - 400 * DAY, quantities=self.some({"flow": 1}, 0.8)
+        )
         self.read_day_set_on = date.min
         world.watchers.append(self)
 

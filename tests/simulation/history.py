@@ -5,7 +5,7 @@ from random import Random
 from books import TARIFFS
 
 from projections.dates import DAY, add_months, anniversary, month_of
-from simulation import arrears, laws, people, publishing  # noqa: F401  # noqa: F401
+from simulation import arrears, extras, laws, people, publishing  # noqa: F401
 from simulation.anything import Anything
 from simulation.decisions import Decisions
 from simulation.modelled import Modelled
@@ -59,6 +59,7 @@ class Office:
     def each_day(self, random):
         while self._next_window <= add_months(month_of(self.world.today), -5):
             publishing.prices(self.world, random, self._next_window)
+            publishing.adjustment(self.world, random, add_months(self._next_window, 5))
             self._next_window = add_months(self._next_window, 1)
 
     def after_run(self, issued):

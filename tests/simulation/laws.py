@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from datetime import date
 from itertools import combinations
+from typing import get_args
 
+from events.extras import ItemHeading
 from ledger import commands
 from ledger.audit.bills import fee_faults, invoice_faults
 from ledger.audit.states import state_faults
@@ -26,6 +28,7 @@ from projections.money.fees import fees_not_invoiced, late_fees
 _HYPHENATED = "|".join(name for name in COMMANDS if "-" in name)
 _NAMES_A_COMMAND = re.compile(rf"{_HYPHENATED}|`read`|`tariff publish`")
 _IN_THE_TRIAL_BALANCE = {"late-charges": "late_fees", "interest": "late_fees", "sales": "sales"}
+_IN_THE_TRIAL_BALANCE |= dict.fromkeys(get_args(ItemHeading), "other_items")
 
 
 class Broken(AssertionError):
@@ -137,7 +140,7 @@ def _verifies(world, account, invoices):
         account = evolve(account, invoice)
         faults = list(invoice_faults(invoice, account, world.catalog))
         hold(not faults, 9, name, faults)
-        if invoice.fees or invoice.corrects or invoice.kind != "gas":
+        if invoice.carried or invoice.discount or invoice.corrects or invoice.kind != "gas":
             known = memory.histories[name], account.version, memory.published, world.catalog
             explanation_adds_up(Explainer(*known, world.today).explanation())
         _journal_adds_up(invoice, name, world.catalog)
@@ -164,8 +167,8 @@ def explanation_adds_up(told):
         for step in each.steps
         if step.working.startswith("from before the ledger")
     )
-    shown = yen(fees, "") + from_before, yen(totals, "Total")
-    right = invoice.carried_fees, invoice.total
+    shown = yen(fees, "") + from_before, yen(totals, "Item"), yen(totals, "Total")
+    right = invoice.carried_fees, invoice.items, invoice.total
     hold(shown == right, 9, invoice.account, f"{invoice.number} is explained as {shown}: {right}")
 
 
@@ -178,7 +181,9 @@ def _journal_adds_up(invoice, name, catalog):
         if side.amount:
             filed[_IN_THE_TRIAL_BALANCE[side.heading]] += side.amount - side.tax
             filed["consumption_tax"] += side.tax
-    right = {each: getattr(entry, each) for each in ("sales", "late_fees", "consumption_tax")}
+    right = {
+        each: getattr(entry, each) for each in (*_IN_THE_TRIAL_BALANCE.values(), "consumption_tax")
+    }
     is_same = all(filed[heading] == yen for heading, yen in right.items())
     hold(is_same, 9, name, f"{invoice.number} is filed as {filed}, and posted as {right}")
 

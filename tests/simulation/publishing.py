@@ -21,6 +21,7 @@ def without_none(data):
 def payment_terms(random):
     pick = random.choice
     late_charge = {"early_days": pick([10, 20, 25]), "rate": pick(["0.03", "0.05"])}
+    late_charge = maybe(random, {"early_months": 1, "rate": "0.03"}, 0.2) or late_charge
     interest = {"daily_rate": pick(["0.000274", "0.0004"]), "grace_days": pick([0, 10])}
     return {
         "due_days": pick([30, 50]),
@@ -32,8 +33,44 @@ def payment_terms(random):
     }
 
 
+DISCOUNTS = [
+    {"id": "eco", "name": "エコ割", "rate": "0.03", "cap": 700, "clause": "§9"},
+    {
+        "id": "set",
+        "name": "セット割",
+        "rate": "0.02",
+        "of": "before-adjustment",
+        "rounding": "down",
+    },
+    {"id": "family", "name": "子育て割", "per_m3": "3.30"},
+    {"id": "debit", "name": "口座振替割引", "yen": 55, "payment_method": "direct-debit"},
+]
+
+
 def any_tariff(random, retailer):
     """Each setting is now and then away from its default."""
+    tariff, some = _banded_tariff(random, retailer), lambda: random.random() < 0.35
+    by_season = {"winter": "0.05", "other": "0.01"}
+    dryer = {"id": "dryer", "name": "乾燥割", "rate": by_season, "of": "volume"}
+    tariff |= {"discounts": [*DISCOUNTS, dryer], "published_adjustment": some()}
+    tariff["subsidy"], tariff["rounding"]["tax"] = (
+        not some(),
+        random.choice(["down", "half-up", "up"]),
+    )
+    if "fuel" in tariff:
+        tariff["fuel"] |= {"decimals": 4 if some() else None, "cut_before_tax": some()}
+    if some():
+        blocks = [{"up_to": 2, "unit": "0"}, {"up_to": 90, "unit": "150.1234"}, {"unit": "130"}]
+        tariff["tables"][1] |= {"unit": None, "blocks": blocks}
+    if some():
+        tariff["tables"][2]["per_quantity"] = {"flow": "110.25"}
+    if tariff["tax"]["included"] and some():
+        tariff["seasons"]["priced_by"] = {"other": "general"}
+        del tariff["tables"][3]
+    return without_none(tariff)
+
+
+def _banded_tariff(random, retailer):
     pick, some = random.choice, lambda value: maybe(random, value, 0.4)
     direction = lambda: some(pick(["down", "half-up", "up"]))  # noqa: E731
     by_season = {"winter": "180.25", "other": "150.10"}
@@ -121,7 +158,8 @@ def any_tariff(random, retailer):
 
 def general_tariff(random, retailer):
     tables = [{"name": "A", "basic": "1100", "unit": "300"}]
-    return simple_tariff(retailer, tables=tables, payment=without_none(payment_terms(random)))
+    payment = without_none(payment_terms(random))
+    return simple_tariff(retailer, tables=tables, payment=payment, discounts=DISCOUNTS[:3])
 
 
 def prices(world, random, window):
@@ -146,6 +184,17 @@ def publish_subsidy(world, random, retailer):
     world.do("publish-subsidy", month=month, per_m3=per_m3, confirmed=confirmed, **WHY)
 
 
+def adjustment(world, random, month):
+    """Refused unless the made-up tariff takes one."""
+    per_m3, forgoing = random.choice(["0", "-9.5", "12.3456"]), maybe(random, True)
+    given = {"tariff": "made-up", "month": month, "per_m3": per_m3, "forgo_increases": forgoing}
+    world.do("publish-adjustment", **given, **WHY)
+
+
+def republish_adjustment(world, random, retailer):
+    adjustment(world, random, _recent_month(world, random))
+
+
 def publish_read_dates(world, random, retailer):
     month = add_months(month_of(world.today), random.randint(-1, 2))
     day = day_in(month, 10) + random.randint(-8, 14) * DAY
@@ -163,6 +212,10 @@ def revise_tariff(world, random, retailer):
         tariff["applies_from"][edge] = str(
             day_in(_recent_month(world, random), random.choice([1, 11]))
         )
+        is_split = (
+            not tariff["applies_from"]["continuing_after_next_read"] and random.random() < 0.5
+        )
+        tariff["applies_from"]["split_by_days"] = is_split
     match random.randrange(3):
         case 0:
             tariff["payment"] = without_none(payment_terms(random))
@@ -220,6 +273,7 @@ def keep_the_books(world, random, retailer):
 PUBLICATIONS = [
     republish_prices,
     publish_subsidy,
+    republish_adjustment,
     publish_read_dates,
     publish_read_dates,
     revise_tariff,

@@ -7,12 +7,14 @@ from ledger.queries.accounts import contracts_of
 from ledger.queries.invoices import invoices_of
 from projections.account.state import in_force
 from projections.billing.bills import bills_in
+from projections.billing.owed import customer_on
 from projections.contracts.restriction import restrictions
 from projections.dates import DAY, add_months
 from projections.money import debits
 from projections.money.allocation import allocate
 from projections.money.fees import fees_not_invoiced
 from simulation.anything import MANDATE, plan_of
+from simulation.extras import any_extra
 from simulation.laws import hold
 from simulation.mistakes import MISTAKES, OF_PAYMENTS
 from simulation.publishing import ROUTE, WHY
@@ -26,6 +28,7 @@ class Steady:
         self.do("open-account", retailer=retailer, read_day=10, route=route, **who)
         given = {"tariff": tariff, "plan": plan, "conditions_met": True}
         self.do("apply", on="2026-03-01", gas_start=start, reading=0, **given)
+        self.do("set-quantities", on=start, quantities={"flow": 2})
         self.month = world.timeline(self.name).calendar.cycle_of(start + DAY)
 
     @classmethod
@@ -135,6 +138,8 @@ class Punctual:
             self.account.do(
                 "refund", on=self.world.today, amount=-self.account.state.balance, **WHY
             )
+        elif random.random() < 0.2:
+            any_extra(self.account.do, random, self.world.today)
         elif (make := random.choice(MISTAKES)).__name__ != "write_off_the_wrong_invoice":
             undo = make(self.account, random)
             self.to_undo += [undo] if undo and random.random() < 0.8 else []
@@ -227,7 +232,7 @@ class Twins:
         bill = random.choice([*_live_bills(self.clean)][-3:] or [None])
         tariff = random.choice(self.tariffs)
         switch = {"tariff": tariff, "plan": plan_of(world, random, tariff), "conditions_met": True}
-        match random.randrange(10):
+        match random.randrange(13):
             case 0 if bill:
                 self.do("waive-fee", on=today, invoice=bill, **WHY)
             case 1 if bill and random.random() < 0.3:
@@ -253,6 +258,8 @@ class Twins:
                 )
             case 7 if bill:
                 self.do("extend-deadline", on=today, until=today + 70 * DAY, invoice=bill, **WHY)
+            case 10 | 11 | 12:
+                any_extra(self.do, random, today)
             case _:
                 self._pay(random)
 
@@ -331,8 +338,13 @@ class Twins:
                 name,
                 f"after {after} it owes {mended} in {days} days, and its twin {clean}",
             )
-        charged = [sum(each.charge for each in twin.state.invoices) for twin in self.both]
-        hold(charged[0] == charged[1], 4, name, f"after {after}, the gas comes to {charged}")
+        charged = [
+            sum(e.charge + e.items_total for e in twin.state.invoices) + world.waiting(twin.name)
+            for twin in self.both
+        ]
+        hold(
+            charged[0] == charged[1], 4, name, f"after {after}, the gas and items come to {charged}"
+        )
         if self.clean.state.debit.requests:
             asked = [_debit_asks(each) for each in self.both]
             is_once = asked[1] - asked[0] <= max(
@@ -385,6 +397,7 @@ def _facts(account):
         list(contracts_of(timeline, today)),
         [(each.left_on, each.reapply_from) for each in restrictions(timeline)],
         [[in_force(each, day) for day in days] for each in settings[1:]],
+        [customer_on(state, day) for day in days],
         bool(state.debit.mandate),
         state.written_off,
     )

@@ -57,7 +57,11 @@ class World:
         """All that would leave nothing owed, if it were paid on a day."""
         account = self.state(name)
         day = self.today + days_ahead * DAY
-        return account.balance + fees_not_invoiced(account, self.catalog, day)
+        return account.balance + fees_not_invoiced(account, self.catalog, day) + self.waiting(name)
+
+    def waiting(self, name):
+        """One-off charges and credits that are for the next bill."""
+        return sum(each.item.amount for each in self.state(name).extras.waiting)
 
     def do(self, do, **given):
         """Whether it was recorded."""

@@ -37,6 +37,7 @@ from ledger.recording.draft import DraftLedger
 from ledger.recording.slips import figures
 from projections.dates import last_day
 from projections.money.journal_names import check_names
+from projections.rating.doubts import doubts_about, doubts_beside
 from projections.rating.fuel import average_of, last_month_of, month_priced_by
 
 
@@ -213,6 +214,7 @@ def publish_tariff(command: PublishTariff, draft: DraftLedger) -> Decision:
             )
         )
     warnings += figures.of_tariff(tariff, catalog)
+    warnings += [*doubts_about(tariff), *doubts_beside(tariff, catalog)]
     day = tariff.applies_from.day
     if any(version.applies_from.day == day for version in versions):
         warnings.append(

@@ -1,5 +1,7 @@
 """Deciding mandates, and each account's part of a direct debit (口座振替)."""
 
+from datetime import date
+
 from events.base import Event
 from events.collection import (
     BankAccount,
@@ -13,8 +15,10 @@ from events.errors import Refused
 from events.messages import msg, word
 from events.payments import PaymentAssigned
 from events.store.details import seal
+from events.values import FIRST_YEAR
 from ledger.commands import EndMandate, SetMandate
 from ledger.commands.banks import AnswerDebit, RequestDebit, WithdrawDebit
+from ledger.recording.deciders.extras import reaching
 from ledger.recording.deciders.payments import (
     account_paying,
     next_payment_id,
@@ -26,18 +30,23 @@ from ledger.recording.decision import DUPLICATE, Decision
 from ledger.recording.draft import DraftLedger
 from projections.account.direct_debit import request_of
 from projections.account.state import Account
+from projections.billing.bills import billed_through
+from projections.dates import DAY
 from projections.money import debits
 
 
 def set_mandate(command: SetMandate, draft: DraftLedger) -> Decision:
-    account = draft.recent(command.account)
+    account = reaching(command.account, command.since or date.max, draft)
+    since = command.since or (billed_through(account) or date(FIRST_YEAR, 1, 1)) + DAY
     given = BankAccount(**command.model_dump(include=set(BankAccount.model_fields)))
     mandate = account.debit.mandate
-    stands = not account.debit.needs_new_mandate
+    stands = not account.debit.needs_new_mandate and (
+        not command.since or account.debit.methods[-1][0] <= since
+    )
     if mandate and stands and draft.details(BankAccount, account, mandate) == given:
         return DUPLICATE
     details = seal(given)
-    event = MandateSet(on=draft.today, details_digest=details.digest)
+    event = MandateSet(on=draft.today, details_digest=details.digest, since=since)
     return Decision(
         msg("Account {account} now pays by direct debit.", account=account.id),
         [event],
@@ -46,7 +55,7 @@ def set_mandate(command: SetMandate, draft: DraftLedger) -> Decision:
 
 
 def end_mandate(command: EndMandate, draft: DraftLedger) -> Decision:
-    account = draft.recent(command.account)
+    account = reaching(command.account, command.on + DAY, draft)
     if not account.debit.mandate:
         raise Refused(
             msg("Account {account} has no mandate.", code="no-mandate", account=account.id)

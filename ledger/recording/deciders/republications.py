@@ -8,6 +8,7 @@ from events.messages import msg
 from events.republications import IncreasesForgone, IncreasesRestored
 from ledger.commands import (
     ForgoIncreases,
+    PublishAdjustment,
     PublishPrices,
     PublishSubsidy,
     PublishTariff,
@@ -19,7 +20,9 @@ from projections.catalog import evolve
 
 
 def forgoing(
-    command: PublishPrices | PublishSubsidy | PublishTariff, events: list[Event], draft: DraftLedger
+    command: PublishAdjustment | PublishPrices | PublishSubsidy | PublishTariff,
+    events: list[Event],
+    draft: DraftLedger,
 ) -> list[Event]:
     """A publication's events. A first publication has nothing to forgo."""
     if not command.forgo_increases:

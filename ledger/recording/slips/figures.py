@@ -43,6 +43,24 @@ def of_subsidy(month: str, per_m3: Decimal, catalog: Catalog) -> list[str]:
     return _questioned(what, per_m3, month, _Series(published, 1, 30, True)) if per_m3 else []
 
 
+def of_adjustment(tariff: str, month: str, per_m3: Decimal, catalog: Catalog) -> list[str]:
+    """It can be of any size or sign, so it is judged by how far it moves the tariff's rates."""
+    table = catalog.version_on(tariff, day_in(month, 28)).tariff.tables[-1]
+    rate = max(table.unit.values()) if isinstance(table.unit, dict) else table.unit
+    near = (catalog.adjustments.get((tariff, add_months(month, each))) for each in (-1, 1))
+    usual = next((each.per_m3 for each in near if each), Decimal(0))
+    if abs(per_m3 - usual) < rate * _WARN_FROM or per_m3 == usual:
+        return []
+    return [
+        msg(
+            "It moves a unit rate from ¥{usual} to ¥{rate}. Check it against its source.",
+            code="adjustment-far-from-usual",
+            usual=exact(rate + usual),
+            rate=exact(rate + per_m3),
+        )
+    ]
+
+
 def of_tariff(tariff: Tariff, catalog: Catalog) -> list[str]:
     """Beside the version that it follows or replaces. A revision can be large, so it only warns."""
     if tariff.id not in catalog.tariffs:

@@ -81,6 +81,15 @@ CREATE INDEX personal_details_phone ON personal_details (phone_backwards)
     WHERE phone_backwards IS NOT NULL;
 """
 
+# Discounts, and what a bill has besides gas. Entries that are stored balance as they did.
+ITEMS = """
+ALTER TABLE invoice ADD COLUMN discount bigint;
+ALTER TABLE journal_entry ADD COLUMN other_items bigint NOT NULL DEFAULT 0,
+    DROP CONSTRAINT balanced,
+    ADD CONSTRAINT balanced CHECK (cash + customer + suspense + consumption_tax
+        + opening_balances + sales + late_fees + bad_debts + other_items = 0);
+"""
+
 # A program checks the format only as it starts, and one that was running through the upgrade
 # would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
 FENCE = """
@@ -100,6 +109,6 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, METERS, SEARCH, FENCE):
+    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, METERS, SEARCH, ITEMS, FENCE):
         op.execute(statements)
     upgrade_operations()
