@@ -15,7 +15,7 @@ from ledger.commands.parsing import parse
 from ledger.files import customs
 from ledger.files.tables import Row, Table
 from ledger.importing import customers, names
-from ledger.importing.layouts import LAYOUTS
+from ledger.importing.layouts import LAYOUTS, extras
 from ledger.importing.layouts.base import Layout
 from ledger.importing.meters import MeterCheck
 from ledger.importing.reading import Reading
@@ -49,6 +49,7 @@ def _lines(
                 customers.complete(page, retailer, now.catalog, reading)
             else:
                 names.check(page, now, reading)
+            extras.with_discount_ids(page, now.catalog)
             if kind == "reads":
                 meters.check(page, now, reading)
             if kind == "payments":

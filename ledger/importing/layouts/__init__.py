@@ -1,6 +1,6 @@
 """Staff's tables: the columns of each, and the commands that a row gives."""
 
-from ledger.importing.layouts import customers, mandates, payments, prices, reads
+from ledger.importing.layouts import customers, extras, mandates, payments, prices, reads
 
 LAYOUTS = {
     "customers": customers.LAYOUT,
@@ -8,5 +8,6 @@ LAYOUTS = {
     "reads": reads.LAYOUT,
     "payments": payments.LAYOUT,
     "prices": prices.LAYOUT,
+    "extras": extras.LAYOUT,
 }
 KINDS = (*LAYOUTS, "bank")

@@ -11,8 +11,9 @@ from events.values import shown
 from ledger.commands import CarryOver, Command, OpenAccount, SetMeter, SetWalkOrder
 from ledger.files import cells
 from ledger.files.columns import Column
-from ledger.importing.layouts import mandates
+from ledger.importing.layouts import extras, mandates
 from ledger.importing.layouts.base import ACCOUNT, NAME, Layout, Values, command
+from projections.dates import DAY
 
 
 def _read_day(cell: cells.Cell) -> object:
@@ -139,6 +140,14 @@ def _customer(values: Values) -> Iterator[Command]:
         yield command(SetWalkOrder, values)
     if any(each.field in values for each in mandates.COLUMNS if each.field != "account_type"):
         yield mandates.mandate(values)
+    if any(values.get(each.field) for each in extras.COLUMNS):
+        if "read_on" not in values:
+            message = msg(
+                "discounts, quantities and items count from the last read, so give that",
+                code="extras-without-read",
+            )
+            raise Refused(message, "read_on")
+        yield from extras.commands(values, values["read_on"] + DAY)
 
 
 LAYOUT = Layout(
@@ -192,6 +201,7 @@ LAYOUT = Layout(
         *_CONTRACT,
         Column("reason", "reason 訂正理由", cells.text, about="取り込み済みの契約を直すときだけ"),
         *(replace(column, required=False) for column in mandates.COLUMNS),
+        *extras.COLUMNS,
     ),
     _customer,
     harmless=mandates.LAYOUT.harmless,

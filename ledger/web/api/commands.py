@@ -106,7 +106,7 @@ async def _uploaded(_: Operator, request: Request, name: str = "upload") -> Asyn
 )
 def import_file(
     caller: Operator,
-    kind: Literal["customers", "mandates", "reads", "payments", "prices", "bank"],
+    kind: Literal["customers", "mandates", "reads", "payments", "prices", "extras", "bank"],
     file: Annotated[Path, Depends(_uploaded)],
     retailer: Id | None = None,
     sheet: str | None = None,
