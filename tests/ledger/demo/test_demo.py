@@ -24,7 +24,9 @@ def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
         assert text in result.stdout
     assert books.events() == before
     # December's 73 m³ are 1,200 + 200 × 73 = 15,800, less 3%, and a lease of 330.
-    [*_, last] = json.loads(books.invoke("bills", "6001", "--db", folder, "--json").stdout)
+    [*_, last] = json.loads(
+        books.invoke("bills", "--account", "6001", "--db", folder, "--json").stdout
+    )
     assert (last["discount"], last["items"], last["total"]) == (474, 330, 15_656)
 
 

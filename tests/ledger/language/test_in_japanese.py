@@ -247,6 +247,10 @@ def test_a_hold_of_the_first_format_shows_in_either_language(held, empty_url):
     first_columns = {
         "account_state": "(account, version, balance, next_work, held, held_at, snapshot)",
         "personal_details": "(stream, version, salt, details, words, fact)",
+        "invoice": "(account, number, version, retailer, tariff, kind, issued_on, period_end,"
+        " usage, subsidy, live)",
+        "journal_entry": "(stream, version, retailer, posted_on, cash, customer, suspense,"
+        " consumption_tax, opening_balances, sales, late_fees, bad_debts)",
     }
     tables = {}
     with held.session.database.transaction() as connection:
