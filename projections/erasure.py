@@ -69,7 +69,8 @@ def _last_dealing(timeline: Timeline, events: Sequence[Event], today: date) -> d
                 account=account.id,
             )
         )
-    if account.balance or account.debit.requests or fees_not_invoiced(account, timeline.catalog):
+    is_owed = account.balance or account.debit.requests or account.extras.waiting
+    if is_owed or fees_not_invoiced(account, timeline.catalog):
         raise Refused(
             msg("Account {account} is not settled.", code="account-not-settled", account=account.id)
         )

@@ -66,6 +66,8 @@ class Tariff(Value):
     """The retailer publishes each month's yen per m³, in place of `fuel` or on top of it."""
     subsidy: Flag = True
     discounts: Annotated[tuple[Discount, ...], Field(max_length=50)] = ()
+    product: Text | None = None
+    """What bills call the gas (品名), if not 都市ガス."""
 
     @property
     def tax_rounding(self) -> Direction:

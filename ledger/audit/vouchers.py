@@ -81,7 +81,10 @@ def _taxed(heading: str, at: Decimal, amount: int, tax: int) -> Side:
 def _items(invoice: InvoiceIssued) -> Iterator[Side]:
     """The last at each rate takes the yen that come of rounding tax once for the whole bill."""
     lines = invoice.items or ()
-    yield from (Side(e.heading, e.tax, "", -e.amount, 0) for e in lines if e.tax_rate is None)
+    for each in (each for each in lines if each.tax_rate is None):
+        # Interest that is paid out is no sale, and must not lower the exempt ones.
+        tax_class = "untaxed" if each.heading == "interest-paid" else each.tax
+        yield Side(each.heading, tax_class, "", -each.amount, 0)
     taxes = {line.rate: line.of_items for line in invoice.taxes if line.of_items}
     for rate in dict.fromkeys([*taxes, *(each.tax_rate for each in lines if each.tax_rate)]):
         amounts = [(each.heading, each.amount) for each in lines if each.tax_rate == rate]

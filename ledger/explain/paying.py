@@ -117,7 +117,10 @@ def add_payments(steps: Steps, standing: Standing) -> None:
             day=part.payment.on,
             covers=covers,
         )
-        steps.add(msg("Paid 入金"), how, yen(part.amount), "allocation")
+        name = msg("Credited 値引き充当") if part.payment.is_credit else msg("Paid 入金")
+        if part.payment.is_credit:
+            how = msg("{credit}, to {covers}", credit=part.payment.id, covers=covers)
+        steps.add(name, how, yen(part.amount), "allocation")
     if standing.debt.written_off:
         steps.add(
             msg("Written off 貸倒れ"),

@@ -162,7 +162,11 @@ def _m3(usage: Decimal | int | None) -> str:
 
 def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]) -> Iterator[Pair]:
     rated = invoice.one_period
-    yield "品名", _ITEMS.get(invoice.kind, "都市ガス")
+    yield (
+        "品名",
+        _ITEMS.get("other-charges" if invoice.items and not invoice.period_end else invoice.kind)
+        or page.product(issued, invoice),
+    )
     yield "ご契約", page.contract(issued, invoice)
     if issued.holder and issued.holder.supply_point:
         yield "供給地点特定番号", issued.holder.supply_point
@@ -267,7 +271,9 @@ def _chart(usages: dict[str, Decimal], invoice: InvoiceIssued) -> list[Bar]:
 def _notes(issued: AsIssued, invoice: InvoiceIssued) -> Iterator[str]:
     terms = issued.catalog.published_tariffs[invoice.tariff_version].payment
     when = page.when_fees_are_billed(terms)
-    if invoice.total < 0:
+    if invoice.total < 0 and invoice.kind in ("gas", "other-charges"):
+        yield "差し引ききれない額は、ほかのご請求に充当またはご返金いたします。"
+    elif invoice.total < 0:
         yield page.REDUCTION_NOTE
     if invoice.corrects and (overdue := _asked_by_earlier_days(issued, invoice)):
         yield f"このうち{yen(overdue)}は以前にご請求した分で、その際の期限が引き続き適用されます。"

@@ -127,6 +127,10 @@ def deadline(issued: AsIssued, number: str, name: str, as_issued: date) -> Pair:
     return name + "（延長後）" * (until > as_issued), day(until)
 
 
+def product(issued: AsIssued, invoice: InvoiceIssued) -> str:
+    return issued.catalog.published_tariffs[invoice.tariff_version].product or "都市ガス"
+
+
 def contract(issued: AsIssued, invoice: InvoiceIssued) -> str:
     tariff, rated = issued.catalog.published_tariffs[invoice.tariff_version], invoice.one_period
     plan = next((p.name or p.id for p in tariff.plans if rated and p.id == rated.inputs.plan), "")

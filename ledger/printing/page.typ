@@ -25,8 +25,10 @@
   strong-text(body, fill: accent),
 )
 #let pairs(rows, stroke: none, inset: (y: 1.1mm)) = stack(..rows.map(((label, value)) => grid(
-  columns: (auto, 1fr), align: (left, right), inset: inset, stroke: stroke,
-  pad(right: 3mm, text(fill: faint, label)), wrapped(value),
+  // A long label is somebody's own words, and gives way to its amount.
+  columns: if label.clusters().len() > 20 and value.clusters().len() < 18 { (1fr, auto) } else { (auto, 1fr) },
+  align: (left, right), inset: inset, stroke: stroke,
+  pad(right: 3mm, text(fill: faint, wrapped(label))), wrapped(value),
 )))
 #let ruled = (bottom: 0.3pt + line-colour)
 

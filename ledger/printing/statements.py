@@ -42,7 +42,7 @@ def statement_page(issued: AsIssued, invoices: Sequence[InvoiceIssued]) -> Page:
     return Page(
         title="ガス料金訂正明細書",
         badge=page.badge(issued, [each.total for each in invoices]),
-        facts=[("発行日", day(invoices[0].on)), ("品名", "都市ガス")],
+        facts=[("発行日", day(invoices[0].on)), ("品名", page.product(issued, invoices[-1]))],
         parties=page.parties(issued),
         lead=f"ご請求済みのガス料金を、下記のとおり訂正いたします（{len(periods)}件）。"
         + "".join(dict.fromkeys(_causes(issued, periods, bills))),

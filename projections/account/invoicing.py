@@ -100,7 +100,7 @@ def _with_fee_lowered(account: Account, line: FeeLine, invoice: InvoiceIssued) -
     if not taken and line.invoice and invoice.items and line not in invoice.fees:
         # A credit was never asked for. It is spent like money, on its own invoice first.
         name = line.invoice.partition(" ")[2]
-        credit = Payment(name, invoice.on, -line.amount, invoice.number)
+        credit = Payment(name, invoice.on, -line.amount, invoice.number, is_credit=True)
         return replace(account, payments=inserted(account.payments, credit, attrgetter("on")))
     return _with_taken_back(account, debts, taken, invoice)
 

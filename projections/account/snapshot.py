@@ -4,7 +4,7 @@ from msgspec import msgpack
 
 from projections.account.state import Account
 
-_FORMAT = b"\x08"
+_FORMAT = b"\x09"
 """Raise this with any change to the state's shape or meaning. Older snapshots are then ignored."""
 
 _encoder = msgpack.Encoder()

@@ -228,6 +228,8 @@ class Payment(Record, frozen=True):
     refunded: int = 0
     spent: int = 0
     """On debts that a snapshot has dropped."""
+    is_credit: bool = False
+    """A one-off credit that an invoice gave, and not money."""
 
 
 class DebitRequest(Record, frozen=True):

@@ -52,7 +52,11 @@ def any_tariff(random, retailer):
     tariff, some = _banded_tariff(random, retailer), lambda: random.random() < 0.35
     by_season = {"winter": "0.05", "other": "0.01"}
     dryer = {"id": "dryer", "name": "乾燥割", "rate": by_season, "of": "volume"}
-    tariff |= {"discounts": [*DISCOUNTS, dryer], "published_adjustment": some()}
+    tariff |= {
+        "discounts": [*DISCOUNTS, dryer],
+        "published_adjustment": some(),
+        "product": "LPガス",
+    }
     tariff["subsidy"], tariff["rounding"]["tax"] = (
         not some(),
         random.choice(["down", "half-up", "up"]),

@@ -1,5 +1,6 @@
 """Discounts, quantities, items and charges on real bills. Amounts are worked by hand."""
 
+import pypdfium2
 import pytest
 from books import ROOT, simple_tariff
 
@@ -299,3 +300,21 @@ def test_items_have_their_own_headings_and_what_if_knows_the_accounts_terms(supp
     supplied.publish(simple_tariff(id="other", kind="optional", discounts=renamed))
     plans = supplied.ledger.compare_plans("A").plans
     assert [(each.tariff, each.difference) for each in plans] == [("other", -55), (GENERAL, 0)]
+
+
+@pytest.mark.slow
+@pytest.mark.database
+def test_a_printed_bill_has_every_line(books, tmp_path):
+    on_example(books, "lp-gas")
+    books.do("publish-adjustment", tariff="mihon-lp", month="2026-05", per_m3=-10)
+    books.on("add-item", "2026-04-11", **ALARM)
+    books.on("charge", "2026-04-11", description="#利息 *1*", amount=-12, tax="exempt")
+    month(books, 5, usage=7)  # 1,800 + 590 × 5 + 540 × 2 = 5,830
+    assert books.invoke("print", "bills", tmp_path / "bills.pdf").exit_code == 0
+    [page] = pypdfium2.PdfDocument((tmp_path / "bills.pdf").read_bytes())
+    text = "".join(page.get_textpage().get_text_range().split())
+    for line in [
+        "品名LPガス", "590円×5m³2,950円", "540円×2m³1,080円", "消費税等583円",
+        "警報器リース料330円", "#利息*1*（非課税）−12円", "合計6,731円",
+    ]:  # fmt: skip
+        assert line in text
