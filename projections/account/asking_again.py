@@ -11,8 +11,8 @@ from msgspec.structs import replace
 
 from events.invoices import InvoiceIssued
 from projections.account import first_rules
-from projections.account.debts import Debts, in_line
-from projections.account.recall import Recall, stretch_of, was_relied_on
+from projections.account.debts import Debts, in_line, split
+from projections.account.recall import Recall, has_had_its_day, stretch_of, was_relied_on
 from projections.account.shortfall import with_nobody_made_late, with_shortfall_put_off
 from projections.account.state import Account, Debt, TakenBack, Terms
 
@@ -53,6 +53,28 @@ def with_asked_again(
     runs_on = all(stretch_of(bills[each.debt.bill])[1] < new.stretch[1] for each in records)
     new = replace(new, amount=found.new_charge, fee_waived=is_waived)
     return account, new if invoice.kind == "correction" else _beside(new, charges, runs_on, bills)
+
+
+def in_former_places(
+    fee: Debt, records: tuple[TakenBack, ...], account: Account, invoice: InvoiceIssued
+) -> tuple[list[Debt], tuple[TakenBack, ...]]:
+    """A fee that comes back before anyone went by its absence is as old as it was.
+
+    Gives its parts, and what stays taken back.
+    """
+    parts, left, wanted = [], list(records), fee.amount
+    for index in reversed(range(len(left))) if invoice.rules_version > 1 else ():
+        each, old = left[index], left[index].debt
+        is_same = (old.kind, old.fee_on, each.awaited) == ("fee", fee.fee_on, None)
+        if wanted and is_same and not has_had_its_day(each, account, invoice.on):
+            some = min(wanted, old.amount)
+            terms, names = old.terms.or_later(fee.terms), (*old.asked_by, fee.invoice)
+            parts.append(
+                replace(fee, amount=some, asked_by=names, terms=terms, monthly=old.monthly)
+            )
+            left[index], wanted = replace(each, debt=split(old, some)[0]), wanted - some
+    parts += [replace(fee, amount=wanted)] * bool(wanted)
+    return parts, tuple(each for each in left if each.debt.amount)
 
 
 def _with_others_taken_over(account: Account, invoice: InvoiceIssued, new: Debt) -> Debts:

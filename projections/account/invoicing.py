@@ -151,7 +151,7 @@ def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
     account, new = asking_again.with_asked_again(
         replace(account, taken_back=left), invoice, found, new
     )
-    debts = account.debts
+    debts, left = account.debts, account.taken_back
     if new.amount or (is_bill and not found.asked_again):
         debts = in_line(debts, new)
     for line in invoice.carried:
@@ -159,8 +159,10 @@ def _with_asks(account: Account, invoice: InvoiceIssued) -> Account:
             debts = with_fee_noted(debts, line.invoice, line.amount, line.tax_rate)
             if amount := found.new_fees.pop(line.invoice, 0):
                 fee = replace(new, kind="fee", amount=amount, fee_on=line.invoice, shares_fee=False)
-                debts = in_line(debts, replace(fee, fee_tax_rate=line.tax_rate))
-    return replace(account, debts=debts)
+                fee = replace(fee, fee_tax_rate=line.tax_rate)
+                fees, left = asking_again.in_former_places(fee, left, account, invoice)
+                debts = in_line(debts, *fees)
+    return replace(account, debts=debts, taken_back=left)
 
 
 def _billed_through(each: TakenBack, day: date) -> TakenBack:

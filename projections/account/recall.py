@@ -150,7 +150,7 @@ def _days_apart(one: RatingInputs, other: RatingInputs) -> int:
 
 def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
     """Whether the customer can have acted on not owing these yen: by paying less, or nothing."""
-    if each.refunded or account.payment_count != each.payment_count:
+    if has_had_its_day(each, account, today):
         return True
     # The money that had paid them may have been a credit, which has since been taken back.
     if not each.awaited and any((debt.put_off_by or "") > each.by for debt in account.debts):
@@ -163,6 +163,13 @@ def was_relied_on(each: TakenBack, account: Account, today: date) -> bool:
             is_first_bill = later.kind == "gas" and not later.replaces
             if is_first_bill or (later.on < today and not is_its_replacement):
                 return True
+    return False
+
+
+def has_had_its_day(each: TakenBack, account: Account, today: date) -> bool:
+    """Whether money has moved, or was due to, since these yen were taken back."""
+    if each.refunded or account.payment_count != each.payment_count:
+        return True
     deadlines = [each.terms_on(today).deadline]
     deadlines += [debt.deadline for debt in account.debts if debt.amount]
     return each.on < today and any(each.on <= day <= today for day in deadlines)

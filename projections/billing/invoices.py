@@ -182,15 +182,22 @@ def _correct_fees(issuer: Issuer) -> None:
         for each in issuer.account.taken_back
         if each.debt.kind == "fee" and each.by in lowerings
     }
-    for fee in _fees_now(issuer) if mended else ():
+
+    def is_to_correct(fee: Fee) -> bool:
+        if fee.billed:
+            return fee.billed != fee.amount
         is_asked_again = any(len(each.debt.asked_by) > 1 for each in fee.standings)
-        if (
-            fee.charge in taken_back
-            and fee.debt.bill in mended
-            and is_asked_again
-            and not fee.billed
-        ):
-            _correct_fee(issuer, fee, fee.amount)
+        return fee.charge in taken_back and fee.debt.bill in mended and is_asked_again
+
+    # Oldest first and once each: one that comes back to its place takes money from later charges.
+    done: set[str] = set()
+    while (mended or due) and (
+        fee := next(
+            (e for e in _fees_now(issuer) if e.charge not in done and is_to_correct(e)), None
+        )
+    ):
+        done.add(fee.charge)
+        _correct_fee(issuer, fee, fee.amount - fee.billed)
 
 
 def _correct_fee(issuer: Issuer, fee: Fee, change: int) -> None:

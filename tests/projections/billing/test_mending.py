@@ -588,3 +588,16 @@ def test_a_replacement_takes_its_own_bills_yen_before_those_of_a_wrong_closing_b
     may.mend("2026-07-01", "correct-read", "2026-05-12", taken_on="2026-05-10", reading=107)
     may.pay("2026-07-01", 1003)  # 7 m³, which were early until 11 June.
     assert (may.account.balance, may.fees) == (0, 30)
+
+
+def test_a_fee_that_comes_back_with_its_charge_keeps_its_place_in_line(may):
+    may.pay("2026-06-05", 22432)
+    may.read("2026-06-10", 200)
+    may.pay("2026-06-10", 22432 + 672 - 20)
+    may.read("2026-07-10", 300)
+    may.pay("2026-07-10", 22432)
+    may.pay("2026-08-05", 20)  # The last of July's bill, and late.
+    for per_m3 in ("10", "0"):
+        may.books.do("publish-subsidy", month="2026-05", per_m3=per_m3, confirmed=True, **WHY)
+        may.books.bill()
+    assert (may.account.balance, may.fees) == (0, 2 * 672)
