@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Header, Request, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from pydantic import BaseModel
 
 from events.errors import Refused
@@ -112,13 +112,20 @@ def import_file(
     sheet: str | None = None,
     partial: bool = False,
     dry_run: bool = False,
+    ignore: Annotated[list[str] | None, Query()] = None,
+    mapping: str | None = None,
 ) -> Response:
-    """The body is the file, and `name` is what its events keep. Refused rows are in `rows`."""
+    """The body is the file, and `name` is what its events keep. Refused rows are in `rows`.
+
+    `ignore` is the title of a column to leave unread, and `mapping` the name of a saved mapping.
+    """
     outcomes = caller.ledger.import_file(
         kind,
         file,
         retailer=retailer,
         sheet=sheet,
+        columns=dict.fromkeys(ignore) if ignore else None,
+        mapping=mapping,
         partial=partial,
         dry_run=dry_run,
         worded_by=lambda message: translate(message, asked_of_api.get()),

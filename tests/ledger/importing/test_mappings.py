@@ -3,7 +3,7 @@
 import pytest
 from office import Tags, text_of
 
-from ledger import Refused
+from ledger import Ledger, Refused
 
 HEAD, ROW = "客,日,額,手数料\n", "1001,2026/5/{},500,10\n"
 COLUMNS = {"客": "account", "日": "date", "額": "入金額", "手数料": None}
@@ -72,3 +72,16 @@ def test_the_console_shows_the_first_rows_and_remembers_the_choices(office):
     assert "mapping 'カード'" in text_of(client.send_form("/files/import", later, kind="payments"))
     client.send_form("/files/mappings/forget", name="カード")
     assert office.books.ledger.mappings() == {}
+
+
+@pytest.mark.slow
+def test_the_api_ignores_a_column_and_a_backup_keeps_the_mappings(office, tmp_path, empty_url):
+    text = "account,date,amount,手数料\n" + ROW.format(1)
+    for query, status in (({}, 422), ({"ignore": "手数料"}, 200)):
+        sent = office.api("operator").post("/imports/payments", params=query, content=text)
+        assert sent.status_code == status
+    office.books.load("payments", HEAD + ROW.format(2), columns=COLUMNS, save_mapping="a")
+    office.books.ledger.backup(tmp_path / "backup")
+    Ledger.restore(tmp_path / "backup", empty_url)
+    with Ledger(empty_url) as restored:
+        assert restored.mappings() == {"a": "payments"}
