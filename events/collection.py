@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from events.base import Event
 from events.kana import bank_kana
@@ -14,6 +14,7 @@ from events.values import Text, Value, matching
 BankCode = Annotated[str, matching(r"[0-9]{4}", msg("a bank code of 4 digits"))]
 BranchCode = Annotated[str, matching(r"[0-9]{3}", msg("a branch code of 3 digits"))]
 BankAccountNumber = Annotated[str, matching(r"[0-9]{7}", msg("an account number of 7 digits"))]
+ConsignorCode = Annotated[str, matching(r"[0-9]{10}", msg("a code of 10 digits"))]
 BankAccountType = Literal["ordinary", "current", "other"]
 BankName = Annotated[Text, AfterValidator(bank_kana)]
 
@@ -38,6 +39,30 @@ class BankAccount(Value):
     account_type: BankAccountType
     account_number: BankAccountNumber
     holder: BankName
+
+
+class CollectingBank(Value):
+    """The retailer's agreement and account with a bank that debits only its own customers."""
+
+    bank: BankCode = Field(description="金融機関コード, 4 digits.")
+    bank_name: BankName | None = Field(default=None, description="取引銀行名, in kana.")
+    consignor_code: ConsignorCode = Field(
+        description="For direct debit, the code that the bank gave (委託者コード)."
+    )
+    consignor_name: BankName = Field(description="委託者名, in kana.")
+    branch: BranchCode
+    account_type: BankAccountType = "ordinary"
+    account_number: BankAccountNumber
+
+
+class CollectingBankSet(Event):
+    retailer: str
+    settings: CollectingBank
+
+
+class CollectingBankEnded(Event):
+    retailer: str
+    bank: str
 
 
 class Payer(Value):
@@ -68,6 +93,8 @@ class DebitRequested(Event):
     novelty: Literal["first", "changed"] | None = None
     payer: str | None = None
     """Another account whose mandate it is, and in whose one debit these yen are."""
+    bank: str | None = None
+    """The collecting bank whose own file it is in. None for the retailer's main file."""
 
     @property
     def yen(self) -> int:

@@ -23,6 +23,7 @@ from events.catalog import (
     SubsidyPublished,
     TariffPublished,
 )
+from events.collection import CollectingBank, CollectingBankEnded, CollectingBankSet
 from events.errors import Refused
 from events.messages import commas, msg, sentences, word
 from events.republications import IncreasesForgone, IncreasesRestored
@@ -75,6 +76,8 @@ class Catalog(Struct, frozen=True):
     rehearsal: bool = False
     retailers: dict[str, Retailer] = {}
     collections: dict[str, Collection] = {}
+    collecting_banks: dict[str, dict[str, CollectingBank]] = {}
+    """By retailer, then by bank. A retailer that has ever had one keeps its entry."""
     journal_names: dict[tuple[str, str], dict[str, str]] = {}
     """By retailer and accounting program."""
     tariffs: dict[str, tuple[TariffVersion, ...]] = {}
@@ -127,6 +130,9 @@ class Catalog(Struct, frozen=True):
 
     def collection(self, retailer: str) -> Collection:
         return self.collections.get(self.retailer(retailer).id) or Collection()
+
+    def collecting(self, retailer: str) -> dict[str, CollectingBank]:
+        return self.collecting_banks.get(self.retailer(retailer).id, {})
 
     def versions(self, tariff: str) -> tuple[TariffVersion, ...]:
         if tariff not in self.tariffs:
@@ -258,6 +264,14 @@ def _evolved(catalog: Catalog, event: Event) -> Catalog:
             return replace(catalog, rehearsal=event.rehearsal)
         case RetailerRegistered(retailer=retailer):
             return replace(catalog, retailers=catalog.retailers | {retailer.id: retailer})
+        case CollectingBankSet() | CollectingBankEnded():
+            banks = dict(catalog.collecting(event.retailer))
+            if isinstance(event, CollectingBankSet):
+                banks[event.settings.bank] = event.settings
+            else:
+                del banks[event.bank]
+            by_retailer = catalog.collecting_banks | {event.retailer: banks}
+            return replace(catalog, collecting_banks=by_retailer)
         case CollectionSet():
             collections = catalog.collections | {event.retailer: event.collection}
             return replace(catalog, collections=collections)

@@ -15,6 +15,9 @@ from ledger.formatting import yen
 _debit_day = click.option(
     "--on", type=parse_day, required=True, metavar="DATE", help="The day of the debit (引落日)."
 )
+_bank = click.option(
+    "--bank", metavar="CODE", help="A collecting bank that takes a file of its own."
+)
 
 
 @click.group(cls=common.Group)
@@ -26,8 +29,9 @@ def debit() -> None:
 @click.argument("file", type=options.FILE)
 @options.one_retailer
 @_debit_day
+@_bank
 @options.dry_run
-def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
+def request(file: Path, retailer: str | None, on: date, bank: str | None, dry_run: bool) -> None:
     """Write the Zengin file for all that accounts with a mandate owe.
 
     Invoices whose debit failed are presented again. For a day that has been requested, it writes
@@ -36,17 +40,20 @@ def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
     ledger = common.open_ledger()
     retailer = ledger.retailer(retailer).id
     collection = ledger.collection
-    asked = collection.request_debit(retailer, on, dry_run=True)
+    asked = collection.request_debit(retailer, on, dry_run=True, bank=bank)
     if asked.accounts and not dry_run:
         # Opened first, so that nothing is requested where the file cannot be written.
         with replacing(file) as output:
-            asked = collection.request_debit(retailer, on)
-            output.write(collection.debit_file(retailer, on))
+            asked = collection.request_debit(retailer, on, bank=bank)
+            output.write(collection.debit_file(retailer, on, bank=bank))
     if common.wants_json():
         common.print_json(asked)
         return
     for each in asked.left_out:
         echo(msg("Left out {account}: {reason}", account=each.account, reason=each.reason))
+    for code, count in asked.other_banks.items():
+        waiting = counted.accounts(count)
+        echo(msg("Request bank {bank}'s own file for {accounts}.", bank=code, accounts=waiting))
     what = msg(
         "{total} from {accounts} on {day}",
         total=yen(asked.total),
@@ -72,13 +79,16 @@ def request(file: Path, retailer: str | None, on: date, dry_run: bool) -> None:
 )
 @options.one_retailer
 @_debit_day
+@_bank
 @click.option("--account", help="Only this account's part.")
 @click.option("--reason", required=True, help="Why. It is kept in the log.")
-def withdraw(retailer: str | None, on: date, account: str | None, reason: str) -> None:
+def withdraw(
+    retailer: str | None, on: date, bank: str | None, account: str | None, reason: str
+) -> None:
     """Withdraw a request that the bank will not act on, which frees its invoices."""
     ledger = common.open_ledger()
     retailer = ledger.retailer(retailer).id
-    count = ledger.collection.withdraw_debit(retailer, on, reason, account=account)
+    count = ledger.collection.withdraw_debit(retailer, on, reason, account=account, bank=bank)
     if common.wants_json():
         common.print_json({"accounts": count})
     else:

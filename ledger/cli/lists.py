@@ -121,7 +121,7 @@ def suspense(retailer: str | None) -> None:
 @options.export
 def debits(retailer: str | None) -> None:
     """Direct debit requests, and how each stands."""
-    fields = "retailer debit_on accounts=number_of_accounts> requested>"
+    fields = "retailer debit_on bank accounts=number_of_accounts> requested>"
     fields += " collected> failed> withdrawn> awaited>"
     print_rows(common.open_ledger().collection.debits(retailer), fields, msg("None was requested."))
 

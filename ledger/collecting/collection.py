@@ -33,33 +33,51 @@ class Collecting:
         """What `set-collection` has set."""
         return self._session.catalog().collection(retailer)
 
-    def request_debit(self, retailer: str, on: date, *, dry_run: bool = False) -> DebitRequest:
-        """Ask for all that accounts with a mandate owe. A day's request is made once."""
+    def banks(self) -> list[str]:
+        """The codes of the collecting banks that take a file of their own from any retailer."""
+        by_retailer = self._session.catalog().collecting_banks.values()
+        return sorted({bank for banks in by_retailer for bank in banks})
+
+    def request_debit(
+        self, retailer: str, on: date, *, dry_run: bool = False, bank: str | None = None
+    ) -> DebitRequest:
+        """Ask for all that accounts with a mandate owe. A day's request is made once.
+
+        The customers of a collecting bank are asked only when it is named as `bank`.
+        """
         with self._session.database.transaction() as turn:
             # Or two at once could each make a file with a part of the other's in it.
             turn.execute(select(func.pg_advisory_xact_lock(_DEBIT_LOCK)))
             with self._session.moment() as now:
-                if before := debits.awaited(now, now.catalog.retailer(retailer).id, on):
+                if before := debits.awaited(now, now.catalog.retailer(retailer).id, on, bank):
                     return DebitRequest(on, len(before), sum(before.values()), True, [])
-                debits.check_day(now, retailer, on)
-                amounts, left_out = debits.to_ask(now, retailer, on)
+                debits.check_day(now, retailer, on, bank)
+                amounts, left_out, elsewhere = debits.to_ask(now, retailer, on, bank)
             if not dry_run:
-                self._record(RequestDebit(account=each, debit_on=on) for each in amounts)
+                self._record(RequestDebit(account=each, debit_on=on, bank=bank) for each in amounts)
                 with self._session.moment() as now:
-                    amounts = debits.awaited(now, retailer, on)
-        return DebitRequest(on, len(amounts), sum(amounts.values()), False, left_out)
+                    amounts = debits.awaited(now, retailer, on, bank)
+        return DebitRequest(on, len(amounts), sum(amounts.values()), False, left_out, elsewhere)
 
-    def debit_file(self, retailer: str, on: date) -> bytes:
+    def debit_file(self, retailer: str, on: date, *, bank: str | None = None) -> bytes:
         """The Zengin file of a request that awaits its result."""
         with self._session.moment() as now:
-            return debits.request_file(now, retailer, on)
+            return debits.request_file(now, retailer, on, bank)
 
     def withdraw_debit(
-        self, retailer: str, on: date, reason: str, *, account: str | None = None
+        self,
+        retailer: str,
+        on: date,
+        reason: str,
+        *,
+        account: str | None = None,
+        bank: str | None = None,
     ) -> int:
         """For a request that the bank will not act on. Gives the number of accounts."""
         with self._session.moment() as now:
-            asked = [each for each in debits.awaited(now, retailer, on) if account in (None, each)]
+            asked = [
+                each for each in debits.awaited(now, retailer, on, bank) if account in (None, each)
+            ]
         if not asked:
             raise Refused(
                 msg(

@@ -1,19 +1,23 @@
 """A retailer's direct debits (口座振替): whom to ask, the request file, and how they stand."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, literal, select
-from sqlalchemy.dialects.postgresql import distinct_on
+from sqlalchemy import ColumnElement, Select, Text, cast, func, literal, null, select
+from sqlalchemy.dialects.postgresql import JSONB, distinct_on
 
-from events.collection import BankAccount, DebitRequested, failure_reason
+from events.catalog import Collection
+from events.collection import BankAccount, CollectingBank, DebitRequested, failure_reason
 from events.errors import Refused
 from events.messages import msg
 from events.store import log
 from events.store.details import read_details
 from events.store.tables import event_log
+from events.values import shown
 from ledger.collecting.payers import payer_of
 from ledger.database import accounts
 from ledger.files.zengin import debits as zengin
@@ -40,6 +44,8 @@ class DebitRequest:
     total: int
     is_repeat: bool
     left_out: list[HeldAccount]
+    other_banks: dict[str, int] = field(default_factory=dict)
+    """For the main file: how many accounts wait for the file of each collecting bank."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +60,8 @@ class DebitDay:
     failed: int
     withdrawn: int
     awaited: int
+    bank: str | None = None
+    """The collecting bank, for a file of its own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,8 +73,25 @@ class FailedDebit:
     needs_new_mandate: bool
 
 
-def check_day(now: Moment, retailer: str, day: date) -> None:
-    zengin.check_settings(retailer, now.catalog.collection(retailer))
+def _settings(now: Moment, retailer: str, bank: str | None) -> Collection | CollectingBank:
+    if bank is None:
+        zengin.check_settings(retailer, main := now.catalog.collection(retailer))
+        return main
+    if bank not in (banks := now.catalog.collecting(retailer)):
+        raise Refused(
+            msg(
+                "{retailer} has no collecting bank {bank}. Use set-collecting-bank.",
+                code="unknown-collecting-bank",
+                retailer=retailer,
+                bank=shown(bank),
+            ),
+            "bank",
+        )
+    return banks[bank]
+
+
+def check_day(now: Moment, retailer: str, day: date, bank: str | None) -> None:
+    _settings(now, retailer, bank)
     if not 0 <= (day - now.today).days <= FURTHEST_DAYS:
         raise Refused(
             msg(
@@ -79,7 +104,7 @@ def check_day(now: Moment, retailer: str, day: date) -> None:
         )
     if is_holiday(day, "saturday-sunday", ()):
         raise Refused(msg("Banks are closed on {day}.", code="banks-closed", day=day), "on")
-    if now.connection.scalar(_steps(retailer, day, "collected", "failed").limit(1)):
+    if now.connection.scalar(_steps(now, retailer, day, bank, "collected", "failed").limit(1)):
         raise Refused(
             msg(
                 "The debit of {day} has its result already. Choose a later day.",
@@ -90,10 +115,27 @@ def check_day(now: Moment, retailer: str, day: date) -> None:
         )
 
 
-def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[HeldAccount]]:
-    """Yen by account, and the accounts to leave out."""
-    amounts, left_out = {}, []
-    for each in now.owing(retailer):
+def _with_banks(now: Moment, retailer: str) -> Iterator[tuple[Account, str | None]]:
+    """Those who owe, each with the collecting bank in whose own file they belong."""
+    banks, owing = now.catalog.collecting(retailer), now.owing(retailer)
+    while page := list(islice(owing, 1000)):
+        holders = (each if each.debit.mandate else payer_of(now, each) or each for each in page)
+        places = [(log.account_stream(each.id), each.debit.mandate or 0) for each in holders]
+        mandates = read_details(now.connection, BankAccount, places) if banks else {}
+        for each, mandate in zip(page, map(mandates.get, places), strict=True):
+            yield each, mandate.bank if mandate and mandate.bank in banks else None
+
+
+def to_ask(
+    now: Moment, retailer: str, day: date, bank: str | None
+) -> tuple[dict[str, int], list[HeldAccount], dict[str, int]]:
+    """Yen by account, the accounts to leave out, and the numbers that wait at other banks."""
+    amounts, left_out, elsewhere = {}, [], Counter[str]()
+    for each, own_bank in _with_banks(now, retailer):
+        if own_bank != bank:
+            if own_bank and not bank and not each.debit.requests:
+                elsewhere[own_bank] += 1
+            continue
         try:
             if request := debits.request(each, now.today, day, payer_of(now, each)):
                 if request.yen > zengin.MOST_YEN:
@@ -108,7 +150,7 @@ def to_ask(now: Moment, retailer: str, day: date) -> tuple[dict[str, int], list[
                 amounts[each.id] = request.yen
         except Refused as reason:
             left_out.append(HeldAccount(each.id, reason.message))
-    return amounts, left_out
+    return amounts, left_out, dict(sorted(elsewhere.items()))
 
 
 def _check_no_correction_waits(owing: Account, now: Moment) -> None:
@@ -136,22 +178,40 @@ def _no_later_step() -> ColumnElement[bool]:
     return ~query.where(later.debit_on == debit.c.debit_on).exists()
 
 
-def _steps(retailer: str, day: date, *steps: str) -> Select[*tuple[Any, ...]]:
-    of_day = debit.c.retailer == retailer, debit.c.debit_on == day
-    return select(debit.c.account, debit.c.amount).where(*of_day, debit.c.step.in_(steps))
+def _bank_asked(now: Moment) -> ColumnElement[Any]:
+    """The collecting bank that a step's request went to."""
+    if not now.catalog.collecting_banks:
+        return cast(null(), Text)
+    asked, event = debit.alias().c, event_log.alias().c
+    query = select(cast(event.payload, JSONB)["bank"].astext).where(
+        asked.account == debit.c.account, asked.debit_on == debit.c.debit_on,
+        asked.version <= debit.c.version, asked.step == "requested",
+        event.stream == literal(log.ACCOUNTS) + asked.account, event.version == asked.version,
+    )  # fmt: skip
+    return query.order_by(asked.version.desc()).limit(1).correlate(debit).scalar_subquery()
 
 
-def _open(retailer: str, day: date) -> Select[*tuple[Any, ...]]:
-    return _steps(retailer, day, "requested").where(_no_later_step()).order_by(debit.c.account)
+def _steps(
+    now: Moment, retailer: str, day: date, bank: str | None, *steps: str
+) -> Select[*tuple[Any, ...]]:
+    of_day = debit.c.retailer == retailer, debit.c.debit_on == day, debit.c.step.in_(steps)
+    of_bank = _bank_asked(now).is_not_distinct_from(bank)
+    return select(debit.c.account, debit.c.amount).where(*of_day, of_bank)
 
 
-def awaited(now: Moment, retailer: str, day: date) -> dict[str, int]:
+def _open(now: Moment, retailer: str, day: date, bank: str | None) -> Select[*tuple[Any, ...]]:
+    requested = _steps(now, retailer, day, bank, "requested")
+    return requested.where(_no_later_step()).order_by(debit.c.account)
+
+
+def awaited(now: Moment, retailer: str, day: date, bank: str | None) -> dict[str, int]:
     """Yen by account, of what was requested for a day and has no result yet."""
-    return {row.account: row.amount for row in now.connection.execute(_open(retailer, day))}
+    rows = now.connection.execute(_open(now, retailer, day, bank))
+    return {row.account: row.amount for row in rows}
 
 
-def request_file(now: Moment, retailer: str, day: date) -> bytes:
-    query = _open(retailer, day).add_columns(account.c.payer_code, event_log.c.payload)
+def request_file(now: Moment, retailer: str, day: date, bank: str | None) -> bytes:
+    query = _open(now, retailer, day, bank).add_columns(account.c.payer_code, event_log.c.payload)
     query = query.where(
         account.c.account == debit.c.account,
         event_log.c.stream == literal(log.ACCOUNTS) + debit.c.account,
@@ -175,7 +235,7 @@ def request_file(now: Moment, retailer: str, day: date) -> bytes:
             )
         )
     rows = _records(now, asked)
-    return zengin.request_file(now.catalog.collection(retailer), day, rows)
+    return zengin.request_file(_settings(now, retailer, bank), day, rows)
 
 
 def _records(now: Moment, asked: list[tuple[str, str, DebitRequested]]) -> list[zengin.Debit]:
@@ -207,7 +267,8 @@ def debit_days(now: Moment, retailer: str | None, limit: int) -> list[DebitDay]:
     """The latest first."""
     days = select(debit.c.debit_on).distinct().where(*_of(now, retailer))
     latest = now.connection.scalars(days.order_by(debit.c.debit_on.desc()).limit(limit)).all()
-    steps = select(debit).where(debit.c.debit_on.in_(latest), *_of(now, retailer))
+    steps = select(debit, _bank_asked(now).label("bank"))
+    steps = steps.where(debit.c.debit_on.in_(latest), *_of(now, retailer))
     last = steps.ext(distinct_on(debit.c.debit_on, debit.c.account))
     last = last.order_by(debit.c.debit_on, debit.c.account, debit.c.version.desc())
     step = last.subquery().c
@@ -221,9 +282,16 @@ def debit_days(now: Moment, retailer: str | None, limit: int) -> list[DebitDay]:
         total("collected"), total("failed"), func.count().filter(withdrawn), total("requested"),
     )  # fmt: skip
     rows = now.connection.execute(
-        query.group_by(*keys).order_by(step.debit_on.desc(), step.retailer)
+        query.add_columns(step.bank)
+        .group_by(*keys, step.bank)
+        .order_by(step.debit_on.desc(), step.retailer, step.bank.nulls_first())
     )
-    return [DebitDay(whose, day, *map(int, figures)) for whose, day, *figures in rows]
+    return [
+        DebitDay(
+            whose, day, count, int(asked), int(paid), int(failed), withdrawals, int(left), bank
+        )
+        for whose, day, count, asked, paid, failed, withdrawals, left, bank in rows
+    ]
 
 
 def failed_debits(now: Moment, retailer: str | None) -> Iterator[FailedDebit]:

@@ -8,6 +8,7 @@ from ledger.commands.accounts import *
 from ledger.commands.base import Command as Command
 from ledger.commands.bills import *
 from ledger.commands.catalog import *
+from ledger.commands.collecting_banks import *
 from ledger.commands.collection import *
 from ledger.commands.contracts import *
 from ledger.commands.extensions import *

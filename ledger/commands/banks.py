@@ -43,6 +43,7 @@ class RequestDebit(AccountCommand):
     DO = "request-debit"
 
     debit_on: date
+    bank: str | None = None
 
 
 class WithdrawDebit(AccountCommand):

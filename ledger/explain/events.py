@@ -50,6 +50,10 @@ def _catalog(event: Event) -> str | None:
                 retailer=event.retailer.id,
                 name=event.retailer.name,
             )
+        case collection.CollectingBankSet():
+            return msg("Gave bank {bank} a debit file of its own", bank=event.settings.bank)
+        case collection.CollectingBankEnded():
+            return msg("Ended bank {bank}'s own debit file", bank=event.bank)
         case catalog.CollectionSet():
             return msg("Set how {retailer} is paid", retailer=event.retailer)
         case catalog.JournalNamesSet():

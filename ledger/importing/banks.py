@@ -12,7 +12,7 @@ from sqlalchemy import select
 from events import stored_messages
 from events.errors import Refused
 from events.kana import bare, folded
-from events.messages import msg, parts_of, placed, sentences
+from events.messages import either, msg, parts_of, placed, sentences
 from events.payments import Channel
 from ledger.collecting.matching import Matcher
 from ledger.collecting.payers import debited_together
@@ -140,15 +140,16 @@ def _is_sum_of_debits(deposit: transfers.Deposit) -> bool:
 
 
 def _results(results: list[debits.Result], retailer: str, now: Moment) -> Iterator[Line]:
-    own_code = now.catalog.collection(retailer).consignor_code
-    if other := next((e for e in results if own_code and e.consignor_code != int(own_code)), None):
+    of_banks = (each.consignor_code for each in now.catalog.collecting(retailer).values())
+    own = [code for code in (now.catalog.collection(retailer).consignor_code, *of_banks) if code]
+    if other := next((e for e in results if own and f"{e.consignor_code:010}" not in own), None):
         raise Refused(
             msg(
                 "It is for consignor {consignor_code:010}, and {retailer} is {own_code}.",
                 code="other-consignor",
                 consignor_code=other.consignor_code,
                 retailer=retailer,
-                own_code=own_code,
+                own_code=either(own),
             )
         )
     days = {each: _debit_day(each, retailer, now) for each in {e.month_and_day for e in results}}

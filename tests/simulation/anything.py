@@ -528,7 +528,10 @@ class Anything:
         if not debit.mandate or debit.needs_new_mandate:
             self.do("set-mandate", account_type=self.some("current"), **MANDATE)
             debit_on = today + self.random.randrange(6) * DAY
-            if self.do("request-debit", debit_on=debit_on) and self.random.random() < 0.3:
+            if (
+                self.do("request-debit", debit_on=debit_on, bank=self.some("9900"))
+                and self.random.random() < 0.3
+            ):
                 self.do("withdraw-debit", debit_on=debit_on, **WHY)
             elif debit_on == today and (asked := self.state.debit.requests):
                 amount = sum(asked[-1].invoices.values())

@@ -247,7 +247,15 @@ def set_retailer(world, random, retailer):
 
 
 def keep_the_books(world, random, retailer):
-    match random.randrange(3):
+    match random.randrange(4):
+        case 3:
+            world.do(
+                "set-collecting-bank", retailer=retailer, bank="9900", bank_name="ユウチヨ",
+                consignor_code="0000000002", consignor_name="ミホン", branch="012",
+                account_type="current", account_number="0000002",
+            )  # fmt: skip
+            if random.random() < 0.7:
+                world.do("end-collecting-bank", retailer=retailer, bank="9900")
         case 0:
             world.do("close-month", retailer=retailer, month=_recent_month(world, random))
         case 1:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from events.catalog import Collection
-from events.collection import DEBIT_FAILURES, BankAccount
+from events.collection import DEBIT_FAILURES, BankAccount, CollectingBank
 from events.errors import Refused
 from events.messages import commas, msg
 from ledger.files.zengin.fields import read_groups
@@ -46,11 +46,14 @@ def check_settings(retailer: str, settings: Collection) -> None:
         )
 
 
-def request_file(settings: Collection, day: date, debits: Sequence[Debit]) -> bytes:
+def request_file(
+    settings: Collection | CollectingBank, day: date, debits: Sequence[Debit]
+) -> bytes:
+    bank_name = settings.bank_name if isinstance(settings, CollectingBank) else None
     own_account = _ACCOUNT_TYPES[settings.account_type or "ordinary"] + f"{settings.account_number}"
     records = [
         f"1910{settings.consignor_code}{_name(settings.consignor_name or '', 40)}{day:%m%d}"
-        f"{settings.bank:19}{settings.branch:18}{own_account}",
+        f"{settings.bank}{_name(bank_name or '', 15)}{settings.branch:18}{own_account}",
         *(
             f"2{source.bank:19}{source.branch:22}{_ACCOUNT_TYPES[source.account_type]}"
             f"{source.account_number}{_name(source.holder, 30)}{amount:010}{_NOVELTY[novelty]}"

@@ -83,6 +83,7 @@ def request(command: RequestDebit, draft: DraftLedger) -> Decision:
     if request_of(account.debit, command.debit_on):
         return DUPLICATE
     event = debits.request(account, draft.today, command.debit_on, draft.payer_of(account))
+    event = event and event.model_copy(update={"bank": command.bank})
     return (
         Decision(msg("Requested ¥{amount:,}.", amount=event.yen), [event]) if event else DUPLICATE
     )

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from pydantic import BaseModel
 
+from events.collection import BankCode
 from events.errors import Refused
 from events.messages import msg
 from events.values import Day, Id, Note
@@ -152,20 +153,29 @@ def bill_account(caller: Operator, account: str) -> Response:
 
 
 @router.post("/debits/{retailer}/{on}", response_model=DebitRequest)
-def request_debit(caller: Operator, retailer: Id, on: Day, dry_run: bool = False) -> Response:
-    return json(caller.ledger.collection.request_debit(retailer, on, dry_run=dry_run))
+def request_debit(
+    caller: Operator, retailer: Id, on: Day, dry_run: bool = False, bank: BankCode | None = None
+) -> Response:
+    return json(caller.ledger.collection.request_debit(retailer, on, dry_run=dry_run, bank=bank))
 
 
 @router.get("/debits/{retailer}/{on}", **gives_file("application/octet-stream"))
-def debit_file(caller: Operator, retailer: Id, on: Day) -> Response:
-    return download(caller.ledger.collection.debit_file(retailer, on), f"debit-{on}.txt")
+def debit_file(caller: Operator, retailer: Id, on: Day, bank: BankCode | None = None) -> Response:
+    return download(caller.ledger.collection.debit_file(retailer, on, bank=bank), f"debit-{on}.txt")
 
 
 @router.delete("/debits/{retailer}/{on}", response_model=dict[Literal["accounts"], int])
 def withdraw_debit(
-    caller: Operator, retailer: Id, on: Day, reason: Note, account: Id | None = None
+    caller: Operator,
+    retailer: Id,
+    on: Day,
+    reason: Note,
+    account: Id | None = None,
+    bank: BankCode | None = None,
 ) -> Response:
-    count = caller.ledger.collection.withdraw_debit(retailer, on, reason, account=account)
+    count = caller.ledger.collection.withdraw_debit(
+        retailer, on, reason, account=account, bank=bank
+    )
     return json({"accounts": count})
 
 

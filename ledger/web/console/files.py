@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
 from fastapi import APIRouter, Response
@@ -46,7 +47,7 @@ def files(visit: Auditor) -> Response:
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
     return visit.page(
         "files.html", status, templates=LAYOUTS, software=get_args(Software),
-        mappings=visit.ledger.mappings(),
+        mappings=visit.ledger.mappings(), banks=visit.ledger.collection.banks(),
         retailers=visit.ledger.retailers(), debits=visit.ledger.collection.debits(days=6),
         **{"error": None, "asked": None, "reminded": None, "is_dry_run": False} | said,
     )  # fmt: skip
@@ -140,9 +141,13 @@ def _debit(visit: Visit) -> tuple[str, date]:
     return visit.ledger.retailer(visit.text("retailer")).id, visit.required("on", cells.day)
 
 
+def _bank(visit: Visit) -> str | None:
+    return visit.text("bank") or None
+
+
 @router.post("/debit")
 def request_debit(visit: Operator) -> Response:
-    request = visit.ledger.collection.request_debit
+    request = partial(visit.ledger.collection.request_debit, bank=_bank(visit))
     try:
         asked = request(*_debit(visit), dry_run=True)
         is_dry_run = (seen := fingerprint(asked)) != visit.text("seen") and not asked.is_repeat
@@ -156,12 +161,13 @@ def request_debit(visit: Operator) -> Response:
 def debit_file(visit: Operator) -> Response:
     """It has every customer's bank account, and sending it takes their money."""
     retailer, on = _debit(visit)
-    return download(visit.ledger.collection.debit_file(retailer, on), f"debit-{retailer}-{on}.txt")
+    data = visit.ledger.collection.debit_file(retailer, on, bank=(bank := _bank(visit)))
+    return download(data, f"debit-{retailer}-{on}{f'-{bank}' if bank else ''}.txt")
 
 
 @router.post("/debit/withdraw")
 def withdraw_debit(visit: Operator) -> Response:
-    visit.ledger.collection.withdraw_debit(*_debit(visit), visit.text("reason"))
+    visit.ledger.collection.withdraw_debit(*_debit(visit), visit.text("reason"), bank=_bank(visit))
     return visit.go("/files")
 
 

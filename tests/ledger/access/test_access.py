@@ -16,7 +16,7 @@ FOR_TOKENS = ("/api/", "/metrics")
 OPEN = {"GET /healthz", "GET /login", "POST /login"}
 FOR_ADMINISTRATORS = re.compile(
     r".*(/admin.*|/files/tariff|publish-tariff|close-month|erase-details"
-    r"|set-(retailer|collection|journal-names))"
+    r"|set-(retailer|collection|journal-names)|-collecting-bank)"
 )
 AUDITORS_MAY_POST = re.compile(r"POST (/logout|/password|.*/what-if|.*/verify)")
 FOR_OPERATORS = re.compile(

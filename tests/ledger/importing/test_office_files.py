@@ -1,8 +1,11 @@
 """The files of `cases/files`, and others like them, each with its right result."""
 
+from datetime import date
+
 import pytest
 from bank_files import transfer, type_01, type_03
 from books import CASES, fields
+from office import Tags
 
 from ledger import Refused
 
@@ -342,3 +345,61 @@ def test_a_name_cut_short_in_a_statement_is_not_credited_twice(collecting):
     collecting.load("bank", type_01(transfer(100, "1005", "ﾐﾎﾝｼﾖﾎﾞｳ")))
     [outcome] = collecting.load("bank", HEAD + "2026/5/20,振込 ミホンシヨ,100,,1100")
     assert outcome.warning_codes == ("equal-payment-in-other-file",)
+
+
+def test_each_collecting_bank_has_its_own_file_day_and_result(customers):
+    def set_bank(bank, code):
+        customers.do(
+            "set-collecting-bank", retailer="tochigi-gas", bank=bank, bank_name="ミホン",
+            consignor_code=code, consignor_name="ガス", branch="012", account_number="0000002",
+        )  # fmt: skip
+
+    def rows(day, bank):
+        lines = debits.debit_file("tochigi-gas", day, bank=bank).decode("cp932").splitlines()
+        return lines[0][4:14], lines[0][58:77].strip(), [each[107:111] for each in lines[1:-2]]
+
+    debits, day = customers.ledger.collection, date(2026, 5, 27)
+    load(customers, "mandates/three-banks.csv")
+    customers.do(
+        "set-mandate",
+        account="1002",
+        bank="0184",
+        branch="002",
+        account_number="7654321",
+        holder="ア",
+    )
+    load(customers, "reads/libreoffice.ods")
+    customers.bill()
+    set_bank("0184", "0000000002")
+    set_bank("9900", "0000000003")
+    assert debits.request_debit("tochigi-gas", day).other_banks == {"0184": 2, "9900": 1}
+    assert debits.request_debit("tochigi-gas", day, bank="0184").total == 15264 + 65440
+    assert rows(day, None) == ("0000000001", "0000", ["1001"])
+    assert rows(day, "0184") == ("0000000002", "0184ﾐﾎﾝ", ["1002", "1003"])
+    assert debits.withdraw_debit("tochigi-gas", day, "stopped", account="1003", bank="0184") == 1
+    [failed] = load(customers.at("2026-05-27"), "bank/zengin-91-second-bank.txt")
+    assert "1002 still owes" in failed.message
+    # One bank's result does not close the day for another.
+    assert debits.request_debit("tochigi-gas", day, bank="9900").total == 9529
+    assert [fields(each, "bank failed awaited") for each in debits.debits()] == [
+        (None, 0, 22432), ("0184", 15264, 0), ("9900", 0, 9529),
+    ]  # fmt: skip
+    customers.do("end-collecting-bank", retailer="tochigi-gas", bank="0184")
+    assert debits.request_debit("tochigi-gas", date(2026, 5, 28)).total == 15264 + 65440
+    with pytest.raises(Refused, match="no collecting bank"):
+        debits.request_debit("tochigi-gas", date(2026, 5, 28), bank="0184")
+    customers.verify()
+
+
+def test_a_collecting_banks_file_from_the_command_line_and_the_console(office, cli, tmp_path):
+    own = "--consignor-name ガス --branch 012 --account-number 0000002"
+    cli(f"set-collection tochigi-gas --bank 0000 --consignor-code 0000000001 {own}")
+    cli(f"set-collecting-bank tochigi-gas 9900 --consignor-code 0000000002 {own}")
+    cli("set-mandate 1001 --bank 9900 --branch 10340 --account-number 12345671 --holder ア")
+    request = f"debit request {tmp_path}/debit.txt --retailer tochigi-gas --on 2026-05-27"
+    assert "Request bank 9900's own file for 1 account." in cli(request)
+    assert "¥22,432 from 1 account" in cli(f"{request} --bank 9900")
+    client = office.console("operator")
+    links = (each["href"] for each in Tags(client.get("/files")).of("a"))
+    [link] = [each for each in links if each.startswith("/files/debit")]
+    assert client.get(link).content == (tmp_path / "debit.txt").read_bytes()
