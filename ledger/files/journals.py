@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from events.catalog import Software
 from ledger.files.output import as_text_cell
-from projections.money.journal_names import usual_names
+from projections.money.journal_names import sub_account_of, usual_names
+
+_NONE = "-"  # A name cannot be empty, so this takes a sub-account away.
 
 
 class Side(NamedTuple):
@@ -34,6 +36,7 @@ class _Named(NamedTuple):
     tax_class: str = ""
     amount: int | str = ""
     tax: int | str = ""
+    sub_account: str = ""
 
 
 class _Line(NamedTuple):
@@ -62,7 +65,11 @@ def _lines(vouchers: Iterable[Voucher], names: dict[str, str]) -> Iterator[_Line
         if side is None:
             return _Named()
         tax_class = names[side.tax_class].replace("{rate}", side.rate)
-        return _Named(as_text_cell(names[side.heading]), as_text_cell(tax_class), *side[3:])
+        heading, sub_account = names[side.heading], names[sub_account_of(side.heading)]
+        return _Named(
+            as_text_cell(heading), as_text_cell(tax_class), side.amount, side.tax,
+            "" if sub_account == _NONE else as_text_cell(sub_account),
+        )  # fmt: skip
 
     for number, voucher in enumerate(vouchers, start=1):
         pairs = list(zip_longest(voucher.debits, voucher.credits))
@@ -75,7 +82,7 @@ def _yayoi(line: _Line) -> list[object]:
     def side(named: _Named) -> list[object]:
         return [
             named.heading,
-            "",
+            named.sub_account,
             "",
             named.tax_class or "対象外",
             named.amount or 0,
@@ -102,7 +109,15 @@ def _yayoi(line: _Line) -> list[object]:
 
 def _freee(line: _Line) -> list[object]:
     def side(named: _Named) -> list[object]:
-        return [named.heading, *[""] * 10, named.amount, named.tax_class, named.tax]
+        return [
+            named.heading,
+            "",
+            named.sub_account,
+            *[""] * 8,
+            named.amount,
+            named.tax_class,
+            named.tax,
+        ]
 
     return [
         "[明細行]",
@@ -117,7 +132,16 @@ def _freee(line: _Line) -> list[object]:
 
 def _moneyforward(line: _Line) -> list[object]:
     def side(named: _Named) -> list[object]:
-        return [named.heading, "", "", "", named.tax_class, "", named.amount, named.tax]
+        return [
+            named.heading,
+            named.sub_account,
+            "",
+            "",
+            named.tax_class,
+            "",
+            named.amount,
+            named.tax,
+        ]
 
     return [line.voucher, line.on, *side(line.debit), *side(line.credit), line.about, *[""] * 8]
 

@@ -35,8 +35,14 @@ _TAX_NAMES: dict[Software, str] = {
 _YAYOI_LONGEST = 24
 
 
+def sub_account_of(heading: str) -> str:
+    """The key of its 補助科目."""
+    return f"{heading}.sub"
+
+
 def usual_names(software: Software) -> dict[str, str]:
-    return HEADINGS | dict(zip(_TAX_CLASSES, _TAX_NAMES[software].split("|"), strict=True))
+    subs = dict.fromkeys(map(sub_account_of, HEADINGS), "")
+    return HEADINGS | subs | dict(zip(_TAX_CLASSES, _TAX_NAMES[software].split("|"), strict=True))
 
 
 def check_names(software: Software, names: Mapping[str, str]) -> None:
@@ -48,7 +54,7 @@ def check_names(software: Software, names: Mapping[str, str]) -> None:
                     "There is no heading or tax class {key}. Use: {usual}.",
                     code="unknown-heading",
                     key=key,
-                    usual=commas(usual),
+                    usual=commas([*HEADINGS, sub_account_of("HEADING"), *_TAX_CLASSES]),
                 )
             )
         in_shift_jis = name.encode("cp932", "replace")
@@ -60,7 +66,7 @@ def check_names(software: Software, names: Mapping[str, str]) -> None:
                     name=name,
                 )
             )
-        if software == "yayoi" and key in HEADINGS and len(in_shift_jis) > _YAYOI_LONGEST:
+        if software == "yayoi" and key not in _TAX_CLASSES and len(in_shift_jis) > _YAYOI_LONGEST:
             raise Refused(
                 msg(
                     "弥生 takes {yayoi_longest} bytes for a heading, and {name} has more.",

@@ -76,3 +76,13 @@ def test_every_month_of_the_history_agrees_with_the_trial_balance(books):
             name = "income" if line.heading in ("sales", "late-fees") else line.heading
             sums[name] -= line.debit - line.credit
         assert not any(sums.values()), (retailer, month, sums)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("software", "place"), [("yayoi", 5), ("freee", 6), ("moneyforward", 3)])
+def test_a_sub_account_is_written_until_it_is_removed(billed, software, place):
+    for name, written in (("ガス", "ガス"), ("-", "")):
+        names = {"receivables.sub": name}
+        billed.do("set-journal-names", retailer="tochigi-gas", software=software, names=names)
+        row = table(billed, software, "2026-05")[-1]
+        assert (row[place], row[place + LAYOUTS[software][-1]]) == (written, "")
