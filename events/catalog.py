@@ -29,6 +29,7 @@ LateBills = Literal["keep-deadlines", "new-deadlines"]
 AllocationOrder = Literal["oldest", "same-amount-first"]
 Software = Literal["yayoi", "freee", "moneyforward"]
 ReadingDecimals = Annotated[int, whole(0, 1)]
+InvoiceSeries = Annotated[int, whole(0, 9)]
 RetentionYears = Annotated[int, whole(7, 100)]
 UnusualFactor = Annotated[int, whole(1, 1_000_000)]
 
@@ -49,6 +50,7 @@ class Retailer(Value):
     late_bills: LateBills = "keep-deadlines"
     allocation: AllocationOrder = "oldest"
     operator_limit: Yen | None = None
+    invoice_series: InvoiceSeries = 0
 
 
 class Collection(Value):

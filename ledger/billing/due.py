@@ -14,9 +14,8 @@ _MARKED_AT_ONCE = 5000
 
 def has_work(today: date, run_started: datetime) -> ColumnElement[bool]:
     """An account that this run has held already is left for the next."""
-    return and_(
-        _state.next_work <= today, or_(_state.held_at.is_(None), _state.held_at < run_started)
-    )
+    by_this_run = _state.held_at.between(run_started, func.clock_timestamp())
+    return and_(_state.next_work <= today, or_(_state.held_at.is_(None), ~by_this_run))
 
 
 def reviewed_version(connection: Connection) -> int:

@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 from events.catalog import Collection
 from events.errors import Refused
 from events.messages import msg
+from events.store import locks
 from ledger.collecting import debits, suspense
 from ledger.collecting.debits import DebitDay, DebitRequest, FailedDebit
 from ledger.collecting.payers import JointPayer, JointStatement, joint_statements, payers
@@ -47,7 +48,7 @@ class Collecting:
         """
         with self._session.database.transaction() as turn:
             # Or two at once could each make a file with a part of the other's in it.
-            turn.execute(select(func.pg_advisory_xact_lock(_DEBIT_LOCK)))
+            turn.execute(select(func.pg_advisory_xact_lock(locks.key(_DEBIT_LOCK))))
             with self._session.moment() as now:
                 if before := debits.awaited(now, now.catalog.retailer(retailer).id, on, bank):
                     return DebitRequest(on, len(before), sum(before.values()), True, [])

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from sqlalchemy import literal, select
+from sqlalchemy import select
 
 from events import stored_messages
 from events.collection import Payer
 from events.kana import folded
 from events.store import log
-from events.store.tables import among, personal_details
+from events.store.details import read_details
+from events.store.tables import among
 from ledger.commands.banks import Notify
 from ledger.commands.collection import MOST_SHARES
 from ledger.queries.moment import Moment
@@ -41,19 +42,19 @@ class Matcher:
 
     def confirmed_names(self) -> dict[str, set[str]]:
         """The accounts of each folded name."""
-        details, later = personal_details.c, payer.alias().c
+        later = payer.alias().c
         forgotten = select(later.version).where(
             later.account == payer.c.account, later.version > payer.c.version, ~later.confirmed
         )
-        query = select(details.details, payer.c.account).where(
-            details.stream == literal(log.ACCOUNTS) + payer.c.account,
-            details.version == payer.c.version,
+        query = select(payer.c.account, payer.c.version).where(
             account.c.account == payer.c.account,
             payer.c.confirmed & ~forgotten.exists() & self._is_own,
         )
+        rows = self._connection.execute(query)
+        owners = {(log.account_stream(each), version): each for each, version in rows}
         names = defaultdict(set)
-        for text, account_id in self._connection.execute(query):
-            names[folded(Payer.model_validate_json(text).payer)].add(account_id)
+        for place, found in read_details(self._connection, Payer, owners).items():
+            names[folded(found.payer)].add(owners[place])
         return names
 
     def transfers(self, notices: list[Notify]) -> list[Notify]:

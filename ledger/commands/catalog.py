@@ -9,6 +9,7 @@ from events.catalog import (
     AllocationOrder,
     Holiday,
     Imports,
+    InvoiceSeries,
     LateBills,
     ReadingDecimals,
     RegistrationNumber,
@@ -202,6 +203,11 @@ class SetRetailer(Command):
         default=None,
         description="The most yen that an operator may refund, write off and forgo on an account "
         "in a day. More needs an administrator. Unless set, there is no limit.",
+    )
+    invoice_series: InvoiceSeries | None = Field(
+        default=None,
+        description="The eleventh digit of new invoices' numbers (0). Raise it after events were "
+        "lost, so that no number is given twice.",
     )
 
 

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, func, select
 
 from events.errors import Refused
 from events.messages import msg, sentences
+from events.store import locks
 from events.store.log import Origin
 from events.store.tables import among
 from ledger.commands import Command
@@ -201,4 +202,4 @@ class Recorder:
 
 def lock_serial(connection: Connection) -> None:
     """Or two applications, or two files with one transfer, could each pass what the other fails."""
-    connection.execute(select(func.pg_advisory_xact_lock(_SERIAL_LOCK)))
+    connection.execute(select(func.pg_advisory_xact_lock(locks.key(_SERIAL_LOCK))))

@@ -356,10 +356,14 @@ def _given_up(account: Account, invoice: str, change: int) -> Account:
 def _issued(account: Account, event: invoices.InvoiceIssued) -> Account:
     if event.items:
         account = extras.with_billed(account, event)
+    count, series_from = account.invoice_count + 1, account.series_from
+    if event.number > account.invoice_number(count):
+        series_from += ((count, int(event.number[-6])),)
     return replace(
         extensions.passed_on(invoicing.with_invoice(account, event), event),
         invoices=(*account.invoices, event),
-        invoice_count=account.invoice_count + 1,
+        invoice_count=count,
+        series_from=series_from,
         last_issued_on=max(account.last_issued_on, event.on),
         balance=account.balance + event.booked,
     )

@@ -318,6 +318,8 @@ class Account(Record, frozen=True):
     taken_back: tuple[TakenBack, ...] = ()
     payments: tuple[Payment, ...] = ()
     invoice_count: int = 0
+    series_from: tuple[tuple[int, int], ...] = ()
+    """Each later series of invoice numbers, after the count at which it began."""
     payment_count: int = 0
     last_issued_on: date = date.min
     balance: int = 0
@@ -363,8 +365,13 @@ class Account(Record, frozen=True):
         last_read = self.meter_entries[-1].on if self.meter_entries else date.min
         return max(last_read, self.payments[-1].on) if self.payments else last_read
 
-    def invoice_number(self, sequence: int) -> str:
-        return f"{self.payer_code}{sequence:06}"
+    def invoice_number(self, sequence: int, least_series: int = 0) -> str:
+        """An account never goes back to an earlier series, so its numbers stay in order."""
+        series = max(
+            [least_series, *(each for first, each in self.series_from if first <= sequence)]
+        )
+        return f"{self.payer_code}{series}{sequence:05}"
 
     def has_invoice(self, number: str) -> bool:
-        return self.invoice_number(1) <= number <= self.invoice_number(self.invoice_count)
+        sequence = int(number[-5:]) if number[-5:].isdecimal() else 0
+        return 1 <= sequence <= self.invoice_count and number == self.invoice_number(sequence)

@@ -239,7 +239,10 @@ class Issuer:
         terms = self._terms(tariff_version, charge, since, kind) if since else {}
         invoice = InvoiceIssued(
             on=self.today,
-            number=self.account.invoice_number(self.account.invoice_count + 1),
+            number=self.account.invoice_number(
+                self.account.invoice_count + 1,
+                self.catalog.retailers[self.account.retailer].invoice_series,
+            ),
             kind=kind,
             charge=charge,
             tariff_version=tariff_version,

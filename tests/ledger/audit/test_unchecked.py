@@ -172,10 +172,17 @@ def test_the_procedure_after_lost_events(billed, embedded_server, tmp_path):
         assert len(books.bills("number", "1001")) == 1
         with pytest.raises(Refused, match="may have been lost"):
             books.ledger.audit.feed(after=read.position, limit=1)
+        books.do("set-retailer", retailer="tochigi-gas", invoice_series=1)
         [finding] = books.ledger.operations.findings()
         books.ledger.operations.acknowledge(finding.id, "Readers are told.")
         assert books.ledger.audit.feed(after=read.position, limit=1).items
-        assert books.bill().issued == 1
+        books.bill()
+        lost, new = billed.bills("number", "1001")[-1], books.bills("number", "1001")[-1]
+        assert (lost, new) == ("0000001001000002", "0000001001100002")
+        books.pay("2026-06-11", 6, "1001", invoice=new)
+        with pytest.raises(Refused):
+            books.pay("2026-06-11", 7, "1001", invoice=lost)
+        assert books.ledger.explain(new).invoice.number == new
 
 
 def test_a_hash_of_the_wrong_length_is_refused(books):

@@ -151,3 +151,9 @@ def test_the_manual_has_every_alarm():
     raised = {code for each in sources for code in re.findall(r'code="(.+?)"', each.read_text())}
     page = (ROOT / "docs/alarms.md").read_text("utf-8")
     assert len(raised) > 10 and {code for code in raised if f"`{code}`" not in page} == set()
+
+
+@pytest.mark.slow
+def test_a_run_by_hand_visits_an_account_that_was_held_under_a_clock_that_was_ahead(shop):
+    shop.sql("UPDATE account_state SET held_at = now() + interval '60 days'")
+    assert shop.bill().issued == 1
