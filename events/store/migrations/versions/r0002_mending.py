@@ -90,6 +90,13 @@ ALTER TABLE journal_entry ADD COLUMN other_items bigint NOT NULL DEFAULT 0,
         + opening_balances + sales + late_fees + bad_debts + other_items = 0);
 """
 
+# A day's takings, and the accounts that are being chased or have a payer.
+COUNTER = """
+CREATE INDEX journal_entry_money ON journal_entry (posted_on) WHERE cash <> 0;
+CREATE INDEX event_log_collecting ON event_log (type, stream)
+    WHERE type IN ('ReminderSent', 'StopNoticeSent', 'SupplyStopped', 'PayerJoined');
+"""
+
 # A program checks the format only as it starts, and one that was running through the upgrade
 # would go on billing by the earlier rules. Old snapshots are replaced later in this transaction.
 FENCE = """
@@ -109,6 +116,6 @@ CREATE TRIGGER same_format AFTER INSERT ON event_log
 
 
 def upgrade() -> None:
-    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, METERS, SEARCH, ITEMS, FENCE):
+    for statements in (STATES, MESSAGES, LOOKUPS, MAPPINGS, METERS, SEARCH, ITEMS, COUNTER, FENCE):
         op.execute(statements)
     upgrade_operations()
