@@ -64,8 +64,7 @@ def in_former_places(
     """
     parts, left, wanted = [], list(records), fee.amount
     # Only on a correction, as a month's bill may be issued from a snapshot, which has no records.
-    is_late_fee = any((d.kind, d.fee_on) == ("charge", fee.fee_on) for d in account.debts)
-    comes_back = is_late_fee and invoice.kind == "correction" and invoice.rules_version > 1
+    comes_back = not fee.is_item and invoice.kind == "correction" and invoice.rules_version > 1
     for index in reversed(range(len(left))) if comes_back else ():
         each, old = left[index], left[index].debt
         is_same = (old.kind, old.fee_on, each.awaited) == ("fee", fee.fee_on, None)

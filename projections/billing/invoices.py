@@ -191,13 +191,12 @@ def _correct_fees(issuer: Issuer) -> None:
 
     # Oldest first and once each: one that comes back to its place takes money from later charges.
     done: set[str] = set()
-    while (mended or due) and (
-        fee := next(
-            (e for e in _fees_now(issuer) if e.charge not in done and is_to_correct(e)), None
-        )
-    ):
-        done.add(fee.charge)
-        _correct_fee(issuer, fee, fee.amount - fee.billed)
+    while mended or due:
+        left = [fee for fee in _fees_now(issuer) if fee.charge not in done and is_to_correct(fee)]
+        if not left:
+            break
+        done.add(left[0].charge)
+        _correct_fee(issuer, left[0], left[0].amount - left[0].billed)
 
 
 def _correct_fee(issuer: Issuer, fee: Fee, change: int) -> None:

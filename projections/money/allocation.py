@@ -119,7 +119,7 @@ def _due_sooner(
     asked_on = waiting.terms.counted_from if waiting.put_off_by else waiting.first_asked_on
     day = max(payments[0].on, waiting.first_asked_on, asked_on)
     until = _waits_until(waiting, day)
-    if waiting.kind == "fee" or until < day:
+    if (waiting.kind == "fee" and not waiting.is_item) or until < day:
         return []
     asked = [each for each in line if each.unpaid and each.debt.first_asked_on <= day]
 
