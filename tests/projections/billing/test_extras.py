@@ -43,6 +43,21 @@ def on_example(books, name, *others):
     books.start(example(name)["id"], "2026-04-11")
 
 
+def test_a_bill_paid_in_time_is_not_made_late_by_an_older_item_that_is_due_later(books):
+    terms = {"due_days": 50, "late_charge": {"early_days": 20, "rate": "0.03"}}
+    books.publish(simple_tariff(payment=terms))
+    books.start(GENERAL, "2026-04-11")
+    month(books, 5)
+    books.pay("2026-05-11", 5500)
+    books.at("2026-06-01").on("add-item", "2026-04-11", **ALARM)
+    books.bill()
+    month(books, 6)
+    books.at("2026-06-30").pay("2026-06-30", 5500 + 330)
+    books.at("2026-07-21").pay("2026-07-21", 330)
+    account = books.ledger.account("A")
+    assert (account.balance, account.fees_to_invoice) == (0, 0)
+
+
 def test_a_discount_runs_from_its_date_until_it_lapses(supplied):
     supplied.on("set-discounts", "2026-05-11", discounts=["eco"])
     supplied.on("set-discounts", "2026-06-11", discounts=[])
