@@ -151,6 +151,8 @@ class MoveOutCorrected(Event):
     to_account: str
     moved_in: date
     reason: str
+    last_moved: date | None = None
+    """The day of the last reading that went to the new account."""
 
 
 class MoveOutReversed(Event):

@@ -80,7 +80,6 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
     contracts.ApplicationDeclined,
     contracts.CancellationDeclined,
     contracts.RenewalObjected,
-    contracts.MoveOutCorrected,
     contracts.MoveOutReversed,
     accounts.DetailsErased,
     accounts.NoteAdded,
@@ -92,6 +91,13 @@ def _on(*types: type[E]) -> Callable[[Step[E]], Step[E]]:
 def _decision(account: Account, _: Event) -> Account:
     """No amount depends on these. What they led to is an event of its own."""
     return account
+
+
+@_on(contracts.MoveOutCorrected)
+def _taken_over(account: Account, event: contracts.MoveOutCorrected) -> Account:
+    if event.to_account != account.id or not event.last_moved:
+        return account
+    return replace(account, misplaced_until=event.last_moved)
 
 
 @_on(accounts.DetailsChanged)

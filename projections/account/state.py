@@ -341,6 +341,8 @@ class Account(Record, frozen=True):
     own_extras: Extras | None = None
     rules_version: int = RULES_VERSION
     """An earlier one only in a replay that checks or explains an invoice of that time."""
+    misplaced_until: date | None = None
+    """Its gas up to this day was first put on the account of the customer before."""
 
     @property
     def debit(self) -> DirectDebit:

@@ -91,8 +91,9 @@ class Issuer:
         self._first_invoice("gas", owed, fees, since if is_usual else None, **link)
 
     def _is_too_late(self, tariff_version: int, since: date) -> bool:
-        """Whether a bill would be past its first deadline, and the retailer then gives new ones."""
-        if self.catalog.retailers[self.account.retailer].late_bills == "keep-deadlines":
+        """Whether a bill would be past its first deadline, and is then to have new ones."""
+        keeps = self.catalog.retailers[self.account.retailer].late_bills == "keep-deadlines"
+        if keeps and since > (self.account.misplaced_until or date.min):
             return False
         usual = self._terms(tariff_version, 1, since)
         return bool(self.today > usual.get("early_until", usual["due"]))

@@ -233,21 +233,13 @@ def correct_move_out(command: CorrectMoveOut, draft: DraftLedger) -> Decision:
                 account=command.account,
             )
         )
-    if moving and draft.catalog.retailers[new.account.retailer].late_bills == "keep-deadlines":
-        warnings.append(
-            msg(
-                "Account {account}'s first bills may be past their deadlines when they go out. "
-                "Use `set-retailer --late-bills new-deadlines` before the run, or extend-deadline.",
-                code="next-customer-billed-late",
-                account=command.to_account,
-            )
-        )
     noted = MoveOutCorrected(
         on=command.on,
         from_account=command.account,
         to_account=command.to_account,
         moved_in=day,
         reason=command.reason,
+        last_moved=moving[-1].on if moving else None,
     )
     message = sentences(
         msg(

@@ -154,8 +154,9 @@ def test_nobody_is_billed_for_a_vacancy_and_later_reads_go_back_too(books):
     the_next_customer(books)
     books.pay("2026-07-20", 4000)
     outcome = move_out(books, READS[0], reading=None, moved_in="2026-06-11")
-    assert outcome.warning_codes == ("paid-since-move-out", "next-customer-billed-late")
+    assert outcome.warning_codes == ("paid-since-move-out",)
     assert (usages(books), usages(books, "B")) == ({READS[0]: 20}, dict.fromkeys(READS[2:], 20))
+    assert books.bills("issued_late", "B") == [False, False]
     books.at("2026-09-30").read("2026-09-10", 100, "B")
     books.do("reverse-move-out", account="A", to_account="B", **WHY)
     assert (list(usages(books).values()), books.balance("B")) == ([20] * 5, 0)
