@@ -108,7 +108,7 @@ class PublishAdjustment(Command):
     SECTION = "publishing"
     ARGUMENTS = "tariff month"
     EXAMPLES = ("mihon-lp 2026-05 --per-m3 -9.5",)
-    FORM_FOLDED = "reason forgo_increases"
+    FORM_FOLDED = "reason confirmed forgo_increases"
     ASKS_BEFORE_CORRECTING = True
 
     tariff: Id
@@ -118,6 +118,7 @@ class PublishAdjustment(Command):
         description="Yen per m³, with tax or without as the rates are. It can be negative.",
     )
     reason: OptionalReason = None
+    confirmed: Confirmed = False
     forgo_increases: Forgoing = False
 
 

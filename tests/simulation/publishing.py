@@ -192,7 +192,7 @@ def adjustment(world, random, month):
     """Refused unless the made-up tariff takes one."""
     per_m3, forgoing = random.choice(["0", "-9.5", "12.3456"]), maybe(random, True)
     given = {"tariff": "made-up", "month": month, "per_m3": per_m3, "forgo_increases": forgoing}
-    world.do("publish-adjustment", **given, **WHY)
+    world.do("publish-adjustment", confirmed=per_m3 == "-9.5", **given, **WHY)
 
 
 def republish_adjustment(world, random, retailer):

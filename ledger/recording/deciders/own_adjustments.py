@@ -38,5 +38,7 @@ def publish_adjustment(command: PublishAdjustment, draft: DraftLedger) -> Decisi
         tariff=tariff,
         month=month,
     )
-    warnings = figures.of_adjustment(tariff, month, command.per_m3, catalog)
+    warnings = (
+        [] if command.confirmed else figures.of_adjustment(tariff, month, command.per_m3, catalog)
+    )
     return Decision(message, forgoing(command, [event], draft), warnings=warnings)

@@ -10,9 +10,10 @@ from events.tariff.schema import Tariff
 from events.values import Fuel
 from ledger.formatting import exact
 from projections.catalog import Catalog
-from projections.dates import add_months, day_in
+from projections.dates import add_months, day_in, last_day
 
 _WARN_FROM, _REFUSE_FROM_TIMES = Decimal("0.3"), 5
+_WARN_OF_RATE = Decimal("0.1")
 
 
 class _Series(NamedTuple):
@@ -44,21 +45,31 @@ def of_subsidy(month: str, per_m3: Decimal, catalog: Catalog) -> list[str]:
 
 
 def of_adjustment(tariff: str, month: str, per_m3: Decimal, catalog: Catalog) -> list[str]:
-    """It can be of any size or sign, so it is judged by how far it moves the tariff's rates."""
-    table = catalog.version_on(tariff, day_in(month, 28)).tariff.tables[-1]
-    rate = max(table.unit.values()) if isinstance(table.unit, dict) else table.unit
-    near = (catalog.adjustments.get((tariff, add_months(month, each))) for each in (-1, 1))
-    usual = next((each.per_m3 for each in near if each), Decimal(0))
-    if abs(per_m3 - usual) < rate * _WARN_FROM or per_m3 == usual:
+    """It passes through zero, so how far off it is goes by the unit rate that it moves."""
+    tables = catalog.version_on(tariff, last_day(month)).tariff.tables
+    units = (unit for table in tables for unit in table.units)
+    rates = (e for unit in units for e in (unit.values() if isinstance(unit, dict) else [unit]))
+    rate = min(filter(None, rates), default=None)
+    known = {m: each.per_m3 for (whose, m), each in catalog.adjustments.items() if whose == tariff}
+    adjacent = [each for each in (add_months(month, -1), add_months(month, 1)) if each in known]
+    nearest = sorted(known, key=lambda other: abs(day_in(other, 1) - day_in(month, 1)))[:1]
+    other = min(adjacent or nearest, key=lambda each: abs(per_m3 - known[each]), default="")
+    off = abs(per_m3 - known.get(other, 0))
+    if not rate or off < rate * (_WARN_OF_RATE if adjacent else _WARN_FROM):
         return []
-    return [
-        msg(
-            "It moves a unit rate from ¥{usual} to ¥{rate}. Check it against its source.",
-            code="adjustment-far-from-usual",
-            usual=exact(rate + usual),
-            rate=exact(rate + per_m3),
-        )
-    ]
+    what = msg("An adjustment of ¥{per_m3} per m³", per_m3=per_m3)
+    if other:
+        beside = _far_from(what, known[other], other)
+    else:
+        beside = msg("{what} is large beside the unit rate of ¥{rate}.", what=what, rate=rate)
+    # An earlier slip must not stand in the way of the right figure.
+    return _question(beside, min(off, abs(per_m3)) >= rate)
+
+
+def _far_from(what: str, usual: Decimal, month: str) -> str:
+    return msg(
+        "{what} is far from the ¥{usual} of {month}.", what=what, usual=exact(usual), month=month
+    )
 
 
 def of_tariff(tariff: Tariff, catalog: Catalog) -> list[str]:
@@ -119,12 +130,7 @@ def _questioned(what: str, value: Decimal, month: str, series: _Series) -> list[
         if not (is_refused or (is_near and off >= usual * _WARN_FROM)):
             continue
         if other:
-            beside = msg(
-                "{what} is far from the ¥{usual} of {month}.",
-                what=what,
-                usual=exact(usual),
-                month=other,
-            )
+            beside = _far_from(what, usual, other)
         else:
             beside = msg(
                 "{what} is far outside the usual ¥{least:,} to ¥{most:,}.",
@@ -132,10 +138,12 @@ def _questioned(what: str, value: Decimal, month: str, series: _Series) -> list[
                 least=series.least,
                 most=series.most,
             )
-        if is_refused:
-            advice = msg("If it is right, give confirmed.", code="figure-needs-confirming")
-            raise Refused(sentences(beside, advice), "confirmed")
-        return [
-            sentences(beside, msg("Check it against its source.", code="figure-far-from-usual"))
-        ]
+        return _question(beside, is_refused)
     return []
+
+
+def _question(beside: str, is_refused: bool) -> list[str]:
+    if is_refused:
+        advice = msg("If it is right, give confirmed.", code="figure-needs-confirming")
+        raise Refused(sentences(beside, advice), "confirmed")
+    return [sentences(beside, msg("Check it against its source.", code="figure-far-from-usual"))]
