@@ -8,6 +8,7 @@ from datetime import date
 
 from sqlalchemy import Connection, func, select
 
+from events.extras import ChargeAdded
 from events.invoices import ChargeForgone
 from events.messages import msg
 from events.payments import CreditRefunded, WrittenOff
@@ -18,7 +19,7 @@ from ledger.access.tables import app_user
 from projections.catalog import Catalog
 from projections.tables.schema import account
 
-_GIVING = [each.__name__ for each in (CreditRefunded, WrittenOff, ChargeForgone)]
+_GIVING = [each.__name__ for each in (CreditRefunded, WrittenOff, ChargeForgone, ChargeAdded)]
 # Whoever has the command line has the database, and no role.
 _WITH_ROLES = ("console", "api")
 
@@ -30,8 +31,9 @@ def check(
     event = event_log.c
     for stream, actor, today in {
         (str(stream), actor, date.fromisoformat(str(today)))
-        for (stream, _, kind, _, _, today, _, actor, source, *_), _ in new
+        for (stream, _, kind, _, _, today, yen, actor, source, *_), _ in new
         if kind in _GIVING and source in _WITH_ROLES
+        if kind != ChargeAdded.__name__ or int(yen or 0) < 0
     }:
         name = stream.removeprefix(log.ACCOUNTS)
         retailer = select(account.c.retailer).where(account.c.account == name)
@@ -39,7 +41,13 @@ def check(
         role = connection.scalar(select(app_user.c.role).where(app_user.c.name == actor))
         if limit is None or role == "administrator":
             continue
-        that_day = event.stream == stream, event.recorded_on == today, event.type.in_(_GIVING)
+        is_given = (event.type != ChargeAdded.__name__) | (event.amount < 0)
+        that_day = (
+            is_given,
+            event.stream == stream,
+            event.recorded_on == today,
+            event.type.in_(_GIVING),
+        )
         total = connection.scalar(select(func.sum(func.abs(event.amount))).where(*that_day)) or 0
         if total > limit:
             raise Forbidden(

@@ -237,6 +237,8 @@ def test_giving_more_than_the_retailers_limit_needs_an_administrator(office):
 
     refused, recorded = (403, "over-operator-limit"), (201, None)
     assert [given(operator, do, bill) for do in ("write-off", "forgo")] == [refused] * 2
+    charges = [why | {"description": "見本品", "amount": yen} for yen in (-1001, 1001)]
+    assert [given(operator, "charge", each) for each in charges] == [refused, recorded]
     form = bill | {"key": "console-" + "0" * 24}
     page = office.console("operator").send_form("/do/write-off", **form)
     assert "needs an administrator" in text_of(page)
