@@ -114,9 +114,13 @@ class Ledger:
         recorder = Recorder(self._database, self._session.origin("init"), by_hand=True)
         return unless_refused(recorder.record(lines))
 
-    def publish_tariff(self, file: PathLike, *, reason: str | None = None) -> Outcome:
+    def publish_tariff(
+        self, file: PathLike, *, reason: str | None = None, forgo_increases: bool = False
+    ) -> Outcome:
         tariff = read_toml(Path(file), Tariff)
-        command = parse(PublishTariff, {"tariff": tariff, "reason": reason})
+        command = parse(
+            PublishTariff, {"tariff": tariff, "reason": reason, "forgo_increases": forgo_increases}
+        )
         recorder = Recorder(self._database, self._session.origin(Path(file).name), by_hand=True)
         return unless_refused(recorder.record([(1, command)]))[0]
 

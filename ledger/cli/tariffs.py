@@ -84,12 +84,18 @@ def tariff() -> None:
 @click.option(
     "--yes", "-y", is_flag=True, help="Do not ask, where issued bills would be corrected."
 )
+@click.option("--forgo-increases", is_flag=True, help="Raise no bill that is issued already.")
 @options.dry_run
-def publish(file: Path, reason: str | None, yes: bool, dry_run: bool) -> None:
+def publish(
+    file: Path, reason: str | None, yes: bool, forgo_increases: bool, dry_run: bool
+) -> None:
     """Publish a tariff, or a new version of one, from a TOML file."""
     from ledger.cli.recording import confirm_corrections, print_dry_run, print_outcome
 
-    command = PublishTariff(tariff=read_toml(file, Tariff))
+    command = parse(
+        PublishTariff,
+        {"tariff": read_toml(file, Tariff), "reason": reason, "forgo_increases": forgo_increases},
+    )
     ledger = common.open_ledger()
     if dry_run:
         print_dry_run(ledger.submit(command, dry_run=True), ledger.preview(command))
@@ -100,7 +106,7 @@ def publish(file: Path, reason: str | None, yes: bool, dry_run: bool) -> None:
         return
     if sys.stdin.isatty() and not yes:
         confirm_corrections(ledger.preview(command), ask=True)
-    print_outcome(ledger.publish_tariff(file, reason=reason))
+    print_outcome(ledger.publish_tariff(file, reason=reason, forgo_increases=forgo_increases))
 
 
 @tariff.command("list", examples=["tariff list"])
