@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import get_args
 
 from events.extras import ItemHeading
+from events.messages import code_of
 from ledger import commands
 from ledger.audit.bills import fee_faults, invoice_faults
 from ledger.audit.states import state_faults
@@ -27,6 +28,7 @@ from projections.money.fees import fees_not_invoiced, late_fees
 
 _HYPHENATED = "|".join(name for name in COMMANDS if "-" in name)
 _NAMES_A_COMMAND = re.compile(rf"{_HYPHENATED}|`read`|`tariff publish`")
+_OF_SLIPS = {"usage-far-above-usual", "opening-below-closing"}
 _IN_THE_TRIAL_BALANCE = {"late-charges": "late_fees", "interest": "late_fees", "sales": "sales"}
 _IN_THE_TRIAL_BALANCE |= dict.fromkeys(get_args(ItemHeading), "other_items")
 
@@ -51,7 +53,8 @@ def after_command(world, command, outcome, before, catalog):
         old, new = Timeline(before[name], catalog), world.timeline(name)
         if _dates(old) == _dates(new) and len(account.changes) < 2:
             continue
-        was_told = any(name in each or not moves_reads for each in outcome.warnings)
+        told = [each for each in outcome.warnings if code_of(each) not in _OF_SLIPS]
+        was_told = any(name in each or not moves_reads for each in told)
         is_application = isinstance(command, commands.Apply | commands.Switch | commands.CarryOver)
         for fault in set(_untrue(world, new)) - set(_untrue(world, old)):
             what, can_be_told = fault[:2]
