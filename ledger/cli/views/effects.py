@@ -42,6 +42,4 @@ def print_effects(effects: Sequence[AccountEffect], preview: Preview) -> None:
         say(msg("Only the first {count} accounts are shown.", count=_ACCOUNTS_SHOWN))
     # The whole of the next run is news only where it is more than the above.
     is_news = preview.pending or preview.next_run.held or len(effects) > _ACCOUNTS_SHOWN
-    print_preview(
-        replace(preview, accounts=[], next_run=preview.next_run if is_news else BillRun())
-    )
+    print_preview(replace(preview, next_run=preview.next_run if is_news else BillRun()))

@@ -156,22 +156,6 @@ def print_preview(preview: Preview) -> None:
             rates,
             indent=2,
         )
-    rows = [
-        [
-            e.account,
-            f"{yen(e.balance_before)} → {yen(e.balance_after)}",
-            f"{yen(e.fees_before)} → {yen(e.fees_after)}",
-        ]
-        for e in preview.accounts
-        if (e.balance_before, e.fees_before) != (e.balance_after, e.fees_after)
-    ]
-    if rows:
-        heading(msg("After the next run, without it → with it"))
-        print_table(
-            [msg("Account"), right(msg("Balance")), right(msg("Late fees still to come"))],
-            rows,
-            indent=2,
-        )
     run = preview.next_run
     if run.issued or run.corrected or run.held:
         say("")
