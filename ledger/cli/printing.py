@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -55,9 +55,16 @@ def statement(number: str, file: Path) -> None:
 @_file
 @click.option("--on", type=parse_day, metavar="DATE", help="The day of issue. Default: the latest.")
 @options.retailer
-def bills(file: Path, on: date | None, retailer: str | None) -> None:
+@click.option("--route", help="Only this route's.")
+@click.option(
+    "--method",
+    type=click.Choice(["debit", "slip", "payer"]),
+    help="Only those paid by debit, by slip or transfer, or by a payer for several premises.",
+)
+@click.option("--original", is_flag=True, help="As issued, with superseded bills unmarked.")
+def bills(file: Path, on: date | None, retailer: str | None, **batch: Any) -> None:
     """All that was issued on a day. Past 500, it goes on in FILE-2, FILE-3 and so on."""
-    _write(common.open_ledger().documents.run(on, retailer), file)
+    _write(common.open_ledger().documents.run(on, retailer, **batch), file)
 
 
 @print_pdf.command(examples=["print reminders letters.pdf --on 2026-07-01"])

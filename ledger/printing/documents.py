@@ -28,14 +28,13 @@ from ledger.commands.parsing import parse_given
 from ledger.database import accounts
 from ledger.database.catalogs import CatalogHistory
 from ledger.database.receipts import read_receipts
-from ledger.printing.bills import bill_page
 from ledger.printing.letters import receipt_page, reminder_page, stop_notice_page
 from ledger.printing.page import AsIssued, Page, parties
 from ledger.printing.papers import papers
 from ledger.printing.payers import joint_page
 from ledger.printing.pdf import Pdf, render
+from ledger.printing.post import Batch, for_the_post, last_debit_in, originals
 from ledger.printing.rate_notice import NoticeRequest, rate_notice
-from ledger.printing.statements import statement_page
 from ledger.printing.takings import takings_page
 from ledger.queries.holders import former_holders
 from ledger.queries.invoices import find_invoice
@@ -88,7 +87,7 @@ class Documents:
                 if isinstance(stored.event, InvoiceReissued) and stored.event.invoice == number:
                     version = stored.version
             account = history[0].stream.removeprefix(log.ACCOUNTS)
-            return _pdf(now, [(account, [version])], _invoices)
+            return _pdf(now, [(account, [version])], originals)
 
     def statement(self, number: str) -> Pdf:
         """An invoice as `run` prints it: with the account's other corrections of its run."""
@@ -96,13 +95,24 @@ class Documents:
             history, version = find_invoice(now, number)
             [paper] = (e for e in papers(history, range(len(history) + 1)) if version in e)
             account = history[0].stream.removeprefix(log.ACCOUNTS)
-            return _pdf(now, [(account, list(paper))], _invoices)
+            return _pdf(now, [(account, list(paper))], originals)
 
-    def run(self, issued_on: date | None = None, retailer: str | None = None) -> PdfParts:
+    def run(
+        self,
+        issued_on: date | None = None,
+        retailer: str | None = None,
+        *,
+        route: str | None = None,
+        method: str | None = None,
+        original: bool = False,
+    ) -> PdfParts:
         """The invoices of a day, by default the latest that has any.
 
         An account's corrections of one run make one statement. That day's reissues are there too.
+        `method` is debit, slip or payer. A superseded bill is marked and cannot be paid, unless
+        the `original` is wanted.
         """
+        batch = parse_given(Batch, route=route, method=method)
         with self._session.moment() as now:
             columns, which = invoice.c, [invoice.c.kind != "opening"]
             if retailer:
@@ -123,7 +133,19 @@ class Documents:
                         else msg("No invoice was issued."),
                     )
                 )
-            return PdfParts(self._session, [*_bundles(places), *reissues], _invoices)
+            bundles = sorted([*_bundles(places), *reissues])
+            if day and (route or method):
+                states = now.states({account for account, _ in bundles})
+                chosen = {each.id for each in states if batch.holds(each, day)}
+                if not (bundles := [each for each in bundles if each[0] in chosen]):
+                    raise NotFound(
+                        msg(
+                            "None of the invoices of {day} is of that route and method.",
+                            code="nothing-in-batch",
+                            day=day,
+                        )
+                    )
+            return PdfParts(self._session, bundles, originals if original else for_the_post)
 
     def reminders(
         self,
@@ -258,7 +280,10 @@ def _as_issued(now: Moment, catalogs: CatalogHistory, history: History, version:
         catalogs.before(stored.position),
     )
     is_former = details_version != account.details_version
-    return AsIssued(stored, account, holder, catalog, is_former, _extensions(history))
+    return AsIssued(
+        stored, account, holder, catalog, is_former, _extensions(history),
+        last_debit=last_debit_in(history[:version]),
+    )  # fmt: skip
 
 
 def _as_it_stands(now: Moment, account_id: str) -> AsIssued:
@@ -302,17 +327,3 @@ def _extensions(history: History) -> dict[str, date]:
 
 def _each(page: Callable[[AsIssued], Page]) -> Printer:
     return lambda as_issued, _, versions: (page(as_issued(each)) for each in versions)
-
-
-def _invoices(
-    as_issued: Callable[[int], AsIssued], history: History, versions: list[int]
-) -> Iterator[Page]:
-    for together in papers(history, versions):
-        issued, invoices = as_issued(max(together)), list(together.values())
-        yield statement_page(issued, invoices) if invoices[1:] else bill_page(issued, *invoices)
-    for version in versions:
-        if isinstance(again := history[version - 1].event, InvoiceReissued):
-            issued = as_issued(version)
-            yield bill_page(
-                issued, *(e for e in issued.account.invoices if e.number == again.invoice)
-            )

@@ -1,5 +1,6 @@
 """What every printed page is made of. `page.typ` lays it out."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from datetime import date
@@ -20,6 +21,11 @@ TAX_HEADER = ["税率", "金額（税込）", "うち消費税等"]
 NO_TAX = ["—", "0円", "0円"]
 REDUCTION_NOTE = (
     "以前の払込票はお使いにならないでください。お支払い済みの差額は、充当またはご返金いたします。"
+)
+# An address may break at a space, after a town's name, and between a house number and a building.
+_BREAKS = re.compile(
+    r"(?<=\s)|(?<=..[都道府県市区郡])(?![\s市区町村])|(?<=[0-9０-９号])(?=[ァ-ヺ]{2}|[一-鿿]{2})"
+    r"(?!丁目|番地|号室|号棟|号館|番館|番町|地割)"
 )
 
 
@@ -54,6 +60,8 @@ class Parties(Struct):
     name: str
     issuer: list[str]
     is_former_holder: bool
+    postal_code: str = ""
+    address_words: list[str] = []
 
 
 class Page(Struct, kw_only=True):
@@ -61,6 +69,7 @@ class Page(Struct, kw_only=True):
     badge: str = ""
     facts: list[Pair]
     parties: Parties
+    warning: str = ""
     lead: str
     amount: Pair
     terms: list[Pair] = []
@@ -87,6 +96,10 @@ class AsIssued(Struct, frozen=True):
     """Then `holder` is that one, who is told nothing of the present holder's affairs."""
     extensions: dict[str, date] = {}
     """By invoice. Alone of all these, they are as they stand at the time of printing."""
+    debit_on: date | None = None
+    """In a batch for the post, the day for which the bank has been asked since."""
+    last_debit: tuple[date, int] | None = None
+    """The day and the yen of what the bank collected since the gas bill before."""
 
     def extended(self, number: str, deadline: date) -> date:
         return max(deadline, self.extensions.get(number, deadline))
@@ -113,12 +126,15 @@ def issuer(catalog: Catalog, retailer_id: str) -> list[str]:
 
 def parties(issued: AsIssued) -> Parties:
     holder = issued.holder
+    postal_code, address = holder.post_to if holder else (None, None)
     return Parties(
         issued.account.id,
-        (holder and holder.post_to[1]) or "",
+        address or "",
         holder.addressee if holder else "（お名前は消去済みです）",
         issuer(issued.catalog, issued.account.retailer),
         issued.to_former_holder,
+        f"〒{postal_code}" if postal_code else "",
+        _BREAKS.split(address or ""),
     )
 
 

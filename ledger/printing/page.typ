@@ -28,13 +28,13 @@
   // A long label is somebody's own words, and gives way to its amount.
   columns: if label.clusters().len() > 20 and value.clusters().len() < 18 { (1fr, auto) } else { (auto, 1fr) },
   align: (left, right), inset: inset, stroke: stroke,
-  pad(right: 3mm, text(fill: faint, wrapped(label))), wrapped(value),
+  pad(right: 3mm, text(fill: faint, wrapped(label))), shrunk(value, 9.2pt, 34),
 )))
 #let ruled = (bottom: 0.3pt + line-colour)
 
 #let section(it) = {
   title-bar(it.title)
-  block(above: 0pt, below: 0pt, pairs(it.rows, stroke: ruled, inset: (y: 1.8mm)))
+  block(above: 0pt, below: 0pt, pairs(it.rows, stroke: ruled, inset: (y: 1.45mm)))
   if it.total != none {
     let (label, value) = it.total
     block(above: 0pt, fill: tint, inset: 1.8mm, strong-text[#label #h(1fr) #value])
@@ -100,30 +100,42 @@
   ),
 )
 
+// What shows in the window of a 長3 envelope: 22 to 97 mm from the left, 14 to 42 mm from the top.
+#let addressee(it) = context {
+  let at(scale) = block(width: 75mm, {
+    set text(size: 9.5pt * scale)
+    set par(leading: 0.5em, spacing: 0.6em)
+    if it.postal_code != "" { par(it.postal_code) }
+    par(it.address_words.map(word => box(wrapped(word.trim())) + if word.trim() != word { " " }).join())
+    block(above: 1em, text(size: 1.25em, wrapped(it.name)))
+  })
+  let scale = (1, 0.9, 0.8, 0.7, 0.6, 0.5).find(each => measure(at(each)).height <= 27mm)
+  pad(left: 5mm, top: 0.5mm, at(if scale == none { 0.4 } else { scale }))
+}
+
 #let one(it) = {
+  let title = {
+    strong-text(it.title, size: 17pt, fill: accent)
+    if it.badge != "" {
+      block(above: 2.8mm, box(inset: (x: 2mm, y: 1.3mm), radius: 1mm, stroke: 0.5pt + accent, text(fill: accent, it.badge)))
+    }
+  }
   grid(
-    columns: (1fr, 62mm),
-    {
-      strong-text(it.title, size: 19pt, fill: accent)
-      if it.badge != "" {
-        block(above: 3.5mm, box(inset: (x: 2mm, y: 1.3mm), radius: 1mm, stroke: 0.5pt + accent, text(fill: accent, it.badge)))
-      }
+    columns: (1fr, 66mm), column-gutter: 5mm,
+    if it.parties.name == "" { title } else {
+      // The mark for the first of two folds.
+      place(dx: -12mm, dy: 85mm, line(length: 4mm, stroke: 0.3pt + faint))
+      block(height: 36mm, below: 0pt, addressee(it.parties))
+      title
     },
-    pairs(it.facts + if it.parties.account != "" { (("お客さま番号", it.parties.account),) }),
-  )
-  v(5mm)
-  grid(
-    columns: (1fr, 62mm), column-gutter: 10mm,
-    if it.parties.name != "" { block(inset: (left: 5mm), {
-      shrunk(it.parties.address, 9.5pt, 60)
-      block(above: 3mm, width: 100%, inset: (bottom: 2mm), stroke: (bottom: 0.5pt + ink), shrunk(it.parties.name, 13pt, 30))
-    }) },
     {
-      strong-text(shrunk(it.parties.issuer.first(), 10.5pt, 30))
+      pairs(it.facts + if it.parties.account != "" { (("お客さま番号", it.parties.account),) })
+      block(above: 5mm, strong-text(shrunk(it.parties.issuer.first(), 10.5pt, 30)))
       for line in it.parties.issuer.slice(1) { block(above: 1.9mm, shrunk(line, 8.3pt, 50)) }
     },
   )
-  v(4mm)
+  v(1mm)
+  if it.warning != "" { block(width: 100%, inset: 3mm, stroke: 1.2pt + ink, strong-text(it.warning, size: 10.5pt)) }
   par(it.lead)
   block(width: 100%, fill: tint, radius: 1.5mm, inset: (x: 5mm, y: 3.5mm), grid(
     columns: (1fr, 86mm), align: horizon,

@@ -27,7 +27,8 @@ def how_to_pay(
     issued: AsIssued, invoice: InvoiceIssued, to_pay: int
 ) -> tuple[list[str], Slip | None]:
     if issued.account.debit.mandate and issued.account.balance > 0 and not issued.to_former_holder:
-        return ["ご指定の口座から振替いたします。"], None
+        when = f"（振替予定日　{day(issued.debit_on)}）" if issued.debit_on else ""
+        return [f"ご指定の口座から振替いたします。{when}"], None
     if to_pay and (payer := payer_named(issued.account)) and not issued.to_former_holder:
         return [f"お客さま番号 {payer} の合算請求書で、まとめてお支払いいただきます。"], None
     if not to_pay:
@@ -55,6 +56,12 @@ def how_to_pay(
         f"{digits[30:36]}-{digits[36]}-{digits[37:43]}-{digits[43]}"
     )
     return lines, Slip(rows, written, _bars(digits))
+
+
+def last_debit(issued: AsIssued) -> Iterator[str]:
+    if issued.last_debit:
+        on, amount = issued.last_debit
+        yield f"前回の口座振替領収のお知らせ　{day(on)}に{yen(amount)}を領収いたしました。"
 
 
 def _bars(digits: str) -> list[tuple[int, int]]:

@@ -15,6 +15,21 @@ def statement_pdf(caller: Auditor, number: str) -> Response:
     return download(caller.ledger.documents.statement(number).data, f"statement-{number}.pdf")
 
 
+@router.get("/post/pdf", **gives_file("application/pdf"))
+def post_pdf(
+    caller: Auditor,
+    on: Day | None = None,
+    retailer: Id | None = None,
+    route: str | None = None,
+    method: str | None = None,
+    original: bool = False,
+    part: int = 1,
+) -> Response:
+    """A day's bills for the post. A part has up to 500."""
+    parts = caller.ledger.documents.run(on, retailer, route=route, method=method, original=original)
+    return download(parts.part(part).data, f"bills-{part}.pdf")
+
+
 @router.get("/reports/takings/pdf", **gives_file("application/pdf"))
 def takings_pdf(caller: Auditor, on: Day | None = None, retailer: Id | None = None) -> Response:
     on = on or caller.ledger.today
