@@ -8,7 +8,7 @@ from typing import get_args
 from events.catalog import Software
 from events.errors import Refused
 from events.messages import commas, msg
-from ledger.audit import balances, chain, reports
+from ledger.audit import balances, chain, reports, volumes
 from ledger.audit.diff import AccountDiff, View, diff
 from ledger.audit.feed import Feed, feed
 from ledger.audit.findings import Verification
@@ -150,6 +150,28 @@ class Audit:
     ) -> list[reports.Sales]:
         with self._session.moment(known_at) as known:
             return list(reports.sales(known, _scope(retailer, first_month, last_month)))
+
+    def sales_by_class(
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
+    ) -> list[volumes.SalesByClass]:
+        with self._session.moment(known_at) as known:
+            return volumes.by_class(known, _scope(retailer, first_month, last_month))
+
+    def sales_by_table(
+        self,
+        *,
+        retailer: str | None = None,
+        first_month: str | None = None,
+        last_month: str | None = None,
+        known_at: KnownAt = None,
+    ) -> list[volumes.SalesByTable]:
+        with self._session.moment(known_at) as known:
+            return volumes.by_table(known, _scope(retailer, first_month, last_month))
 
     def subsidy(
         self,

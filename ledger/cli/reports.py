@@ -87,6 +87,45 @@ def _monthly(name: str, fields: str, about: str, has_cash: bool = False) -> None
         click.option("--split-cash", is_flag=True, help=about)(run)
 
 
+@report.command("month", examples=["report month", "report month --month 2026-05 --json"])
+@click.option("--month", type=_month, metavar="MONTH", help="One month.")
+@options.one_retailer
+def month_standing(month: str | None, retailer: str | None) -> None:
+    """Where a month stands: prices, reads by route, held bills, debits and the close."""
+    it = common.open_ledger().dashboard.month(month, retailer)
+    if common.wants_json():
+        common.print_json(it)
+        return
+    billed = msg(
+        "{month}: billed ¥{billed:,}, collected ¥{collected:,}.",
+        month=it.month, billed=it.billed, collected=it.collected,
+    )  # fmt: skip
+    echo(billed)
+    for window in it.missing_prices:
+        echo(msg("The prices for the three months from {window} are not published.", window=window))
+    echo(msg("Bills held: {count}", count=it.held))
+    echo(msg("Closed: {months}.", months=it.month) if it.closed else msg("It is not closed."))
+    reads = "accounts=number_of_accounts> unread=accounts_unread> billed=accounts_billed>"
+    for rows, fields in (
+        (it.routes, f"route due_on {reads}"),
+        (it.issued, "issued_on invoices>"),
+        (it.debits, "debit_on requested> collected> failed> awaited>"),
+    ):
+        if rows:
+            echo("")
+            print_rows(rows, fields)
+
+
+@report.command(examples=["report customers --xlsx customers.xlsx"])
+@options.retailer
+@options.known_at
+@options.export
+def customers(retailer: str | None, known_at: _KnownAt) -> None:
+    """Every account, with its holder's details, route, tariff and balance."""
+    rows = common.open_ledger().dashboard.customers(retailer, known_at=known_at)
+    print_rows(rows, "account name=customer_name route tariff balance>", msg("Nothing was found."))
+
+
 @report.command(examples=["report payer 1001"])
 @click.argument("account")
 @options.export
@@ -130,6 +169,16 @@ _monthly(
     "sales",
     "month tariff sales> late_fees> tax>",
     "Sales and tax by month and tariff.",
+)
+_monthly(
+    "sales-by-class",
+    "month use_class meters=meters_billed> usage> sales>",
+    "Meters, volume and sales by class of use (用途別).",
+)
+_monthly(
+    "sales-by-table",
+    "month tariff plan table meters=meters_billed> usage> sales>",
+    "Meters, volume and sales by rate table (料金表別).",
 )
 _monthly(
     "subsidy",

@@ -21,6 +21,7 @@ _LABELS = {
     "percent": "%",
     "another": "This really is a second one",
     "receipt": "Notice",
+    "use_class": "Class of use",
 }
 _HOLD_WORDS = ("kind", "heading", "method", "channel", "role", "job", "outcome", "step")
 # As a heading, `cash` is all money, and as a method it is notes and coins.
@@ -55,6 +56,8 @@ def cell(field: str, value: object) -> object:
     """An enumerated value becomes a word. Any other text is a message already, or a user's own."""
     if field == "heading" and value in _MONEY:
         return _MONEY[value]
+    if field == "use_class" and isinstance(value, str):
+        return word(value, field)
     if field == "method" and value == "not-stated":
         return msg("not stated")
     return word(value) if field in _HOLD_WORDS and isinstance(value, str) else value

@@ -81,6 +81,10 @@ def _in_details(text: str) -> Iterator[ColumnElement[bool]]:
 
 
 def find(moment: Moment, text: str, limit: int) -> list[Listing]:
+    return listings(moment, numbers(moment, text, limit))
+
+
+def numbers(moment: Moment, text: str, limit: int) -> list[str]:
     """By the start of a number, a payer code, a customer's id, a meter's number, part of a name
     or an address, or the end of a phone number. In order."""
     column, details, event = account.c.account, personal_details.c, event_log.c
@@ -116,8 +120,7 @@ def find(moment: Moment, text: str, limit: int) -> list[Listing]:
                 *(select(func.substr(each, len(log.ACCOUNTS) + 1)) for each in by_details),
             ).subquery()
         )
-    found = moment.connection.scalars(query.order_by("account").limit(limit)).all()
-    return listings(moment, list(found))
+    return list(moment.connection.scalars(query.order_by("account").limit(limit)))
 
 
 def listings(moment: Moment, account_ids: list[str]) -> list[Listing]:

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from sqlalchemy import func, select
-
-from events.store import log
 from ledger.queries import worklists
 from ledger.queries.moment import Moment
+from ledger.queries.month import Tally, Tallying, posted_by_day
 from projections.account.state import Account
-from projections.dates import add_months, day_in, month_of
+from projections.dates import add_months, month_of
 from projections.money.arrears import AGES, age
-from projections.tables.schema import journal_entry
 
 Worklist = Callable[[Moment, Iterable[Account]], Iterator[Any]]
 _WORKLISTS: tuple[Worklist, ...] = (
@@ -45,6 +42,8 @@ class Overview:
     months: list[MonthFigures]
     overdue_by_age: dict[str, int]
     accounts_on: dict[Worklist, list[str]]
+    tallies: dict[tuple[str, str], Tally]
+    """By retailer, of this month and the last."""
 
     @property
     def overdue_accounts(self) -> list[str]:
@@ -59,6 +58,8 @@ def overview(moment: Moment, between_pages: Callable[[], None]) -> Overview:
     count = receivable = 0
     by_age = Counter(dict.fromkeys(AGES[1:], 0))
     listed: dict[Worklist, list[str]] = {each: [] for each in (worklists.overdue, *_WORKLISTS)}
+    month = month_of(moment.today)
+    tallying = Tallying(moment, [add_months(month, -1), month])
     for page in moment.account_pages():
         between_pages()
         states = list(moment.states(page))
@@ -69,24 +70,19 @@ def overview(moment: Moment, between_pages: Callable[[], None]) -> Overview:
             by_age[age(each.due, moment.today)] += each.unpaid
         listed[worklists.overdue] += dict.fromkeys(each.account for each in late)
         # A past moment has no work to do.
+        tallying.add(() if moment.is_past else states)
         for worklist in () if moment.is_past else _WORKLISTS:
             listed[worklist] += dict.fromkeys(row.account for row in worklist(moment, states))
     return Overview(
-        moment.position, moment.today, count, receivable, _months(moment), by_age, listed
-    )
+        moment.position, moment.today, count, receivable, _months(moment), by_age, listed,
+        {} if moment.is_past else tallying.tallies(),
+    )  # fmt: skip
 
 
 def _months(moment: Moment) -> list[MonthFigures]:
     months = [add_months(month_of(moment.today), back) for back in range(1 - _MONTHS, 1)]
-    entry = journal_entry.c
-    # Of the entries in an account's stream, only an invoice leaves these three alone.
-    is_invoice = (entry.suspense == 0) & (entry.cash == 0) & (entry.bad_debts == 0)
-    billed = func.sum(entry.customer + entry.opening_balances).filter(is_invoice)
-    collected = func.sum(entry.cash).filter(entry.stream.startswith(log.PAYMENTS))
-    query = select(entry.posted_on, func.coalesce(billed, 0), func.coalesce(collected, 0))
-    query = query.where(entry.posted_on >= day_in(months[0], 1), moment.knows_entry())
     sums = {month: [0, 0] for month in months}
-    for day, *amounts in moment.connection.execute(query.group_by(entry.posted_on)):
+    for _, day, *amounts in moment.connection.execute(posted_by_day(moment, months[0])):
         for index, amount in enumerate(amounts if month_of(day) in sums else ()):
             sums[month_of(day)][index] += int(amount)
     return [MonthFigures(month, *amounts) for month, amounts in sums.items()]

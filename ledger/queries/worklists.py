@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from itertools import islice, product
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from events.errors import Refused
 from events.messages import code_of, from_plain
@@ -112,6 +112,11 @@ def held(moment: Moment, retailer: str | None) -> Iterator[HeldAccount]:
         yield from (HeldAccount(each, from_plain(reason)) for each, reason in rows)
 
 
+def count_held(moment: Moment, retailer: str) -> int:
+    own = account_table.c.account == account_state.c.account, account_table.c.retailer == retailer
+    return moment.connection.scalar(select(func.count()).where(IS_HELD, *own)) or 0
+
+
 def held_one(moment: Moment, account: str) -> HeldAccount | None:
     query = select(account_state.c.held_message).where(IS_HELD, account_state.c.account == account)
     reason = moment.connection.scalar(query)
@@ -188,11 +193,16 @@ def erasable(moment: Moment, among: Iterable[Account]) -> Iterator[Erasable]:
 
 def windows_missing(moment: Moment, within_days: int) -> list[str]:
     """The price windows that periods ending from today on will need, and that lack a fuel."""
+    return windows_lacking(moment, (moment.today, moment.today + timedelta(within_days)))
+
+
+def windows_lacking(moment: Moment, days: Iterable[date], retailer: str | None = None) -> list[str]:
     catalog, columns = moment.catalog, account_table.c
-    days = (moment.today, moment.today + timedelta(within_days))
     missing = set()
     for tariff_id, day in product(catalog.tariffs, days):
         tariff, window = catalog.version_on(tariff_id, day).tariff, window_for(day)
+        if retailer not in (None, tariff.retailer):
+            continue
         prices = catalog.prices.get(window)
         if tariff.applies_from.day <= day and missing_fuels(
             tariff, prices.yen_per_tonne if prices else {}

@@ -45,6 +45,7 @@ class Background:
         self._ledger, self._lock, self._closing = ledger, Lock(), Event()
         self._counter, self._runner = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
         self._figures: dict[int | None, _Figures] = {}
+        self._run, self._after_run = 0, 0
         self._jobs: dict[str, Future[object]] = {}
         # A thread of their own, so that none keeps a bill run waiting.
         self._trier = ThreadPoolExecutor(1)
@@ -59,6 +60,16 @@ class Background:
         if self._closing.is_set():
             raise Stopped
 
+    def note_run(self, run: int, at: Viewpoint) -> None:
+        """The last bill run that has ended, which ended no later than `at`."""
+        with self._lock:
+            if run != self._run:
+                self._run, self._after_run = run, at.position
+
+    def is_before_run(self, figures: Overview) -> bool:
+        """Such figures would leave out the bills, so they are counted again without a rest."""
+        return figures.position < self._after_run
+
     def figures(self, at: Viewpoint) -> Overview | None:
         """Up to date where that is quick. Else the latest, or None while the first are counted."""
         known_at = at.position if at.is_past else None
@@ -71,6 +82,8 @@ class Background:
             counted_at = kept.latest and (kept.latest.position, kept.latest.on)
             is_stale = counted_at != (at.position, at.today)
             has_rested = is_quick or time.monotonic() > kept.ended + _RESTS_FOR_TIMES * kept.took
+            if kept.latest and not at.is_past:
+                has_rested = has_rested or self.is_before_run(kept.latest)
             is_new = is_stale and has_rested and not (kept.counting and not kept.counting.done())
             if is_new:
                 kept.counting = self._counter.submit(self._count, kept, at)

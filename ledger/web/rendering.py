@@ -28,6 +28,7 @@ from ledger.language.catalogue import LANGUAGES, template_in, translate
 from ledger.language.labels import cell, columns, help_text, label
 from ledger.recording.effects import in_words
 from ledger.web.actions import ACTIONS
+from ledger.web.menu import AREAS, place_of
 
 if TYPE_CHECKING:
     from ledger.web.forms import Field
@@ -121,7 +122,7 @@ def _environment(language: str) -> Environment:
         "_": translated, "word": word, "tariff_text": tariff_text, "help_text": help_text,
         "label": label, "columns": columns, "in_words": cell, "tariff_and_plan": tariff_and_plan,
         "value_in": value_in, "labelled": _labelled, "LANGUAGES": LANGUAGES,
-        "effect_in_words": in_words,
+        "effect_in_words": in_words, "AREAS": AREAS, "place_of": place_of,
     }  # fmt: skip
     return environment
 

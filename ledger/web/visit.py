@@ -3,9 +3,10 @@
 import hmac
 import re
 from collections.abc import AsyncIterator, Callable
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, Any, TypeVar
+from unicodedata import normalize
 from urllib.parse import urlencode
 
 from fastapi import Depends, Request, Response
@@ -20,6 +21,7 @@ from ledger.clock import as_moment
 from ledger.commands.faults import required
 from ledger.files import cells
 from ledger.language.catalogue import LANGUAGES
+from ledger.web.actions import ACTIONS
 from ledger.web.background import Background
 from ledger.web.language import preferred
 from ledger.web.limits import turn_to_write
@@ -41,6 +43,19 @@ class SignInNeeded(Exception):
 
 def no_such_page() -> NotFound:
     return NotFound(msg("There is no such page.", code="no-such-page"))
+
+
+def typed_moment(text: str) -> int | datetime:
+    """Its day may be written in any way that a form takes, with a time after it or without."""
+    try:
+        return as_moment(text)
+    except ValueError as error:
+        day, *time = re.split(r"[ T]*([0-9]{1,2})(:[0-9:]{2,5})$", normalize("NFKC", text))
+        try:
+            on = cells.day(day).isoformat()
+        except ValueError:
+            raise error from None
+        return as_moment(f"{on}T{time[0].zfill(2)}{time[1]}" if time else on)
 
 
 class Visit:
@@ -104,11 +119,19 @@ class Visit:
 
     @property
     def known_at(self) -> KnownAt:
-        return self.value("known_at", as_moment)
+        return self.value("known_at", typed_moment)
 
     @property
     def as_of(self) -> date | None:
         return self.value("as_of", cells.day)
+
+    @cached_property
+    def names(self) -> dict[str, dict[str, str]]:
+        """What staff call each retailer and tariff, by its id."""
+        return {
+            "retailer": {each.id: each.name for each in self.ledger.retailers()},
+            "tariff": {each.id: each.name for each in self.ledger.tariffs()},
+        }
 
     def url(self, path: str, **given: object) -> str:
         """It keeps to the moment that is being looked at."""
@@ -139,6 +162,9 @@ def _signed_in(role: Role) -> Callable[[Request], Visit]:
         if user is None:
             raise SignInNeeded(request)
         visit = request.state.visit = Visit(request, user)
+        # A form may ask for more than its route does, and a refusal names the role that will do.
+        action = ACTIONS.get(request.url.path.removeprefix("/do/"))
+        user.require(action.ROLE if action else role)
         user.require(role)
         return visit
 

@@ -25,6 +25,9 @@ from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary
 from ledger.queries.directory import Listing
 from ledger.queries.invoices import Invoice
+from ledger.audit import volumes
+from ledger.operations.dashboard import MonthStanding
+from ledger.queries.customers import Customer
 from ledger.web.api.common import Auditor, Cursor, KnownAt, Limit, Position, gives_file, json
 from ledger.web.downloads import download
 from ledger.web.paging import Page, page_of
@@ -196,6 +199,35 @@ def takings(
 @router.get("/reports/sales", response_model=list[reports.Sales])
 def sales(caller: Auditor, scope: Months) -> Response:
     return json(caller.ledger.audit.sales(**scope))
+
+
+@router.get("/reports/sales-by-class", response_model=list[volumes.SalesByClass])
+def sales_by_class(caller: Auditor, scope: Months) -> Response:
+    return json(caller.ledger.audit.sales_by_class(**scope))
+
+
+@router.get("/reports/sales-by-table", response_model=list[volumes.SalesByTable])
+def sales_by_table(caller: Auditor, scope: Months) -> Response:
+    return json(caller.ledger.audit.sales_by_table(**scope))
+
+
+@router.get("/reports/month", response_model=MonthStanding)
+def month_standing(
+    caller: Auditor, month: Month | None = None, retailer: Id | None = None
+) -> Response:
+    return json(caller.ledger.dashboard.month(month, retailer))
+
+
+@router.get("/reports/customers", response_model=Page[Customer])
+def customers(
+    caller: Auditor,
+    retailer: Id | None = None,
+    cursor: Cursor = "",
+    limit: Limit = PAGE,
+    known_at: KnownAt = None,
+) -> Response:
+    rows = caller.ledger.dashboard.customers(retailer, after=cursor, known_at=known_at)
+    return json(page_of(rows, limit=limit))
 
 
 @router.get("/reports/subsidy", response_model=list[reports.SubsidyGranted])

@@ -7,11 +7,12 @@ from fastapi import APIRouter, Response
 
 from ledger.database.accounts import plain_number
 from ledger.explain.contracts import milestones
+from ledger.files.output import Format
 from ledger.queries.accounts import AccountSummary
 from ledger.web.actions import account_menu
 from ledger.web.charts import Chart, bar_chart
 from ledger.web.console.actions import just_recorded
-from ledger.web.downloads import download
+from ledger.web.downloads import download, download_list
 from ledger.web.mistakes import Case, offers
 from ledger.web.paging import PAGE, page_of
 from ledger.web.visit import Auditor, Operator, no_such_page
@@ -22,7 +23,13 @@ _CHART_MONTHS = 13
 
 
 @router.get("/accounts")
-def search(visit: Auditor, q: str = "", after: str = "") -> Response:
+def search(visit: Auditor, q: str = "", after: str = "", file: Format | None = None) -> Response:
+    if file:
+        rows = visit.ledger.dashboard.customers(known_at=visit.known_at)
+        if q:
+            wanted = visit.ledger.dashboard.matching(q, "")
+            rows = (each for each in rows if each.account in wanted)
+        return download_list(rows, "customers", file, "account name=customer_name", visit)
     found = visit.ledger.find(q, limit=PAGE + 1, after=after, known_at=visit.known_at)
     if not found and re.fullmatch("[0-9]{16}", plain_number(q)):
         return visit.go(f"/invoices/{plain_number(q)}")
@@ -90,8 +97,9 @@ def invoice(visit: Auditor, number: str) -> Response:
 
 
 @router.get("/invoices/{number}/pdf")
-def invoice_pdf(visit: Auditor, number: str) -> Response:
-    return download(visit.ledger.documents.invoice(number).data, f"{number}.pdf")
+def invoice_pdf(visit: Auditor, number: str, original: bool = False) -> Response:
+    pdf = visit.ledger.documents.invoice(number, original=original)
+    return download(pdf.data, f"{number}.pdf")
 
 
 @router.get("/invoices/{number}/statement")

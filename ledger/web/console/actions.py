@@ -11,7 +11,7 @@ from events.messages import msg
 from events.tariff.schema import Tariff
 from ledger.access.roles import Forbidden
 from ledger.audit.search import Entry
-from ledger.commands import Command
+from ledger.commands import CloseMonth, Command
 from ledger.database.accounts import plain_number
 from ledger.formatting import yen
 from ledger.language.labels import help_text
@@ -173,13 +173,19 @@ def submit(visit: Operator, name: str) -> Response:
         if name == "move-out":
             ledger.bill_account(account := form.typed["account"])
             return visit.go(f"/accounts/{account}/moved-out", done=key)
+        if name == "close-month":
+            return visit.go("/month", done=key, **form.typed)
         if name == "move-in":
             return visit.go(f"/accounts/{recorded_under(visit, key)[0].account}", done=key)
         paper = form.typed["invoice"] if name in _CHANGE_A_PAPER else None
         return visit.go(_next_page(form), done=key, paper=paper, **_of_the_pile(form))
     read_as = {name: getattr(command, name) for name, text in form.typed.items() if text}
+    closing = None
+    if isinstance(command, CloseMonth):
+        closing = ledger.dashboard.month(command.month, command.retailer)
     return form.page(
-        "preview.html", outcome=outcome, preview=preview, read_as=read_as, seen=seen,
+        "preview.html", closing=closing,
+        outcome=outcome, preview=preview, read_as=read_as, seen=seen,
         has_changed=bool(key), key=f"console-{secrets.token_hex(12)}",
     )  # fmt: skip
 

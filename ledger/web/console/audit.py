@@ -7,12 +7,11 @@ from fastapi import APIRouter, Response
 
 from events.errors import Refused
 from events.messages import msg
-from ledger.clock import as_moment
 from ledger.files import cells
 from ledger.files.output import Format
 from ledger.web.downloads import download_list
 from ledger.web.paging import PAGE, Page, page_of
-from ledger.web.visit import Auditor, Visit, no_such_page
+from ledger.web.visit import Auditor, Visit, no_such_page, typed_moment
 
 router = APIRouter(prefix="/audit")
 
@@ -30,13 +29,20 @@ REPORTS = {
     ),
     "journal": Report(msg("Journal"), "posted_on account reference heading debit> credit> what"),
     "sales": Report(msg("Sales"), "month tariff invoices> usage> sales> late_fees> tax> total>"),
+    "sales-by-class": Report(
+        msg("Sales by class of use"), "month retailer use_class meters=meters_billed> usage> sales>"
+    ),
+    "sales-by-table": Report(
+        msg("Sales by rate table"), "month tariff plan table meters=meters_billed> usage> sales>"
+    ),
     "subsidy": Report(msg("Subsidy"), "month retailer read_month subsidy>"),
     "ageing": Report(
         msg("Ageing"),
-        "account not_due> days_1_30> days_31_60> days_61_90> over_90> credit=in_credit> balance>",
+        "account customer_name not_due> days_1_30> days_31_60> days_61_90> over_90> "
+        "credit=in_credit> balance>",
         False,
     ),
-    "contracts": Report(msg("Contracts"), "account tariff plan start term_end end", False),
+    "contracts": Report(msg("Contracts"), "account customer_name tariff plan start term_end end", False),
 }
 _SEARCH: dict[str, Callable[[str], object]] = {
     "kind": str,
@@ -63,7 +69,7 @@ def events(visit: Auditor, file: Format | None = None) -> Response:
         }
         if file:
             rows = visit.ledger.audit.search(known_at=visit.known_at, **wanted)
-            return download_list(rows, "events", file, "position", visit.language)
+            return download_list(rows, "events", file, "position", visit)
         wanted |= {"after": visit.text("after") or 0, "limit": PAGE + 1}
         page = page_of(visit.ledger.audit.search(known_at=visit.known_at, **wanted), "position")
     except Refused as refusal:
@@ -78,8 +84,8 @@ def diff(visit: Auditor, after: str = "") -> Response:
     try:
         changed = visit.ledger.audit.diff(
             visit.value("account", cells.code),
-            from_known_at=visit.value("from", as_moment),
-            to_known_at=visit.value("to", as_moment),
+            from_known_at=visit.value("from", typed_moment),
+            to_known_at=visit.value("to", typed_moment),
             from_on=visit.value("from_on", cells.day),
             to_on=visit.value("to_on", cells.day),
             after=after,
@@ -118,9 +124,7 @@ def report(visit: Auditor, name: str, after: str = "", file: Format | None = Non
     try:
         context["closed"] = visit.ledger.audit.closed_through(known_at=visit.known_at)
         if file:
-            return download_list(
-                _rows(visit, name, ""), name, file, REPORTS[name].columns, visit.language
-            )
+            return download_list(_rows(visit, name, ""), name, file, REPORTS[name].columns, visit)
         rows = _rows(visit, name, after)
         is_short = isinstance(rows, list)
         page = (

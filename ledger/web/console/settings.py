@@ -11,23 +11,17 @@ from ledger.access.control import Access
 from ledger.access.roles import ROLES, Role
 from ledger.files import cells
 from ledger.web.actions import retailer_menu
+from ledger.web.console.start import FOR_NEW_RETAILER
 from ledger.web.visit import Administrator, Visit
 
 router = APIRouter(prefix="/admin")
 logger = logging.getLogger("gas-ledger.access")
-_FOR_NEW_RETAILER = {
-    "unusual_factor": 5,
-    "unusual_margin_m3": 200,
-    "late_bills": "new-deadlines",
-    "allocation": "same-amount-first",
-}
-"""What its form starts with, as in examples/retailer.toml. The defaults stay as released."""
 
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
     return visit.page(
         "admin.html", status, menu=retailer_menu(), roles=ROLES,
-        for_new_retailer=_FOR_NEW_RETAILER,
+        for_new_retailer=FOR_NEW_RETAILER,
         retailers=visit.ledger.retailers(),
         tariffs=visit.ledger.tariffs(), closed=visit.ledger.audit.closed_through(),
         users=visit.ledger.access.users(), tokens=visit.ledger.access.tokens(),
