@@ -36,6 +36,12 @@ if TYPE_CHECKING:
     from ledger.audit.takings import Posted as Posted
     from ledger.audit.takings import Taken as Taken
     from ledger.audit.takings import Takings as Takings
+    from ledger.audit.volumes import SalesByClass as SalesByClass
+    from ledger.audit.volumes import SalesByTable as SalesByTable
+    from ledger.operations.dashboard import MonthStanding as MonthStanding
+    from ledger.queries.customers import Customer as Customer
+    from ledger.queries.month import IssueDay as IssueDay
+    from ledger.queries.month import RouteProgress as RouteProgress
     from ledger.billing.preview import Covered as Covered
     from ledger.billing.preview import Effect as Effect
     from ledger.billing.preview import Preview as Preview

@@ -55,7 +55,7 @@ _NOTHING = 0, Decimal(0), 0
 def _standing(invoices: list[InvoiceIssued], tariff: str) -> tuple[_Table, _Figures]:
     """A bill's table, with its meters, usage and sales, after these invoices of it."""
     bill = Bill(invoices)
-    usage = sum((each.usage or 0 for each in invoices), Decimal(0))
+    usage = Decimal(sum(each.usage or 0 for each in invoices))
     if bill.first.kind != "gas" or not bill.rated:
         return (tariff, None, None), (0, usage, bill.charge - bill.tax)
     inputs, table = bill.rated[0].inputs, bill.rated[0].table

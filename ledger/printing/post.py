@@ -79,7 +79,9 @@ def for_the_post(
 
 
 def _supersedes(later: list[InvoiceIssued], earlier: list[InvoiceIssued]) -> bool:
-    return any(new.bill == old.bill and new.number >= old.number for new in later for old in earlier)
+    return any(
+        new.bill == old.bill and new.number >= old.number for new in later for old in earlier
+    )
 
 
 def _marked(page: Page, by: StoredEvent, invoice: InvoiceIssued) -> Page:

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Query, Response
 from events.catalog import Retailer, Software
 from events.tariff.schema import Tariff
 from events.values import AdjustmentRate, Day, Id, Month, Volume
-from ledger.audit import balances, reports
+from ledger.audit import balances, reports, volumes
 from ledger.audit.diff import AccountDiff
 from ledger.audit.feed import Feed
 from ledger.audit.search import Entry, Kind
@@ -18,16 +18,15 @@ from ledger.collecting.payers import JointPayer, JointStatement
 from ledger.collecting.stops import StopStep
 from ledger.collecting.suspense import InSuspense
 from ledger.explain.invoice import Explanation
+from ledger.operations.dashboard import MonthStanding
 from ledger.operations.status import Status
 from ledger.pricing.plans import PlanComparison
 from ledger.pricing.quotes import Quote, quantities_in
 from ledger.queries import worklists
 from ledger.queries.accounts import AccountSummary
+from ledger.queries.customers import Customer
 from ledger.queries.directory import Listing
 from ledger.queries.invoices import Invoice
-from ledger.audit import volumes
-from ledger.operations.dashboard import MonthStanding
-from ledger.queries.customers import Customer
 from ledger.web.api.common import Auditor, Cursor, KnownAt, Limit, Position, gives_file, json
 from ledger.web.downloads import download
 from ledger.web.paging import Page, page_of

@@ -42,7 +42,9 @@ REPORTS = {
         "credit=in_credit> balance>",
         False,
     ),
-    "contracts": Report(msg("Contracts"), "account customer_name tariff plan start term_end end", False),
+    "contracts": Report(
+        msg("Contracts"), "account customer_name tariff plan start term_end end", False
+    ),
 }
 _SEARCH: dict[str, Callable[[str], object]] = {
     "kind": str,

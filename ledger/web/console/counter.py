@@ -89,7 +89,7 @@ def takings(visit: Auditor, retailer: str = "", file: Format | None = None) -> R
     except Refused as refusal:
         return visit.page("takings.html", 422, taken=None, error=refusal, **context)
     if file:
-        return download_list(taken.by_clerk, f"takings-{taken.on}", file, _COLUMNS, visit.language)
+        return download_list(taken.by_clerk, f"takings-{taken.on}", file, _COLUMNS, visit)
     return visit.page("takings.html", taken=taken, error=None, **context)
 
 

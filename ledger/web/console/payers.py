@@ -17,7 +17,7 @@ def payers(visit: Auditor, after: str = "", file: Format | None = None) -> Respo
         return visit.go("/payers", known_at=None)
     rows = visit.ledger.collection.payers(after=after)
     if file:
-        return download_list(rows, "payers", file, _COLUMNS, visit.language)
+        return download_list(rows, "payers", file, _COLUMNS, visit)
     return visit.page("payers.html", page=page_of(rows), statement=None)
 
 

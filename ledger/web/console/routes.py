@@ -43,7 +43,7 @@ def routes(visit: Auditor) -> Response:
 def printed(visit: Auditor, file: Format | None = None) -> Response:
     sheet = _sheet(visit, MOST_ACCOUNTS)
     if file:
-        return download_list(sheet.meters, f"route-{sheet.month}", file, _COLUMNS, visit.language)
+        return download_list(sheet.meters, f"route-{sheet.month}", file, _COLUMNS, visit)
     company = visit.ledger.retailer(sheet.retailer).name
     return visit.page("route_sheet.html", sheet=sheet, place=_place(sheet), company=company)
 

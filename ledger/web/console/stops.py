@@ -29,7 +29,7 @@ def stops(visit: Auditor, file: Format | None = None) -> Response:
         return visit.go("/stops", known_at=None)
     if file:
         rows = visit.ledger.collection.stops()
-        return download_list(rows, "stops", file, _COLUMNS, visit.language)
+        return download_list(rows, "stops", file, _COLUMNS, visit)
     return _page(visit)
 
 

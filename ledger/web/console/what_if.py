@@ -67,7 +67,7 @@ def what_if(
     except Refused as refusal:
         return _page(visit, 422, draft=draft, error=refusal)
     if file:
-        return download_list(result.accounts, "what-if", file, "account", visit.language)
+        return download_list(result.accounts, "what-if", file, "account", visit)
     chart = bar_chart(
         [b.band for b in result.spread], [b.accounts for b in result.spread], width=800
     )
