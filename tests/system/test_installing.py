@@ -61,7 +61,7 @@ def test_an_installation_runs_the_demo_the_console_and_a_pdf(package, tmp_path, 
             with httpx2.Client(base_url=url, trust_env=False, timeout=60) as client:
                 csrf = re.search(r'name="csrf" value="(\w+)"', client.get("/login").text)[1]
                 client.post("/login", data={"csrf": csrf, "name": name, "password": password})
-                assert "請求処理を実行" in client.get("/").text
+                assert "請求前の確認" in client.get("/").text
                 assert client.get("/static/console.css").status_code == 200
                 assert client.get("/invoices/0000001001000001/pdf").content.startswith(b"%PDF")
         finally:

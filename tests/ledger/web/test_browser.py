@@ -91,11 +91,12 @@ def test_a_clerks_day(demo, tmp_path):
         expect(page.get_by_role("status")).to_contain_text(says)
     page.get_by_role("button", name="確定して記録").click()
     page.goto("/")
+    page.get_by_role("link", name="請求前の確認").click()
     page.get_by_role("button", name="請求処理を実行").click()
     expect(page.locator("main")).to_contain_text("発行 2件、訂正 0件、保留 0件", timeout=20_000)
 
     # A late payment, by the keyboard alone.
-    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+    for key in (*["Tab"] * 7, "Enter"):
         page.keyboard.press(key)
     expect(page.get_by_label("お客さま番号")).to_be_focused()
     page.keyboard.type("４００２")
@@ -138,6 +139,7 @@ def test_a_clerks_day(demo, tmp_path):
     page.get_by_role("button", name="振替依頼を作成").click()
     page.get_by_role("button", name="確定して記録").click()
     assert downloaded(page, page.get_by_role("link", name="依頼ファイルを保存")).startswith(b"1910")
+    page.get_by_role("link", name="請求", exact=True).click()
     bills = downloaded(page, page.locator("#bills").get_by_role("button"))
     assert len(pypdfium2.PdfDocument(bills)) == 10
     page.goto("/")
@@ -147,7 +149,7 @@ def test_a_clerks_day(demo, tmp_path):
 def test_an_auditors_inquiry(demo):
     page = demo.sign_in("auditor", "ja-JP")
     page.get_by_role("link", name="English").click()
-    expect(page.get_by_role("button", name="Run billing now")).to_have_count(0)
+    expect(page.get_by_role("link", name="Check before billing")).to_have_count(0)
 
     # Why was this customer charged a late fee?
     page.get_by_role("searchbox").fill("ﾐﾎﾝｼﾖｳﾃﾝ")
@@ -182,9 +184,11 @@ def test_an_auditors_inquiry(demo):
     page.get_by_role("button", name="Compare").click()
     expect(page.locator("tr", has_text="late_fee")).to_contain_text("3,242")
 
-    page.get_by_role("link", name="Trial balance").click()
+    page.get_by_role("link", name="The month", exact=True).click()
+    page.locator(".pages").get_by_role("link", name="Trial balance").click()
     _, _, debit, credit, closing = page.locator("tfoot td").all_inner_texts()
     assert (debit, closing) == (credit, "0")
+    page.get_by_role("link", name="Audit", exact=True).click()
     page.get_by_role("link", name="Verify").click()
     page.get_by_role("button", name="Verify now").click()
     expect(page.get_by_role("status")).to_contain_text("The ledger verified", timeout=20_000)
