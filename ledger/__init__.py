@@ -38,10 +38,6 @@ if TYPE_CHECKING:
     from ledger.audit.takings import Takings as Takings
     from ledger.audit.volumes import SalesByClass as SalesByClass
     from ledger.audit.volumes import SalesByTable as SalesByTable
-    from ledger.operations.dashboard import MonthStanding as MonthStanding
-    from ledger.queries.customers import Customer as Customer
-    from ledger.queries.month import IssueDay as IssueDay
-    from ledger.queries.month import RouteProgress as RouteProgress
     from ledger.billing.preview import Covered as Covered
     from ledger.billing.preview import Effect as Effect
     from ledger.billing.preview import Preview as Preview
@@ -69,6 +65,7 @@ if TYPE_CHECKING:
     from ledger.operations.control import Finding as Finding
     from ledger.operations.control import Operations as Operations
     from ledger.operations.control import TrailEntry as TrailEntry
+    from ledger.operations.dashboard import MonthStanding as MonthStanding
     from ledger.operations.status import JobStatus as JobStatus
     from ledger.operations.status import Status as Status
     from ledger.pricing.plans import PlanComparison as PlanComparison
@@ -89,10 +86,13 @@ if TYPE_CHECKING:
     from ledger.queries.accounts import Reading as Reading
     from ledger.queries.accounts import Ruling as Ruling
     from ledger.queries.accounts import Term as Term
+    from ledger.queries.customers import Customer as Customer
     from ledger.queries.directory import Listing as Listing
     from ledger.queries.directory import Related as Related
     from ledger.queries.expiring import ExpiringMeter as ExpiringMeter
     from ledger.queries.invoices import Invoice as Invoice
+    from ledger.queries.month import IssueDay as IssueDay
+    from ledger.queries.month import RouteProgress as RouteProgress
     from ledger.queries.notes import CallNote as CallNote
     from ledger.queries.routes import Route as Route
     from ledger.queries.routes import RouteMeter as RouteMeter

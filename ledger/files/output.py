@@ -99,6 +99,8 @@ def write_records(
     names = list(type(first[0]).__annotations__ if first else labels)
     header = names
     if language != ENGLISH:
+        # An event's class has no name but its English, and `what` says it in words.
+        names = [name for name in names if name != "type" or "what" not in names]
         header = [translate(labels.get(name) or label(name), language) for name in names]
     rows = (
         [_plain(cell(name, getattr(each, name)), language) for name in names]

@@ -48,7 +48,7 @@ def test_the_command_line_the_api_and_the_console_show_them(homes, office):
     confirming = console.send_form("/do/read", account="A", reading="925", on="2026-06-10")
     assert "Its highest recent month had 25 m³" in text_of(confirming)
     homes.load("reads", READS)
-    assert "A 2026-06-10 199,100 6,600" in text_of(console.get("/bill"))
+    assert "A 見本商店 2026-06-10 199,100 6,600" in text_of(console.get("/bill"))
     shown = homes.invoke("bill", "--dry-run").stdout
     assert "had ¥12,100 in all" in shown and "+1602%" in shown
     answer = office.api("operator").post("/bill-runs?dry_run=true").json()

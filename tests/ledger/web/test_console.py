@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 import tomli_w
 from bank_files import COLLECTION, debit_result, transfer, type_01
-from books import TOCHIGI, simple_tariff
+from books import TARIFFS, TOCHIGI, simple_tariff
 from office import Tags, text_of
 
 from ledger.commands.parsing import COMMANDS
@@ -177,7 +177,8 @@ def test_prices_show_their_unit_rates_and_the_bills_they_correct(office):
     # 82,830 × 1.0025 is 83,040: 100 steps above the base, each of 0.081 × 1.1.
     typed = {"window": "2025年12月", "lng": "82,830", "lpg": "82830", "reason": "revised"}
     preview, _ = confirm(office.console("operator"), "/do/publish-prices", **typed)
-    assert "tochigi-ac 2 143.36 8.91 0 152.27" in preview and "1 corrections, for ¥891" in preview
+    assert f"{TARIFFS[TOCHIGI].name} 2 143.36 8.91 0 152.27" in preview
+    assert "1 corrections, for ¥891" in preview
 
 
 def test_a_tariff_is_published_after_its_preview_and_an_upload_is_its_senders(office):

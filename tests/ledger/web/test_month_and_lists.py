@@ -46,7 +46,7 @@ def office(town):
 
 
 def test_the_month_and_its_sales_by_class_and_table(town):
-    month = town.ledger.dashboard.month()
+    month = town.ledger.dashboard.month(retailer="tochigi-gas")
     routes = [fields(each, "route accounts read unread billed") for each in month.routes]
     assert routes == [("東", 2, 2, 0, 2), ("西", 2, 1, 1, 0)]
     # 1,100 + 220 × 20 and 1,100 + 220 × 10, of which an eleventh is tax.
@@ -58,19 +58,25 @@ def test_the_month_and_its_sales_by_class_and_table(town):
         rows = getattr(town.ledger.audit, by)(first_month=month, last_month=month)
         return [fields(each, f"{names} meters usage sales") for each in rows]
 
-    by_class = [("commercial", 1, 10, 3000), ("household", 1, 20, 5000)]
+    by_class = [("commercial", 1, "10", 3000), ("household", 1, "20", 5000)]
     assert sales("sales_by_class", "use_class", "2026-05") == by_class
-    assert sales("sales_by_table", "table", "2026-05") == [("A", 2, 30, 8000)]
+    assert sales("sales_by_table", "table", "2026-05") == [("A", 2, "30", 8000)]
     # 1001 leaves A for B at 2,200 + 165 × 30, and 1003 joins A at 1,100 + 220 × 5.
-    assert sales("sales_by_table", "table", "2026-06") == [("A", 0, -15, -3000), ("B", 1, 30, 6500)]
+    moved = [("A", 0, "-15", -3000), ("B", 1, "30", 6500)]
+    assert sales("sales_by_table", "table", "2026-06") == moved
 
 
 @slow
 def test_the_commands_and_routes_agree(office, cli):
     api = office.api("auditor")
-    asked = api.get("/reports/month?month=2026-05").json()
-    assert asked == cli("report month --month 2026-05 --json") and asked["unread"] == 1
-    assert "billed ¥8,800, collected ¥3,000" in cli("report month --month 2026-05")
+    asked = api.get("/reports/month?month=2026-05&retailer=tochigi-gas").json()
+    assert (
+        asked == cli("report month --retailer tochigi-gas --month 2026-05 --json")
+        and asked["unread"] == 1
+    )
+    assert "billed ¥8,800, collected ¥3,000" in cli(
+        "report month --retailer tochigi-gas --month 2026-05"
+    )
     for name in ("sales-by-class", "sales-by-table"):
         assert api.get(f"/reports/{name}").json() == cli(f"report {name} --json") != []
     assert api.get("/reports/customers").json()["items"] == cli("report customers --json")
@@ -105,7 +111,7 @@ def test_lists_have_names_counts_and_filters_and_go_out_in_the_page_s_language(o
     clerk = office.console("operator", language="ja")
     assert "1件" in text_of(page := clerk.get("/lists/missing-reads?route=西"))
     assert "1004 例川 一郎" in text_of(page)
-    for other in ("route=東", "q=見本", "q=例田&route=西"):
+    for other in ("route=東", "q=太郎", "q=例田&route=西"):
         assert "1004" not in text_of(clerk.get(f"/lists/missing-reads?{other}"))
     assert "例川 一郎" in clerk.get("/lists/missing-reads?file=csv&q=例川").text
     customers = clerk.get("/accounts?file=csv&q=食堂").text.splitlines()
