@@ -11,7 +11,8 @@ from ledger.explain.lines import lines_of
 from ledger.formatting import exact, percent
 from ledger.printing import page
 from ledger.printing.page import AsIssued, Bar, Page, Pair, Section, day, span, yen
-from ledger.printing.slips import how_to_pay, other_arrears
+from ledger.printing.slips import how_to_pay, last_debit, other_arrears
+from projections.account.plates import plate_on
 from projections.account.state import Account
 from projections.billing.bills import Bill, bills_in
 from projections.billing.owed import customer_on
@@ -70,6 +71,7 @@ def bill_page(issued: AsIssued, invoice: InvoiceIssued) -> Page:
         + "（再発行）" * bool(again_on),
         badge=page.badge(issued, [invoice.total]),
         facts=[
+            *_month_billed(invoice),
             ("発行日", day(invoice.on)),
             *([("再発行日", day(again_on))] if again_on else []),
             ("請求書番号", invoice.number),
@@ -92,9 +94,14 @@ def bill_page(issued: AsIssued, invoice: InvoiceIssued) -> Page:
         table=[page.TAX_HEADER, *(page.tax_rows([invoice]) or [page.NO_TAX])],
         chart=_chart(usages, invoice),
         notes=list(_notes(issued, invoice)),
-        how_to_pay=paying,
+        how_to_pay=[*paying, *(last_debit(issued) if _is_current(issued, invoice) else ())],
         slip=slip,
     )
+
+
+def _month_billed(invoice: InvoiceIssued) -> Iterator[Pair]:
+    if rated := invoice.one_period:
+        yield "ご請求月", f"{rated.inputs.cycle[:4]}年{int(rated.inputs.cycle[5:])}月分"
 
 
 def _is_current(issued: AsIssued, invoice: InvoiceIssued) -> bool:
@@ -168,12 +175,21 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
         or page.product(issued, invoice),
     )
     yield "ご契約", page.contract(issued, invoice)
+    if issued.holder and issued.holder.address:
+        yield "ご使用場所", issued.holder.address
     if issued.holder and issued.holder.supply_point:
         yield "供給地点特定番号", issued.holder.supply_point
     if (first := invoice.period_start) and (last := invoice.period_end):
         yield "ご使用期間", f"{span(first, last)}（{days_from(first, last)}日間）"
     if rated is None:
         return
+    plates = (
+        plate_on(issued.account, dial.meter, on)
+        for dial in rated.dials
+        for on in (rated.inputs.start, rated.inputs.end)
+    )
+    if serials := dict.fromkeys(each.serial for each in plates if each and each.serial):
+        yield "メーター番号", "、".join(serials)
     for dial in rated.dials:
         meter = f"（メーター {dial.meter}）" if len({d.meter for d in rated.dials}) > 1 else ""
         yield f"前回指針 → 今回指針{meter}", f"{dial.previous:,} → {dial.current:,}"
