@@ -89,6 +89,9 @@ class Collection(Value):
     final_notice_days: Annotated[int, whole(1, 90)] | None = Field(
         default=None, description="Days from the final notice to a supply stop (5)."
     )
+    debit_day: Annotated[int, whole(1, 31)] | None = Field(
+        default=None, description="The usual day of the month for debits, as bills print it."
+    )
 
     @property
     def store_issuer(self) -> str | None:

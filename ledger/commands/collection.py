@@ -178,7 +178,7 @@ class SetCollection(Collection, Command):
     )
     FORM = (
         "retailer transfer_to contact consignor_code consignor_name bank branch "
-        "account_type account_number store_company_code store_biller_code"
+        "account_type account_number debit_day store_company_code store_biller_code"
     )
     FORM_FOLDED = "stamp_from_yen stop_notice_days final_notice_days agents"
 

@@ -176,7 +176,7 @@ def _supply(issued: AsIssued, invoice: InvoiceIssued, usages: dict[str, Decimal]
     )
     yield "ご契約", page.contract(issued, invoice)
     if issued.holder and issued.holder.address:
-        yield "ご使用場所", issued.holder.address
+        yield "ご使用場所", page.on_two_lines(issued.holder.address)
     if issued.holder and issued.holder.supply_point:
         yield "供給地点特定番号", issued.holder.supply_point
     if (first := invoice.period_start) and (last := invoice.period_end):

@@ -138,6 +138,13 @@ def parties(issued: AsIssued) -> Parties:
     )
 
 
+def on_two_lines(address: str) -> str:
+    """A long one breaks between its words, as near its middle as it can."""
+    breaks = [each.start() for each in _BREAKS.finditer(address)] if address[20:] else []
+    cut = min(breaks, key=lambda each: abs(2 * each - len(address)), default=0)
+    return f"{address[:cut].strip()}\n{address[cut:]}".strip()
+
+
 def deadline(issued: AsIssued, number: str, name: str, as_issued: date) -> Pair:
     until = issued.extended(number, as_issued)
     return name + "（延長後）" * (until > as_issued), day(until)

@@ -92,7 +92,7 @@ def _marked(page: Page, by: StoredEvent, invoice: InvoiceIssued) -> Page:
         warning=f"この書面は{how}済みのため、お支払いにはお使いいただけません。"
         f"同封の書面（請求書番号 {invoice.number}）をご覧ください。",
         amount=(f"{how}前の{page.amount[0]}", page.amount[1]),
-        terms=[], notes=[], how_to_pay=[], slip=None,
+        lead="", terms=[], notes=[], how_to_pay=[], slip=None,
     )  # fmt: skip
 
 

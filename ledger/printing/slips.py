@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from datetime import date
 
 from events.invoices import InvoiceIssued
 from ledger.files import stores
 from ledger.printing.page import AsIssued, Pair, Slip, day, how_to_transfer, yen
 from projections.account.paid_by import payer_named
+from projections.dates import DAY, add_months, day_in, month_of
 from projections.money.allocation import Standing
+from projections.money.deadlines import working_day
 from projections.money.debits import in_open_requests
+
+_DAYS_TO_DEBIT = 7
 
 
 def other_arrears(
@@ -27,7 +32,8 @@ def how_to_pay(
     issued: AsIssued, invoice: InvoiceIssued, to_pay: int
 ) -> tuple[list[str], Slip | None]:
     if issued.account.debit.mandate and issued.account.balance > 0 and not issued.to_former_holder:
-        when = f"（振替予定日　{day(issued.debit_on)}）" if issued.debit_on else ""
+        on = issued.debit_on or _usual_debit_day(issued)
+        when = f"（振替予定日　{day(on)}）" if on else ""
         return [f"ご指定の口座から振替いたします。{when}"], None
     if to_pay and (payer := payer_named(issued.account)) and not issued.to_former_holder:
         return [f"お客さま番号 {payer} の合算請求書で、まとめてお支払いいただきます。"], None
@@ -56,6 +62,15 @@ def how_to_pay(
         f"{digits[30:36]}-{digits[36]}-{digits[37:43]}-{digits[43]}"
     )
     return lines, Slip(rows, written, _bars(digits))
+
+
+def _usual_debit_day(issued: AsIssued) -> date | None:
+    """The first that leaves time for the post and the bank, or the bank's next working day."""
+    if not (usual := issued.catalog.collection(issued.account.retailer).debit_day):
+        return None
+    soonest = issued.stored.event.on + _DAYS_TO_DEBIT * DAY
+    days = (day_in(add_months(month_of(soonest), ahead), usual) for ahead in (0, 1))
+    return working_day(next(e for e in days if e >= soonest) - DAY, 1, "saturday-sunday", ())
 
 
 def last_debit(issued: AsIssued) -> Iterator[str]:

@@ -65,6 +65,18 @@ def test_a_batch_goes_by_route_or_method(street):
         batch(street, route="東", method="debit")
 
 
+def test_a_bill_has_the_last_debit_and_the_next(street):
+    street.do("set-collection", retailer="tochigi-gas", debit_day=27)
+    street.do("set-meter", account="1002", serial="A50002", size=6, expires="2030-09")
+    street.at("2026-05-27").pay("2026-05-27", 22432, "1002", method="debit")
+    street.at("2026-06-11").read("2026-06-10", 200, "1002")
+    street.bill()
+    [bill] = batch(street, "2026-06-11")
+    # 27 June is a Saturday.
+    wanted = "2026年6月分 メーター番号A50002 振替予定日2026年6月29日 2026年5月27日に22,432円を領収"
+    assert missing(bill, wanted) == [] and "ご使用場所見本県" in bill
+
+
 @pytest.mark.parametrize("name", ["見本 太郎", "株式会社" + "とても長い名前の会社" * 8])
 def test_the_window_shows_the_whole_address_and_nothing_else(street, name):
     street.on("change-details", "2026-05-11", "1001", name=name)
