@@ -102,7 +102,7 @@ class SubsidyGranted:
     subsidy: Decimal
 
 
-def _scoped(query: _Query, moment: Moment, scope: Scope, from_start: bool = False) -> _Query:
+def scoped(query: _Query, moment: Moment, scope: Scope, from_start: bool = False) -> _Query:
     query = query.where(_entry.posted_on <= last_day(scope.last_month))
     if not from_start:
         query = query.where(_entry.posted_on >= day_in(scope.first_month, 1))
@@ -111,7 +111,7 @@ def _scoped(query: _Query, moment: Moment, scope: Scope, from_start: bool = Fals
     return query.where(moment.knows_entry())
 
 
-def _same_event(table: Table) -> ColumnElement[bool]:
+def same_event(table: Table) -> ColumnElement[bool]:
     stream = table.c.stream if "stream" in table.c else literal(log.ACCOUNTS) + table.c.account
     return (_entry.stream == stream) & (_entry.version == table.c.version)
 
@@ -131,7 +131,7 @@ def _lines(moment: Moment, scope: Scope) -> Subquery:
     ]
     columns = [cast(yen, BigInteger).label(n) for n, yen in zip(_HEADINGS, amounts, strict=True)]
     query = select(_entry.stream, _entry.version, _entry.retailer, _entry.posted_on, *columns)
-    return _scoped(query, moment, scope, from_start=True).subquery()
+    return scoped(query, moment, scope, from_start=True).subquery()
 
 
 def postings(
@@ -148,7 +148,7 @@ def postings(
         .order_by(lines.posted_on, event.position)
     )
     if after:
-        last = select(_entry.posted_on).where(_same_event(event_log), event.position == after)
+        last = select(_entry.posted_on).where(same_event(event_log), event.position == after)
         last_day_shown = moment.connection.scalar(last)
         query = query.where(tuple_(lines.posted_on, event.position) > (last_day_shown, after))
     width = len(log.EVENTS.selected_columns)
@@ -179,8 +179,8 @@ def trial_balance(moment: Moment, scope: Scope, split_cash: bool) -> list[TrialB
     held = [
         case({name: _entry.cash}, value=STORED_HOLDING, else_=0).label(name) for name in HOLDINGS
     ]
-    money = select(_entry.posted_on, *held).where(_entry.cash != 0, _same_event(event_log))
-    so_far = _scoped(money, moment, scope, from_start=True).subquery()
+    money = select(_entry.posted_on, *held).where(_entry.cash != 0, same_event(event_log))
+    so_far = scoped(money, moment, scope, from_start=True).subquery()
     return _balances(moment, scope, so_far, HOLDINGS) + lines[1:]
 
 
@@ -209,8 +209,8 @@ def _by_month(moment: Moment, scope: Scope, by: Any, *sums: Any) -> _Query:
         _entry.retailer,
         by.label("by"),
     ]
-    query = select(*keys, *sums).where(_same_event(invoice), _invoice.kind != "opening")
-    return _scoped(query, moment, scope).group_by(*keys).order_by(*keys)
+    query = select(*keys, *sums).where(same_event(invoice), _invoice.kind != "opening")
+    return scoped(query, moment, scope).group_by(*keys).order_by(*keys)
 
 
 def sales(moment: Moment, scope: Scope) -> Iterator[Sales]:

@@ -11,7 +11,7 @@ from sqlalchemy import Select
 from events.invoices import InvoiceIssued
 from events.store import log
 from events.store.tables import event_log
-from ledger.audit.reports import Scope, _same_event, _scoped
+from ledger.audit.reports import Scope, same_event, scoped
 from ledger.database import accounts
 from ledger.queries.moment import Moment
 from projections.billing.bills import Bill
@@ -81,8 +81,8 @@ def _posted(moment: Moment, scope: Scope) -> Iterator[tuple[Any, ...]]:
     entry, row = journal_entry.c, invoice.c
     query: Select[*tuple[Any, ...]] = log.EVENTS.add_columns(
         row.account, row.tariff, entry.posted_on, entry.retailer, entry.sales.label("credited")
-    ).where(_same_event(event_log), _same_event(invoice), row.kind != "opening")
-    query, width = _scoped(query, moment, scope), len(log.EVENTS.selected_columns)
+    ).where(same_event(event_log), same_event(invoice), row.kind != "opening")
+    query, width = scoped(query, moment, scope), len(log.EVENTS.selected_columns)
     with moment.connection.execute(query.execution_options(yield_per=_AT_ONCE)) as result:
         for rows in result.partitions():
             events = [each.event for each in log.stored([r[:width] for r in rows])]

@@ -122,7 +122,7 @@ def _environment(language: str) -> Environment:
         "_": translated, "word": word, "tariff_text": tariff_text, "help_text": help_text,
         "label": label, "columns": columns, "in_words": cell, "tariff_and_plan": tariff_and_plan,
         "value_in": value_in, "labelled": _labelled, "LANGUAGES": LANGUAGES,
-        "effect_in_words": in_words, "AREAS": AREAS, "place_of": place_of,
+        "effect_in_words": in_words, "ACTIONS": ACTIONS, "AREAS": AREAS, "place_of": place_of,
     }  # fmt: skip
     return environment
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, get_args
 from fastapi import APIRouter, Response
 
 from events.catalog import Software
-from events.errors import Refused
+from events.errors import NotFound, Refused
 from events.messages import msg, parts_of, sentences
 from events.tariff.schema import Tariff
 from ledger.files import cells
@@ -37,16 +37,25 @@ _MENDED_BY_MAPPING = (
     "column-missing", "column-ambiguous", "column-twice", "column-not-understood",
     "unknown-bank-file", "invalid-mapping-name", "mapping-of-other-kind", "several-mappings",
 )  # fmt: skip
+_PAGES = {"debit": "debits", "reminders": "letters", "bills": "post"}
+"""The page that a form's answer is shown on, by the start of its path."""
 
 
 @router.get("")
+@router.get("/post")
+@router.get("/debits")
+@router.get("/letters")
+@router.get("/journals")
 def files(visit: Auditor) -> Response:
     return _page(visit)
 
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
+    _, _, asked_for, *_ = f"{visit.request.url.path}/".split("/")
+    routes = sorted({each.route for each in visit.ledger.routes() if each.route})
     return visit.page(
-        "files.html", status, templates=LAYOUTS, software=get_args(Software),
+        "files.html", status, page=_PAGES.get(asked_for, asked_for), routes=routes,
+        templates=LAYOUTS, software=get_args(Software),
         mappings=visit.ledger.mappings(), banks=visit.ledger.collection.banks(),
         retailers=visit.ledger.retailers(), debits=visit.ledger.collection.debits(days=6),
         **{"error": None, "asked": None, "reminded": None, "is_dry_run": False} | said,
@@ -168,7 +177,7 @@ def debit_file(visit: Operator) -> Response:
 @router.post("/debit/withdraw")
 def withdraw_debit(visit: Operator) -> Response:
     visit.ledger.collection.withdraw_debit(*_debit(visit), visit.text("reason"), bank=_bank(visit))
-    return visit.go("/files")
+    return visit.go("/files/debits")
 
 
 @router.post("/reminders")
@@ -191,7 +200,13 @@ def printed(visit: Visit, parts: "PdfParts", name: str, part: int | None) -> Res
 
 @router.get("/bills")
 def bills(visit: Auditor, retailer: str = "", part: int | None = None) -> Response:
-    parts = visit.ledger.documents.run(visit.value("on", cells.day), retailer or None)
+    try:
+        parts = visit.ledger.documents.run(
+            visit.value("on", cells.day), retailer or None, route=visit.text("route") or None,
+            method=visit.text("method") or None, original=bool(visit.text("original")),
+        )  # fmt: skip
+    except Refused as refusal:
+        return _page(visit, 404 if isinstance(refusal, NotFound) else 422, error=refusal)
     return printed(visit, parts, "bills", part)
 
 

@@ -5,9 +5,8 @@ const typed = (form) => [...form.elements].filter(
 
 if (document.body.dataset.method === "POST") {
   // Coming back to the answer to a form would send it again, so the form takes its place.
-  history.replaceState(null, "", sessionStorage.getItem("page") ?? "/");
+  history.replaceState(null, "", document.referrer || "/");
 } else {
-  sessionStorage.setItem("page", location.pathname + location.search);
   // No page is cached, so a form would come back empty.
   const { index, values } = history.state ?? {};
   if (document.forms[index]) {

@@ -32,14 +32,21 @@ def served(folder, browser, today):
             url = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
             page, faults = browser.new_page(base_url=url, locale="ja-JP"), []
             page.on("pageerror", faults.append)
+            page.set_default_timeout(15_000)
             page.goto("/")
             expect(page.locator("#name")).to_be_focused()
-            page.keyboard.type(f"sato\t{PASSWORD}\n")
+            key_in(page, "sato", PASSWORD)
             page.wait_for_url("/")
             yield page
             assert faults == []
         finally:
             server.terminate()
+
+
+def key_in(page, first, second):
+    page.keyboard.type(first)
+    page.keyboard.press("Tab")
+    page.keyboard.type(f"{second}\n")
 
 
 def follow(page, *names):
@@ -118,7 +125,8 @@ def reads_and_bills(page):
 
 def money(page):
     follow(page, "入金")
-    page.keyboard.type("1001\t5500\n")
+    expect(page.get_by_label("お客さま番号")).to_be_focused()
+    key_in(page, "1001", "5500")
     confirm(page)
     expect(page.get_by_role("status")).to_contain_text("記録しました")
     follow(page, "口座振替")
