@@ -94,9 +94,8 @@ def _issue_charges(
         issuer.gas_bill(owed, fees, replaces)
     for reference, owed in found.back_billing.items():
         issuer.back_billing(owed, reference)
-    if alone := [
-        e for e in issuer.account.extras.waiting if no_bill_to_come or e.takes_credit_back
-    ]:
+    left = issuer.account.extras.waiting
+    if left and (alone := [e for e in left if no_bill_to_come or e.takes_credit_back]):
         issuer.charges_invoice(alone)
     return issuer
 

@@ -13,6 +13,8 @@ from projections.rating.charge import price, subsidy_given
 from projections.rating.sources import Customer, rate_sources, sourced
 from projections.rating.sources import missing_fuels as missing_fuels
 
+_USUAL_CUSTOMER = Customer(payment_method="other")
+
 
 def rate(
     period: Period,
@@ -80,6 +82,8 @@ def _inputs(
 
 def customer_on(account: Account, period_end: date) -> Customer:
     eligible, extras = in_force(account.subsidy_eligible, period_end), account.own_extras
+    if eligible and not (extras or account.direct_debit):
+        return _USUAL_CUSTOMER
     return Customer(
         eligible,
         in_force(extras.discounts, period_end) if extras else (),

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from events.extras import ItemLine
 from events.invoices import FeeLine, InvoiceIssued, RatedPeriod, TaxLine
@@ -11,7 +12,7 @@ from projections.catalog import Catalog
 from projections.rating.rounding import tax_within
 
 
-class TaxRule(NamedTuple):
+class TaxRule(Struct, frozen=True):
     rate: Decimal
     direction: Direction
 

@@ -42,12 +42,10 @@ def is_holiday(day: date, weekend: Weekend, own_holidays: tuple[str, ...]) -> bo
 
 def deadline(counted_from: date, time: Allowance, terms: PaymentTerms, retailer: Retailer) -> date:
     """Day 1 is the day after `counted_from`."""
-    last = time.last_day(counted_from)
-    return (
-        working_day(last, 0, retailer.weekend, retailer.holidays)
-        if terms.move_off_holidays
-        else last
-    )
+    if not terms.move_off_holidays:
+        return time.last_day(counted_from)
+    days = (time.last_day(counted_from) - counted_from).days if time.months else time.days
+    return working_day(counted_from, days, retailer.weekend, retailer.holidays)
 
 
 @lru_cache(maxsize=4096)
