@@ -173,7 +173,7 @@ def people(books):
 
 
 def arrears(books):
-    """A stop and a joint payer, each with its undo."""
+    """A stop, a joint payer and a second collecting bank, each with its undo."""
     account = {"account": "71"}
     books.open(TOCHIGI, "71")
     contract = {"tariff": TOCHIGI, "plan": "2", "start": "2026-01-11", "reading": 0}
@@ -188,6 +188,13 @@ def arrears(books):
     books.do("void-stop", **account, **WHY)
     books.do("bill-with", payer="1", **account)
     books.do("bill-alone", **account, **WHY)
+    bank = {"retailer": "tochigi-gas", "bank": "9900"}
+    books.do(
+        "set-collecting-bank", bank_name="ユウチヨ", consignor_code="0000000002",
+        consignor_name="ミホン", branch="012", account_type="current", account_number="0000002",
+        **bank,
+    )  # fmt: skip
+    books.do("end-collecting-bank", **bank)
 
 
 def extras(books):
@@ -224,9 +231,8 @@ def write(folder):
     people(books)
     extras(books)
     books.bill()
+    arrears(books.at("2027-04-15"))
     money(books)
-    books.bill()
-    arrears(books)
     books.bill()
     books.ledger.backup(here.with_suffix(".backup"))
     tables = {}
