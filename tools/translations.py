@@ -6,6 +6,7 @@ import sys
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from string import Formatter
 from typing import Literal, NamedTuple, get_args, get_origin
@@ -50,17 +51,25 @@ class Marked(NamedTuple):
     code: str | None = None
 
 
-def sources() -> Iterator[tuple[str, ast.Module]]:
-    for package in ("events", "projections", "scheduler", "ledger"):
-        for path in sorted((ROOT / package).rglob("*.py")):
-            yield path.relative_to(ROOT).as_posix(), ast.parse(path.read_text(encoding="utf-8"))
+@cache
+def sources() -> list[tuple[str, ast.Module]]:
+    return [
+        (path.relative_to(ROOT).as_posix(), ast.parse(path.read_text(encoding="utf-8")))
+        for package in ("events", "projections", "scheduler", "ledger")
+        for path in sorted((ROOT / package).rglob("*.py"))
+    ]
 
 
 def called(call: ast.Call) -> str | None:
     return getattr(call.func, "id", None) or getattr(call.func, "attr", None)
 
 
-def in_python() -> Iterator[Marked]:
+@cache
+def in_python() -> tuple[Marked, ...]:
+    return tuple(_in_python())
+
+
+def _in_python() -> Iterator[Marked]:
     for file, tree in sources():
         calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
         for call in sorted(calls, key=lambda each: (each.lineno, each.col_offset)):

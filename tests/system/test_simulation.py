@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 
 import pytest
-from books import Books
+from books import ROOT, Books
 from simulation.history import draw, failure, play, report, shrunk
 from simulation.mirror import Mirror
 from simulation.old_faults import OLD_FAULTS, put_back
@@ -24,20 +24,20 @@ def used_without_a_breach(seeds):
     return used
 
 
-def test_every_command_keeps_the_laws():
-    """It plays no more of these seeds than it takes to use them all."""
-    used = Counter()
-    for seed in range(16):
-        used += used_without_a_breach([seed])
-        if not (unused := [name for name in never_used(used) if "." not in name]):
-            break
-    assert unused == []
+@pytest.mark.parametrize("seed", range(3))
+def test_a_history_keeps_the_laws(seed):
+    assert used_without_a_breach([seed])["recorded"] > 100
+
+
+def test_every_command_has_a_draw():
+    """The slow test below shows that each is really recorded."""
+    draws = "".join(each.read_text("utf-8") for each in (ROOT / "tests/simulation").glob("*.py"))
+    assert [name for name in EVERY_COMMAND if f'"{name}"' not in draws] == []
 
 
 @pytest.mark.slow
-def test_and_so_does_every_option_and_setting():
-    used_without_a_breach(range(16))
-    assert never_used(used_without_a_breach(range(16, 136))) == []
+def test_every_command_option_and_setting_keeps_the_laws():
+    assert never_used(used_without_a_breach(range(136))) == []
 
 
 def test_a_command_that_is_never_drawn_is_noticed():

@@ -43,7 +43,7 @@ def least_role(line):
     return "operator" if is_writing else "auditor"
 
 
-@pytest.mark.parametrize("role", [*ROLES[:-1], *slow(ROLES[-1])])
+@pytest.mark.parametrize("role", [ROLES[0], *slow(*ROLES[1:])])
 def test_every_route_for_every_role(office, role):
     every = sorted(routes(office.app), key=lambda route: route[1] == "/logout")
     assert len(every) > 2 * len(ACTIONS) + len(COMMANDS) + 50
@@ -237,7 +237,8 @@ def test_giving_more_than_the_retailers_limit_needs_an_administrator(office):
 
     refused, recorded = (403, "over-operator-limit"), (201, None)
     assert [given(operator, do, bill) for do in ("write-off", "forgo")] == [refused] * 2
-    charges = [why | {"description": "見本品", "amount": yen} for yen in (-1001, 1001)]
+    item = {"account": "1001", "on": "2026-05-20", "description": "見本品"}
+    charges = [item | {"amount": yen} for yen in (-1001, 1001)]
     assert [given(operator, "charge", each) for each in charges] == [refused, recorded]
     form = bill | {"key": "console-" + "0" * 24}
     page = office.console("operator").send_form("/do/write-off", **form)

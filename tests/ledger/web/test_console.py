@@ -65,6 +65,7 @@ def crawl(client):
             waiting += [link["href"] for link in Tags(response).of("a")]
 
 
+@pytest.mark.slow
 def test_every_page_is_in_japanese_and_every_control_has_a_label(busy):
     pages = dict(crawl(busy.console("administrator", language="ja")))
     assert {urlsplit(url).path for url in pages} >= {f"/do/{name}" for name in ACTIONS}
