@@ -93,7 +93,7 @@ def _late_charge_working(tariff: Tariff, charge: int) -> str:
     factor, rounded = 1 + tariff.payment.late_charge.rate, ROUNDED[tariff.rounding.late_charge]
     if tariff.tax.included:
         return commas([f"{charge:,} × {factor}", rounded])
-    net = charge - tax_within(charge, tariff.tax.rate)
+    net = charge - tax_within(charge, tariff.tax.rate, tariff.tax_rounding)
     return commas([f"{net:,} × {factor}", rounded, msg("plus tax on that")])
 
 
@@ -174,7 +174,7 @@ def add_fee(steps: Steps, fee: Fee) -> None:
     if not bearing:
         steps.add(msg("Late fee"), msg("no part bears one"), yen(0))
     elif interest := tariff.payment.interest:
-        tax = tax_within(fee.on_yen, tariff.tax.rate)
+        tax = tax_within(fee.on_yen, tariff.tax.rate, tariff.tax_rounding)
         rules = ["interest"]
         if bearing[0].part.amount == fee.on_yen:
             time: str = msg("{days} days", days=bearing[0].days)

@@ -77,10 +77,10 @@ def late_charge(tariff: Tariff, charge: int) -> int | None:
 
     if tariff.tax.included:
         return raised(charge)
-    rate = tariff.tax.rate
-    net = charge - tax_within(charge, rate)
+    tax = tariff.tax.rate, tariff.tax_rounding
+    net = charge - tax_within(charge, *tax)
     # Added as a difference, because a corrected amount need not be any net amount plus its tax.
-    return charge + (raised(net) + tax_on(raised(net), rate)) - (net + tax_on(net, rate))
+    return charge + (raised(net) + tax_on(raised(net), *tax)) - (net + tax_on(net, *tax))
 
 
 def late_fees(
@@ -161,7 +161,7 @@ def fee_on(
         bearing = [(debt, part) for debt, part in late if not part.excuse and debt in debts]
         if rule := tariff.payment.interest:
             charge = sum(each.debt.amount for each in asked)
-            return charge, _interest(charge, [part for _, part in bearing], rule, tariff.tax.rate)
+            return charge, _interest(charge, [part for _, part in bearing], rule, tariff)
         charge = sum(e.amount for e in debts if any(_makes_late(debt, e) for debt, _ in bearing))
         return charge, (late_charge(tariff, charge) or charge) - charge
 
@@ -245,9 +245,9 @@ class _Excuses:
         return False
 
 
-def _interest(charge: int, parts: list[LatePart], rule: Interest, tax_rate: Decimal) -> int:
+def _interest(charge: int, parts: list[LatePart], rule: Interest, tariff: Tariff) -> int:
     """Each part bears its share of the charge without tax; the sum is floored once."""
     yen_days = sum(late.part.amount * late.days for late in parts)
-    net = charge - tax_within(charge, tax_rate)
+    net = charge - tax_within(charge, tariff.tax.rate, tariff.tax_rounding)
     numerator, denominator = rule.daily_rate.as_integer_ratio()
     return yen_days and yen_days * net * numerator // (charge * denominator)

@@ -100,6 +100,12 @@ def test_where_rates_are_without_tax_so_are_discounts_and_caps():
     assert (found.discount, found.tax, found.charge) == (305, 299, 3294)
 
 
+def test_the_late_charge_rounds_its_tax_as_the_charge_does():
+    tables = [{"name": "A", "basic": "10068", "unit": "0"}]
+    found = quoted(made(tax=NET, tables=tables, rounding={"tax": "half-up"}), 0)
+    assert (found.charge, found.late_charge) == (11_075, 10_370 + 1037)
+
+
 def test_a_cap_is_not_prorated():
     _, working = priced(GENERAL, 300, days=15, prices=AT_BASE, discounts=("eco",))
     assert (working.discount, working.charge) == (1818, 58_782)  # 3% of 600 + 60,000
