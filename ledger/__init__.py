@@ -90,6 +90,7 @@ if TYPE_CHECKING:
     from ledger.queries.directory import Listing as Listing
     from ledger.queries.directory import Related as Related
     from ledger.queries.expiring import ExpiringMeter as ExpiringMeter
+    from ledger.queries.extras import OtherItem as OtherItem
     from ledger.queries.invoices import Invoice as Invoice
     from ledger.queries.month import IssueDay as IssueDay
     from ledger.queries.month import RouteProgress as RouteProgress

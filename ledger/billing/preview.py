@@ -9,7 +9,7 @@ from ledger.billing import report
 from ledger.billing.chunks import sweep
 from ledger.billing.report import BillRun
 from ledger.billing.run import gathered
-from ledger.commands import Command, PublishPrices, PublishSubsidy
+from ledger.commands import Command, PublishAdjustment, PublishPrices, PublishSubsidy
 from ledger.database.connection import Database
 from ledger.database.reached import reached_by
 from ledger.pricing.quotes import UnitRate, unit_rates
@@ -98,7 +98,7 @@ def _covered(before: Account, after: Account, draft: DraftLedger) -> Iterator[Co
 def of_publication(
     database: Database, origin: Origin, draft: DraftLedger, command: Command
 ) -> Preview:
-    month = command.month if isinstance(command, PublishSubsidy) else None
+    month = command.month if isinstance(command, PublishSubsidy | PublishAdjustment) else None
     if isinstance(command, PublishPrices):
         month = month_priced_by(command.window)
     rates = list(unit_rates(draft.catalog, month)) if month else []

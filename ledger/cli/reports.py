@@ -167,7 +167,7 @@ _monthly(
 )
 _monthly(
     "sales",
-    "month tariff sales> late_fees> tax>",
+    "month tariff sales> discounts> other_items> late_fees> tax>",
     "Sales and tax by month and tariff.",
 )
 _monthly(

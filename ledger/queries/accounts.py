@@ -28,6 +28,7 @@ from events.store.log import StoredEvent
 from ledger.database.accounts import state_from
 from ledger.formatting import tariff_and_plan
 from ledger.queries.directory import Related
+from ledger.queries.extras import OtherItem, discounts_of, items_of
 from ledger.queries.holders import former_holders, whose_money
 from ledger.queries.invoices import Invoice, invoices_of
 from ledger.queries.moment import Moment
@@ -144,6 +145,9 @@ class AccountSummary:
     """Those in place of which something is noted."""
     notes: list[CallNote] = field(default_factory=list)
     related: list[Related] = field(default_factory=list)
+    discounts: list[str] = field(default_factory=list)
+    quantities: dict[str, Decimal] = field(default_factory=dict)
+    items: list[OtherItem] = field(default_factory=list)
 
 
 def account_summary(moment: Moment, account_id: str, on: date | None) -> AccountSummary:
@@ -190,6 +194,9 @@ def account_summary(moment: Moment, account_id: str, on: date | None) -> Account
         invoices=invoices,
         payments=_payments(history),
         held=None if moment.is_past or on else held_one(moment, account.id),
+        discounts=discounts_of(account, day),
+        quantities=account.extras.quantities_on(day),
+        items=list(items_of(account, day)),
         notices=whose_money(
             former,
             ((each.number, each.total) for each in invoices),

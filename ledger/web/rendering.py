@@ -26,6 +26,7 @@ from ledger.clock import JAPAN
 from ledger.formatting import exact, tariff_and_plan, yen
 from ledger.language.catalogue import LANGUAGES, template_in, translate
 from ledger.language.labels import cell, columns, help_text, label
+from ledger.queries.extras import extra_facts
 from ledger.recording.effects import in_words
 from ledger.web.actions import ACTIONS
 from ledger.web.menu import AREAS, place_of
@@ -123,6 +124,7 @@ def _environment(language: str) -> Environment:
         "label": label, "columns": columns, "in_words": cell, "tariff_and_plan": tariff_and_plan,
         "value_in": value_in, "labelled": _labelled, "LANGUAGES": LANGUAGES,
         "effect_in_words": in_words, "ACTIONS": ACTIONS, "AREAS": AREAS, "place_of": place_of,
+        "extra_facts": extra_facts,
     }  # fmt: skip
     return environment
 

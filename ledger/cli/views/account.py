@@ -11,6 +11,7 @@ from ledger.explain.contracts import milestones
 from ledger.explain.people import plate_text
 from ledger.formatting import yen
 from ledger.queries.accounts import AccountSummary
+from ledger.queries.extras import extra_facts
 
 _READINGS_SHOWN = 14
 
@@ -97,6 +98,7 @@ def _facts(account: AccountSummary) -> Iterator[tuple[str, object]]:
         msg("Due"),
         None if account.due_days is None else msg("on day {due_days}", due_days=account.due_days),
     )
+    yield from extra_facts(account.discounts, account.quantities, account.items)
     balance = account.balance
     yield (
         msg("Balance"),

@@ -28,7 +28,10 @@ REPORTS = {
         "heading opening=opening_balance> debit> credit> closing=closing_balance>",
     ),
     "journal": Report(msg("Journal"), "posted_on account reference heading debit> credit> what"),
-    "sales": Report(msg("Sales"), "month tariff invoices> usage> sales> late_fees> tax> total>"),
+    "sales": Report(
+        msg("Sales"),
+        "month tariff invoices> usage> sales> discounts> other_items> late_fees> tax> total>",
+    ),
     "sales-by-class": Report(
         msg("Sales by class of use"), "month retailer use_class meters=meters_billed> usage> sales>"
     ),

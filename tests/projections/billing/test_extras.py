@@ -245,6 +245,18 @@ def test_a_replacement_carries_the_same_items_by_the_same_dates(supplied):
     ]
 
 
+def test_an_account_shows_what_it_has(supplied):
+    supplied.on("set-discounts", "2026-04-11", discounts=["eco"])
+    supplied.on("add-item", "2026-04-11", **ALARM)
+    supplied.on("charge", "2026-04-11", description="修理代", amount=8800)
+    account = supplied.account()
+    assert account["discounts"] == ["eco"]
+    assert [(each["id"], each["amount"]) for each in account["items"]] == [
+        ("alarm", 330),
+        ("A-C1", 8800),
+    ]
+
+
 def test_a_charge_goes_on_the_next_bill_once(supplied):
     month(supplied, 5)
     supplied.at("2026-05-20").on("charge", "2026-05-20", description="修理代", amount=8800)
