@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from events.errors import Refused
-from events.messages import msg
+from events.messages import code_of, msg
 from events.tariff.schema import Tariff
 from ledger.access.roles import Forbidden
 from ledger.audit.search import Entry
@@ -161,6 +161,9 @@ def submit(visit: Operator, name: str) -> Response:
     try:
         command = form.command()
         outcome = ledger.submit(command, another=another, dry_run=True)
+        for warning in outcome.warnings:
+            if code_of(warning) == "personal-detail-as-id":
+                raise Refused(warning)
         preview = ledger.preview(command, another=another)
         seen = fingerprint(outcome, preview.covered, preview.accounts, preview.next_run.total)
         if key and seen == visit.text("seen"):
