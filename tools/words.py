@@ -20,7 +20,7 @@ _VALUES = """
     bill prices overdue missing-reads verify backup prove-restore alarm upgrade
     ok attention failed stopped running interrupted
     none True False recorded duplicate declined refused
-    events bills payments customers mandates reads extras
+    events bills payments customers mandates reads extras extensions
 """
 _FROM_OTHERS = (
     # The operating system

@@ -1,6 +1,14 @@
 """Staff's tables: the columns of each, and the commands that a row gives."""
 
-from ledger.importing.layouts import customers, extras, mandates, payments, prices, reads
+from ledger.importing.layouts import (
+    customers,
+    extensions,
+    extras,
+    mandates,
+    payments,
+    prices,
+    reads,
+)
 
 LAYOUTS = {
     "customers": customers.LAYOUT,
@@ -9,5 +17,6 @@ LAYOUTS = {
     "payments": payments.LAYOUT,
     "prices": prices.LAYOUT,
     "extras": extras.LAYOUT,
+    "extensions": extensions.LAYOUT,
 }
 KINDS = (*LAYOUTS, "bank")

@@ -25,6 +25,7 @@ LAYOUT = Layout(
         _fuel("propane", "プロパン"),
         _fuel("butane", "ブタン"),
         Column("reason", "reason 訂正理由 理由", cells.text, about="公表済みの価格を直すときだけ"),
+        Column("confirmed", "confirmed 確認済 確認済み", cells.flag, about="はい, いいえ"),
     ),
     lambda values: [command(PublishPrices, values)],
 )

@@ -107,7 +107,9 @@ async def _uploaded(_: Operator, request: Request, name: str = "upload") -> Asyn
 )
 def import_file(
     caller: Operator,
-    kind: Literal["customers", "mandates", "reads", "payments", "prices", "extras", "bank"],
+    kind: Literal[
+        "customers", "mandates", "reads", "payments", "prices", "extras", "extensions", "bank"
+    ],
     file: Annotated[Path, Depends(_uploaded)],
     retailer: Id | None = None,
     sheet: str | None = None,

@@ -228,3 +228,12 @@ class TestSameAmountFirst:
         pay(home, "2026-06-20", wrong)
         home.do("correct-payment", account="1", payment="1-P1", amount=right, **WHY)
         assert home.bills("unpaid", "1") == unpaid
+
+
+@pytest.mark.slow
+@pytest.mark.database
+def test_a_district_is_extended_from_a_table(home):
+    bill(home, "2026-05-10", 20)
+    table = "お客さま番号,受付日,延長後の期限,理由\n1,2026/5/10,R8.7.31,水害\n"
+    assert [home.loaded("extensions", table) for _ in range(2)] == [["recorded"], ["duplicate"]]
+    assert home.bills("extended_to", "1") == ["2026-07-31"]
