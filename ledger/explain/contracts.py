@@ -1,6 +1,6 @@
 """An account's contracts and rulings as dated lines, oldest first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -16,11 +16,11 @@ class Milestone(NamedTuple):
     grounds: tuple[Ground, ...] = ()
 
 
-def milestones(account: AccountSummary) -> list[Milestone]:
-    return sorted(_milestones(account), key=lambda each: each.on)
+def milestones(account: AccountSummary, names: Mapping[str, str] | None = None) -> list[Milestone]:
+    return sorted(_milestones(account, names or {}), key=lambda each: each.on)
 
 
-def _milestones(account: AccountSummary) -> Iterator[Milestone]:
+def _milestones(account: AccountSummary, names: Mapping[str, str]) -> Iterator[Milestone]:
     for ruling in account.rulings:
         request = ruling.request
         what = (
@@ -34,7 +34,7 @@ def _milestones(account: AccountSummary) -> Iterator[Milestone]:
             )
         yield Milestone(ruling.on, what, ruling.grounds)
     for contract in account.contracts:
-        what = tariff_and_plan(contract.tariff, contract.plan)
+        what = tariff_and_plan(names.get(contract.tariff, contract.tariff), contract.plan)
         term = msg("term to {end}", end=contract.terms[0].end) if contract.terms else msg("no term")
         yield Milestone(
             contract.start,

@@ -30,6 +30,14 @@ _READERS: dict[object, Callable[[str], object]] = {
     int: cells.yen,
     Decimal: cells.number,
 }
+# The command line needs these descriptions. Under a label, they would only repeat it.
+_SAID_BY_THE_LABEL = {
+    "The account number (お客さま番号).", "The day it happened.", "The day it was really taken.",
+    "The account that it was meant for.", "The last reading of the old meter.", "In m³.",
+    "The first reading of the new one.", "The serial number on the meter.", "The weekly holidays.",
+    "The name's reading (フリガナ).", "The day of the month of the regular read.",
+    "The first of the three months.", "Go back to the tariff's due date.",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -58,12 +66,13 @@ def field_of(model: type[Command], name: str, choices: Mapping[str, Choices]) ->
         dict: "lines",
     }
     control = "month" if _is_month(info) else controls.get(get_origin(kind) or kind, "text")
+    hint = None if info.description in _SAID_BY_THE_LABEL else info.description
     return Field(
         name,
         label(name, info.title),
         "choice" if listed or name in choices else control,
         info.is_required(),
-        None if name == "tariff" or not info.description else help_text(info.description),
+        help_text(hint) if hint and name != "tariff" else None,
         listed,
     )
 

@@ -64,7 +64,7 @@ def account(visit: Auditor, account: str) -> Response:
         "account.html",
         account=summary,
         chart=_usage_chart(summary),
-        timeline=milestones(summary),
+        timeline=milestones(summary, visit.names["tariff"]),
         menu=account_menu(),
         recorded=just_recorded(visit),
     )

@@ -36,7 +36,8 @@ REPORTS = {
         msg("Sales by class of use"), "month retailer use_class meters=meters_billed> usage> sales>"
     ),
     "sales-by-table": Report(
-        msg("Sales by rate table"), "month tariff plan table meters=meters_billed> usage> sales>"
+        msg("Sales by rate table"),
+        "month retailer tariff plan table meters=meters_billed> usage> sales>",
     ),
     "subsidy": Report(msg("Subsidy"), "month retailer read_month subsidy>"),
     "ageing": Report(

@@ -8,7 +8,7 @@ from ledger.web.paging import page_of
 from ledger.web.visit import Auditor
 
 router = APIRouter(prefix="/payers")
-_COLUMNS = "account name accounts=number_of_accounts> unpaid>"
+_COLUMNS = "account name=customer_name accounts=number_of_accounts> unpaid>"
 
 
 @router.get("")

@@ -14,7 +14,7 @@ from ledger.web.paging import page_of
 from ledger.web.visit import Auditor, Operator, Visit
 
 router = APIRouter(prefix="/stops")
-_COLUMNS = "account name address step unpaid> stop_on"
+_COLUMNS = "account name=customer_name address step unpaid> stop_on"
 
 
 def _page(visit: Visit, status: int = 200, **said: Any) -> Response:
