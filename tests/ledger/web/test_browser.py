@@ -141,7 +141,7 @@ def test_a_clerks_day(demo, tmp_path):
     assert downloaded(page, page.get_by_role("link", name="依頼ファイルを保存")).startswith(b"1910")
     page.get_by_role("link", name="請求", exact=True).click()
     bills = downloaded(page, page.locator("#bills").get_by_role("button"))
-    assert len(pypdfium2.PdfDocument(bills)) == 10
+    assert len(pypdfium2.PdfDocument(bills)) == 11
     page.goto("/")
     expect(page.locator("#work")).to_contain_text("対応が必要なものはありません")
 
