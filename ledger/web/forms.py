@@ -32,12 +32,20 @@ _READERS: dict[object, Callable[[str], object]] = {
 }
 # The command line needs these descriptions. Under a label, they would only repeat it.
 _SAID_BY_THE_LABEL = {
-    "The account number (お客さま番号).", "The day it happened.", "The day it was really taken.",
-    "The account that it was meant for.", "The last reading of the old meter.", "In m³.",
-    "The first reading of the new one.", "The serial number on the meter.", "The weekly holidays.",
-    "The name's reading (フリガナ).", "The day of the month of the regular read.",
-    "The first of the three months.", "Go back to the tariff's due date.",
-}  # fmt: skip
+    msg("The account number (お客さま番号)."),
+    msg("The day it happened."),
+    msg("The day it was really taken."),
+    msg("The account that it was meant for."),
+    msg("The last reading of the old meter."),
+    msg("In m³."),
+    msg("The first reading of the new one."),
+    msg("The serial number on the meter."),
+    msg("The weekly holidays."),
+    msg("The name's reading (フリガナ)."),
+    msg("The day of the month of the regular read."),
+    msg("The first of the three months."),
+    msg("Go back to the tariff's due date."),
+}
 
 
 @dataclass(frozen=True)
