@@ -1,7 +1,9 @@
 """A real ledger that is told all that the one in memory is, and must answer the same."""
 
 import csv
+import re
 from collections import Counter
+from dataclasses import replace
 
 from ledger import Refused
 from ledger.queries.invoices import invoices_of
@@ -19,6 +21,19 @@ TABLES = {
     "account_state": "account, version, balance",
 }
 _HEADINGS = {"売上高": "sales", "LATE": "late-fees", "雑収入": "late-fees", "貸倒損失": "bad-debts"}
+_HEADINGS["ITEM"] = "other-items"
+_ITEMS = ("other-items", "leases", "works", "handling-fees", "allowances", "interest-paid")
+
+
+def _as_kept(summary, later):
+    """Without what a view of the past lacks: holds, and the names of others erased since."""
+    erased = {each.account for each in later.related if each.name is None}
+    related = [
+        replace(each, name=None, address=None) if each.account in erased else each
+        for each in summary.related
+    ]
+    notices = [re.sub(r"(?<=holder )\S+ \((.+?)\)", r"\1", each) for each in summary.notices]
+    return replace(summary, held=None, related=related, notices=notices)
 
 
 class Mirror:
@@ -71,7 +86,7 @@ class Mirror:
             ledger.account(invoice.account, on=invoice.period_end or invoice.issued_on)
         for position, summary in self.said.items():
             then = ledger.account(summary.account, known_at=position)
-            assert then == summary or then.name is None  # Erased since
+            assert then.name is None or _as_kept(then, then) == _as_kept(summary, then)
         books.verify()
         self._check_journal_files()
         self._check_rebuild()
@@ -80,7 +95,7 @@ class Mirror:
     def _check_journal_files(self):
         audit = self.books.ledger.audit
         for retailer, month in {(e.retailer, f"{e.posted_on:%Y-%m}") for e in audit.journal()}:
-            names = {"late-charges": "LATE"}
+            names = {"late-charges": "LATE"} | dict.fromkeys(_ITEMS, "ITEM")
             self.books.do("set-journal-names", retailer=retailer, software="yayoi", names=names)
             text, filed = audit.journal_file("yayoi", retailer, month).decode("cp932"), Counter()
             for row in csv.reader(text.splitlines()):

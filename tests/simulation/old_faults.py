@@ -33,8 +33,8 @@ OLD_FAULTS = {
     ),
     "fees are judged while a bill awaits its replacement": (
         "projections.billing.invoices:_issue_charges",
-        "if is_next_bill(rated, replaces):",
-        "if not (not_yet := set()):",
+        "if is_next := is_next_bill(rated, replaces):",
+        "if (is_next := is_next_bill(rated, replaces), not_yet := set()):",
         {1, 2, 3},
     ),
     "a read behind an exchange cannot be corrected": (
@@ -44,7 +44,7 @@ OLD_FAULTS = {
         {7},
     ),
     "a read day comes back": (
-        "projections.account.fold:_from",
+        "projections.account.records:with_setting",
         "others = tuple(",
         "return inserted(settings, (day, value), itemgetter(0))\n    others = tuple(",
         {4},

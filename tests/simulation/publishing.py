@@ -243,7 +243,11 @@ def set_retailer(world, random, retailer):
         "allocation": random.choice(["oldest", "same-amount-first"]),
         "retention_years": random.choice([7, 10]),
     }
-    world.do("set-retailer", retailer=retailer, **dict(random.sample(sorted(settings.items()), 3)))
+    chosen = dict(random.sample(sorted(settings.items()), 3))
+    if "address" in chosen:
+        series = min(9, world.catalog.retailers[retailer].invoice_series + 1)
+        chosen |= {"operator_limit": 100_000, "invoice_series": series}
+    world.do("set-retailer", retailer=retailer, **chosen)
 
 
 def keep_the_books(world, random, retailer):
@@ -276,6 +280,7 @@ def keep_the_books(world, random, retailer):
                 store_company_code="900000",
                 store_biller_code="00001",
                 stamp_from_yen=30000,
+                debit_day=27,
                 stop_notice_days=14,
                 final_notice_days=4,
                 agents=["ミホン"],

@@ -400,6 +400,6 @@ def test_a_collecting_banks_file_from_the_command_line_and_the_console(office, c
     assert "Request bank 9900's own file for 1 account." in cli(request)
     assert "¥22,432 from 1 account" in cli(f"{request} --bank 9900")
     client = office.console("operator")
-    links = (each["href"] for each in Tags(client.get("/files")).of("a"))
-    [link] = [each for each in links if each.startswith("/files/debit")]
+    links = (each["href"] for each in Tags(client.get("/files/debits")).of("a"))
+    [link] = [each for each in links if each.startswith("/files/debit?")]
     assert client.get(link).content == (tmp_path / "debit.txt").read_bytes()

@@ -55,7 +55,7 @@ def test_the_command_line_the_api_and_the_console_show_them(homes, office):
     assert answer["comparison"]["unusual"][0]["usual"] == 6600
     for day in ("2026-07-10", "2026-08-10"):
         homes.at(day).read(day, 46, "B")
-    assert "B 1 2026-06-11 2 26" in text_of(console.get("/lists/stopped-meters"))
+    assert "B 見本商店 1 2026-06-11 2 26" in text_of(console.get("/lists/stopped-meters"))
     assert "2026-06-11" in homes.invoke("list", "stopped-meters").stdout
     assert office.api("auditor").get("/lists/stopped-meters").json()["items"][0]["periods"] == 2
 

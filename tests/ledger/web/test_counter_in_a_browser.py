@@ -27,7 +27,7 @@ def test_cash_with_its_receipt_takes_three_keys_and_a_landlord_gets_one_statemen
     with page.context.expect_event("response", lambda e: "/counter/receipt" in e.url) as opened:
         page.keyboard.press("Enter")
     assert "うち消費税等（10%）967円" in words(page.request.get(opened.value.url).body())
-    page.get_by_role("link", name="入金日計表").click()
+    page.get_by_role("navigation").get_by_role("link", name="入金日計表").click()
     expect(page.get_by_role("row").filter(has_text="operator").first).to_contain_text("現金")
 
     page.goto("/payers")
