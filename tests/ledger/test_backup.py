@@ -45,6 +45,7 @@ def test_a_ledger_moves_to_an_older_server_and_back(books, external_server, fold
         source.verify()
 
 
+@pytest.mark.slow
 def test_a_backup_is_whole_while_others_record(billed, embedded_server, tmp_path):
     with ThreadPoolExecutor(1) as pool:
         opening = [pool.submit(billed.open, "tochigi-ac", f"N{n}") for n in range(40)]

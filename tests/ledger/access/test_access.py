@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from books import TOCHIGI, slow
+from books import TOCHIGI
 from fastapi.routing import iter_route_contexts
 from office import PASSWORD, Tags, text_of
 
@@ -43,7 +43,8 @@ def least_role(line):
     return "operator" if is_writing else "auditor"
 
 
-@pytest.mark.parametrize("role", [ROLES[0], *slow(*ROLES[1:])])
+@pytest.mark.slow
+@pytest.mark.parametrize("role", ROLES)
 def test_every_route_for_every_role(office, role):
     every = sorted(routes(office.app), key=lambda route: route[1] == "/logout")
     assert len(every) > 2 * len(ACTIONS) + len(COMMANDS) + 50
@@ -62,6 +63,7 @@ def test_every_route_for_every_role(office, role):
     assert (wrong, office.books.events()) == ([], before)
 
 
+@pytest.mark.slow
 def test_every_route_without_a_login_or_a_token(office):
     token = office.api("administrator").headers["Authorization"].removeprefix("Bearer ")
     login = office.console("administrator").cookies[COOKIE]

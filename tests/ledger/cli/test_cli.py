@@ -207,6 +207,7 @@ def test_users_text_is_never_markup(cli, billed):
     assert cli("account show 1001").count(name) == 2
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(books):
     books.at("2027-12-31").record(CASES / "history.jsonl")
     primary, secondary = pty.openpty()

@@ -61,6 +61,7 @@ def test_it_starts_in_an_awkward_folder_whatever_the_environment(folder):
     assert not os.path.exists(sockets)  # noqa: PTH110
 
 
+@pytest.mark.slow
 def test_it_is_its_owners_alone_and_leaves_other_folders_as_they_were(folder):
     folder.mkdir()
     folder.chmod(0o755)
@@ -86,6 +87,7 @@ def test_under_root_not_even_nobody_can_reach_it(folder):
 
 
 @as_root
+@pytest.mark.slow
 def test_under_root_a_closed_parent_is_named_and_left_closed(folder):
     folder.mkdir(mode=0o700)
     result = run_command("init", "--db", folder / "inner")
@@ -158,6 +160,7 @@ def test_a_stopped_ledger_can_be_copied_and_a_deleted_one_stops_its_server(folde
     wait_until_gone(server)
 
 
+@pytest.mark.slow
 def test_data_is_run_by_the_version_that_made_it_or_left_alone(folder, monkeypatch):
     with Ledger(folder, create=True):
         pass

@@ -9,6 +9,7 @@ import pytest
 from books import TARIFFS
 
 
+@pytest.mark.slow
 def test_the_demo_bills_five_tariffs_apart_from_the_real_ledger(books, folder):
     before = books.events()
     result = books.invoke("demo", "--folder", folder)
@@ -49,6 +50,7 @@ def test_what_it_says_to_try_next_works(books, folder):
     assert "0 issued, 10 corrected" in tried.stdout
 
 
+@pytest.mark.slow
 def test_the_demo_never_replaces_another_ledger(books, folder):
     assert books.invoke("init", "--db", folder).exit_code == 0
     result = books.invoke("demo", "--folder", folder)

@@ -53,6 +53,7 @@ def test_refunds_and_bad_debts_have_their_own_tax_classes(billed):
     ]
 
 
+@pytest.mark.slow
 def test_every_month_of_the_history_agrees_with_the_trial_balance(books):
     books.ledger.record(CASES / "history.jsonl")
     lines = [*books.ledger.audit.search(kind="payments")]

@@ -97,6 +97,7 @@ def test_help_and_wrong_calls(cli):
     assert "入金を登録します。" in cli("--help --lang ja")
 
 
+@pytest.mark.slow
 def test_english_does_without_the_catalogue():
     code = "import sys, ledger.cli.app as a; a.app(['--help'], standalone_mode=False);"
     code += "sys.exit('babel' in sys.modules)"

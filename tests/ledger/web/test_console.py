@@ -84,6 +84,7 @@ def test_every_page_is_in_japanese_and_every_control_has_a_label(busy):
     assert not english, str(english)
 
 
+@pytest.mark.slow
 def test_an_auditor_is_offered_nothing_that_records_and_text_stays_text(busy):
     busy.books.on("change-details", "2026-07-01", "1001", name=HOSTILE, address=HOSTILE)
     busy.books.on("waive-fee", "2026-07-01", "1001", invoice="0000001001000001", reason=HOSTILE)
