@@ -89,11 +89,17 @@ def _waiting(extras: Extras, change: Waiting) -> Extras:
 
 def with_billed(account: Account, invoice: InvoiceIssued) -> Account:
     """A one-off charge waits no more once it is billed, and again if its bill is cancelled."""
-    extras, (start, end) = account.extras, stretch_of(invoice)
+    extras = account.extras
     for line in (each for each in invoice.items or () if each.one_off):
         item = replace(priced(line), amount=-line.amount)
-        extras = _waiting(extras, Waiting(line.id, start + (end - start) // 2, item, True))
+        bills = (e for e in (*account.invoices, invoice) if _has_charge(e, line.id))
+        middle = min(start + (end - start) // 2 for start, end in map(stretch_of, bills))
+        extras = _waiting(extras, Waiting(line.id, middle, item, True))
     return _with(account, extras)
+
+
+def _has_charge(invoice: InvoiceIssued, name: str) -> bool:
+    return any(line.one_off and line.id == name for line in invoice.items or ())
 
 
 def runs_of(extras: Extras) -> Iterator[tuple[ItemChange, date | None]]:

@@ -38,7 +38,7 @@ class Waiting(Record, frozen=True):
     on: date
     item: Priced
     was_billed: bool = False
-    """On a bill since cancelled. `on` is then the middle of that bill's period."""
+    """On a bill since cancelled. `on` is then the middle of the earliest period that had it."""
 
     @property
     def takes_credit_back(self) -> bool:

@@ -58,6 +58,18 @@ def test_a_bill_paid_in_time_is_not_made_late_by_an_older_item_that_is_due_later
     assert (account.balance, account.fees_to_invoice) == (0, 0)
 
 
+def test_a_charge_goes_back_to_its_own_month_when_two_are_joined_and_parted(supplied):
+    supplied.on("charge", "2026-04-11", description="修理代", amount=8800)
+    supplied.at("2026-05-01").read("2026-05-01", 20, month="2026-05")
+    supplied.bill()
+    month(supplied, 6)
+    supplied.on("void-read", "2026-05-01", **WHY)
+    supplied.bill()
+    supplied.read("2026-05-01", 20, month="2026-05")
+    supplied.bill()
+    assert [total - charge for total, charge in supplied.bills("total charge")[-2:]] == [8800, 0]
+
+
 def test_a_discount_runs_from_its_date_until_it_lapses(supplied):
     supplied.on("set-discounts", "2026-05-11", discounts=["eco"])
     supplied.on("set-discounts", "2026-06-11", discounts=[])
