@@ -15,7 +15,6 @@ from events.store.log import StoredEvent
 from ledger.database import accounts
 from ledger.queries.moment import Moment
 from projections.account.state import Account
-from projections.billing.owed import missing_fuels
 from projections.contracts.restriction import may_be_restricted, restrictions
 from projections.contracts.terms import term_on
 from projections.contracts.timeline import Timeline
@@ -25,6 +24,7 @@ from projections.metering.usual import idle_meters, may_be_idle
 from projections.money.arrears import arrears
 from projections.money.debits import in_open_requests
 from projections.rating.fuel import window_for
+from projections.rating.sources import missing_fuels
 from projections.tables.schema import account as account_table
 from projections.tables.schema import account_state
 

@@ -11,7 +11,6 @@ from projections.catalog import Catalog
 from projections.metering.periods import Period
 from projections.rating.charge import price, subsidy_given
 from projections.rating.sources import Customer, rate_sources, sourced
-from projections.rating.sources import missing_fuels as missing_fuels
 
 _USUAL_CUSTOMER = Customer(payment_method="other")
 
